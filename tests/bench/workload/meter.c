@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The kernel's clocks and counters, read around a stretch of work. */
+
+#include <err.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "workload.h"
+
+#define NS_PER_SECOND 1000000000ULL
+
+/* Columns of the "cpu" line in /proc/stat. */
+enum { STAT_IDLE = 3, STAT_IOWAIT = 4 };
+
+static int stat_fd, vmstat_fd;
+
+static char *read_text(int fd)
+{
+	static char text[16384];
+	ssize_t length = pread(fd, text, sizeof(text) - 1, 0);
+
+	if (length < 0)
+		err(1, "reading a counter");
+	text[length] = '\0';
+	return text;
+}
+
+static uint64_t number_after(const char *text, const char *label, int column)
+{
+	char *position = strstr(text, label);
+
+	if (!position)
+		errx(1, "the kernel has no counter \"%s\"", label);
+	position += strlen(label);
+	while (column--)
+		strtoull(position, &position, 10);
+	return strtoull(position, NULL, 10);
+}
+
+static struct meter meter_now(void)
+{
+	const char *text = read_text(stat_fd);
+	uint64_t idle_ticks = number_after(text, "cpu ", STAT_IDLE) +
+			      number_after(text, "cpu ", STAT_IOWAIT);
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	text = read_text(vmstat_fd);
+	return (struct meter){
+		.elapsed_ns = now.tv_sec * NS_PER_SECOND + now.tv_nsec,
+		.idle_ns = idle_ticks * (NS_PER_SECOND / sysconf(_SC_CLK_TCK)),
+		.swap_ins = number_after(text, "pswpin ", 0),
+		.swap_outs = number_after(text, "pswpout ", 0),
+	};
+}
+
+uint64_t read_counter(int fd)
+{
+	return strtoull(read_text(fd), NULL, 10);
+}
+
+void meter_open(void)
+{
+	stat_fd = open("/proc/stat", O_RDONLY);
+	vmstat_fd = open("/proc/vmstat", O_RDONLY);
+	if (stat_fd < 0 || vmstat_fd < 0)
+		err(1, "/proc");
+}
+
+void meter_start(struct meter *meter)
+{
+	*meter = meter_now();
+}
+
+void meter_stop(struct meter *meter)
+{
+	struct meter now = meter_now();
+
+	meter->elapsed_ns = now.elapsed_ns - meter->elapsed_ns;
+	meter->idle_ns = now.idle_ns - meter->idle_ns;
+	meter->swap_ins = now.swap_ins - meter->swap_ins;
+	meter->swap_outs = now.swap_outs - meter->swap_outs;
+}
