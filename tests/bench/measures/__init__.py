@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""A measure is NAME.sh, which runs in a guest, and NAME.py, which judges what it recorded."""
+
+from dataclasses import dataclass
+
+from host import BenchError
+
+CODECS = ("lz4", "lzo", "zstd")
+# Debian builds the newer kernels' zram without LZO.
+ZRAM_CODECS = {"6.1": CODECS, "6.12": ("lz4", "zstd"), "7": ("lz4", "zstd")}
+KERNELS = tuple(ZRAM_CODECS)
+MAIN_KERNEL = "6.12"
+MAIN_CODEC = "lz4"
+
+# The codecs to run on each kernel.
+Cases = dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the user narrowed the run to; None leaves it to the measure."""
+
+    kernel: str | None
+    codec: str | None
+
+    def cases(self, usual: Cases) -> Cases:
+        """Narrow a measure's usual cases, or step outside them if the user asks to."""
+        if self.kernel and self.codec:
+            if self.codec not in ZRAM_CODECS[self.kernel]:
+                raise BenchError(f"zram on Linux {self.kernel} has no {self.codec} to compare with")
+            return {self.kernel: (self.codec,)}
+        if self.kernel:
+            return {self.kernel: usual.get(self.kernel, (MAIN_CODEC,))}
+        if self.codec:
+            kernels = [kernel for kernel, codecs in usual.items() if self.codec in codecs]
+            able = [kernel for kernel in (*usual, *KERNELS) if self.codec in ZRAM_CODECS[kernel]]
+            return dict.fromkeys(kernels or able[:1], (self.codec,))
+        return usual
+
+    def one_case(self) -> tuple[str, str]:
+        """Return the kernel and codec for a measure that runs one pair."""
+        (kernel, (codec,)), = self.cases({MAIN_KERNEL: (MAIN_CODEC,)}).items()
+        return kernel, codec

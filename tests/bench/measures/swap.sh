@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# usage: swap.sh CORPUS MIB TOUCHES CODEC...
+
+# shellcheck source=tests/bench/guest.sh
+. tests/bench/guest.sh
+
+load_corpus "$1"
+for codec in "${@:4}"; do
+	for driver in "${DRIVERS[@]}"; do
+		"${driver}_create" 1G "$codec"
+		swap_on "$driver"
+		echo 3 > /proc/sys/vm/drop_caches
+		result=$(workload --mib "$2" --touches "$3" --writes 100 --check \
+			--watch "$(stored_counter "$driver")" "$SCRATCH/corpus" fill random)
+		record "driver=$driver codec=$codec $result"
+		swapoff "/dev/${driver}0"
+		"${driver}_destroy"
+	done
+done
