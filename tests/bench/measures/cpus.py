@@ -3,7 +3,7 @@
 
 import json
 import os
-from statistics import median
+from statistics import mean
 
 import corpus
 import guest
@@ -12,7 +12,7 @@ from measures import Choice
 from report import Row, Target, comparison
 
 MACHINE = ["--mem", "512M", "--cpus", "2"]
-ROUNDS = 7
+ROUNDS = 20
 DRIFT_LIMIT = 0.25
 
 SPEEDUP = Target(0.9, at_least=True)
@@ -27,13 +27,13 @@ def _require_real_pages(results: guest.Results, driver: str) -> None:
                          f"expected about {before} compressed bytes, found {after}")
 
 
-def _medians(results: guest.Results, driver: str) -> tuple[float, float, float]:
-    """Return operations a second on one CPU and on two, and the speed-up within a round."""
+def _throughput(results: guest.Results, driver: str) -> tuple[float, float, float]:
+    """Return operations a second on one CPU and on two, and the speed-up."""
     _require_real_pages(results, driver)
     jobs = json.loads((results.directory / "fio.json").read_text())["jobs"]
     one, two = ([job["read"]["iops"] + job["write"]["iops"]
                  for job in jobs if job["jobname"] == f"{driver}-{cpus}"] for cpus in (1, 2))
-    return median(one), median(two), median(both / alone for alone, both in zip(one, two))
+    return mean(one), mean(two), mean(two) / mean(one)
 
 
 def measure(choice: Choice) -> str:
@@ -43,8 +43,8 @@ def measure(choice: Choice) -> str:
     need_packages("fio")
     kernel, codec = choice.one_case()
     results = guest.run("cpus", kernel, MACHINE, corpus.mixture(), codec, str(ROUNDS))
-    one, two, speedup = zip(_medians(results, "ccswap"), _medians(results, "zram"))
+    one, two, speedup = zip(_throughput(results, "ccswap"), _throughput(results, "zram"))
     rows = [Row(f"{codec}: operations a second, 1 CPU", one[0], one[1], "{:,.0f}"),
             Row(f"{codec}: operations a second, 2 CPUs", two[0], two[1], "{:,.0f}"),
             Row(f"{codec}: 2 CPUs over 1", speedup[0], speedup[1], ratio_target=SPEEDUP)]
-    return f"{comparison(rows)}\n\nMedians of {ROUNDS} rounds. Linux {results.release}."
+    return f"{comparison(rows)}\n\nMeans of {ROUNDS} rounds. Linux {results.release}."

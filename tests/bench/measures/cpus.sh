@@ -23,7 +23,7 @@ global_options() {
 		cpus_allowed_policy=split
 		thread
 		time_based
-		runtime=1
+		runtime=300ms
 		gtod_reduce=1
 		group_reporting
 	END
