@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# guest: --mem 384M --disk 256M
+#
+# Hibernation. The host's files do not survive it, so these tests have a guest
+# of their own and use only busybox and our own programs.
+
+# Writes an image to the device, and resumes from it without a reboot.
+hibernate_to() {
+	put /sys/power/resume "$(<"/sys/block/${1##*/}/dev")"
+	put /sys/power/disk test_resume
+	put /sys/power/state disk
+}
+
+test_hibernation_image_is_refused() {
+	load_as_swap
+	start_program private 8 mixed
+	evict
+	clear_log
+	expect_error '' hibernate_to "$DEV"
+	expect_match "the log" "$(module_log)" '*hibernat*'
+	check_from_swap
+	evict
+	check_from_swap
+}
+
+test_hibernating_to_another_partition_keeps_swapped_pages() {
+	load_as_swap
+	mkswap /dev/vda
+	swapon /dev/vda
+	start_program private 8 mixed
+	evict
+	step wander
+	# The smallest image, so that hibernation itself has to swap.
+	put /sys/power/image_size 0
+	hibernate_to /dev/vda
+	# The disk's counters went back in time with the rest of memory; its contents did not.
+	expect_error 'expected 0000' blocks /dev/vda check 1 16384 zero 0
+	expect_no_failures
+	step check
+	evict
+	check_from_swap
+}

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash disable=SC2034
+#
+# The module and its first device.
+
+DEV=/dev/ccswap0
+SYS=/sys/block/ccswap0/ccswap
+CONTROL=/sys/class/ccswap-control
+CODECS=(lzo lz4 zstd)
+PAGE=4096
+KIB=1024
+MIB=$((1024 * KIB))
+
+# load [NAME=VALUE...]
+load() {
+	insmod "$MODULE" ${ALLOCATOR:+"allocator=$ALLOCATOR"} "$@"
+}
+
+load_as_swap() {
+	load size=1G "$@"
+	swap_on "$DEV"
+}
+
+load_codecs() {
+	modprobe -a lz4_compress zstd_compress
+}
+
+# put FILE VALUE: as a command, for the assertions that take one.
+put() {
+	echo "$2" >"$1"
+}
+
+# add NAME=VALUE...
+add() {
+	put "$CONTROL/add" "${ALLOCATOR:+allocator=$ALLOCATOR }$*"
+}
+
+remove() {
+	put "$CONTROL/remove" "$1"
+}
+
+devices() {
+	(cd /sys/block && shopt -s nullglob && echo ccswap*)
+}
+
+mount_new_ext4() {
+	modprobe ext4
+	mkfs.ext4 -q -b "$PAGE" -E lazy_itable_init=0 "$DEV"
+	mkdir -p /mnt
+	mount -t ext4 "$DEV" /mnt
+	at_exit sh -c '! mountpoint -q /mnt || umount /mnt'
+}
+
+counter() {
+	echo "$(<"$SYS/stats/$1")"
+}
+
+# expect_counter NAME OPERATOR EXPECTED
+expect_counter() {
+	expect "$1" "$(<"$SYS/stats/$1")" "$2" "$3"
+}
+
+# expect_setting NAME EXPECTED
+expect_setting() {
+	expect "$1" "$(<"$SYS/$1")" = "$2"
+}
+
+# expect_pages SAME FAST RAW
+expect_pages() {
+	expect_counter same_pages -eq "$1"
+	expect_counter fast_pages -eq "$2"
+	expect_counter raw_pages -eq "$3"
+	expect_counter stored_bytes -eq $((($1 + $2 + $3) * PAGE))
+}
+
+expect_empty() {
+	expect_pages 0 0 0
+	expect_counter compressed_bytes -eq 0
+	put "$SYS/compact" 1
+	expect_counter mem_used_bytes -eq 0
+}
+
+expect_no_failures() {
+	expect_counter failed_reads -eq 0
+	expect_counter failed_writes -eq 0
+}

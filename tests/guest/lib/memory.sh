@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# The guest's memory, and programs that swap.
+
+CGROUP=/sys/fs/cgroup/test
+
+# field FILE NAME: the number after NAME in a file such as /proc/vmstat.
+field() {
+	awk -v name="$2" '$1 == name { print $2; found = 1 } END { exit !found }' "$1"
+}
+
+ram_bytes() {
+	echo $(($(field /proc/meminfo MemTotal:) * KIB))
+}
+
+vmstat() {
+	field /proc/vmstat "$1"
+}
+
+# What the kernel holds for itself. Free pages wait on per-CPU lists too, where
+# MemFree does not see them.
+kernel_bytes() {
+	put /proc/sys/vm/stat_refresh 1
+	awk '/^MemTotal:/ { kib += $2 }
+	     /^(MemFree|Buffers|Cached|AnonPages|SReclaimable):/ { kib -= $2 }
+	     $1 == "count:" { kib -= $2 * 4 }
+	     END { printf "%d\n", kib * 1024 }' /proc/meminfo /proc/zoneinfo
+}
+
+swap_on() {
+	mkswap "$1" >/dev/null
+	swap-first "$1"
+}
+
+# expendable COMMAND...: becomes COMMAND, as the OOM killer's first choice.
+expendable() {
+	put /proc/self/oom_score_adj 1000
+	exec "$@"
+}
+
+# confined COMMAND...: becomes COMMAND, in the test's control group. Pressure on
+# that group swaps a small program, and nothing else.
+confined() {
+	put "$CGROUP/cgroup.procs" 0
+	expendable "$@"
+}
+
+# start_program KIND MIB PATTERN: a filled programs/memory.c, waiting for steps.
+start_program() {
+	program_pages=$(($2 * MIB / PAGE))
+	coproc PROGRAM { confined memory "$@"; }
+	program_pid=$!
+	step fill
+}
+
+step() {
+	local answer=
+
+	echo "$1" >&"${PROGRAM[1]}"
+	read -r answer <&"${PROGRAM[0]}" || true
+	expect "the program's answer to '$1'" "$answer" = 'done'
+}
+
+stop_program() {
+	local input=${PROGRAM[1]}
+
+	exec {input}>&-
+	wait "$program_pid"
+}
+
+# Written pages stay in the swap cache until reclaim comes round again.
+try_evict() {
+	put "$CGROUP/memory.reclaim" 1G 2>/dev/null || true
+	expect "pages left in RAM" $(($(<"$CGROUP/memory.current") / PAGE)) -le \
+		$((program_pages / 16 + 256))
+}
+
+# Pushes the program out of RAM.
+evict() {
+	eventually try_evict
+}
+
+# Has the program check its pages, and makes sure that they came from swap.
+check_from_swap() {
+	local before
+
+	before=$(vmstat pswpin)
+	step check
+	expect "pages swapped in" $(($(vmstat pswpin) - before)) -ge $((program_pages * 3 / 4))
+}

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Readies a guest, and loads the rest of the library.
+
+# shellcheck source=tests/guest/lib/expect.sh
+. "$REPO/tests/guest/lib/expect.sh"
+# shellcheck source=tests/guest/lib/device.sh
+. "$REPO/tests/guest/lib/device.sh"
+# shellcheck source=tests/guest/lib/memory.sh
+. "$REPO/tests/guest/lib/memory.sh"
+
+# host COMMAND...: the host's version of a command that busybox also has.
+host() {
+	PATH=/usr/sbin:/usr/bin:/sbin:/bin "$@"
+}
+
+# Busybox starts four times as fast as the host's commands.
+PATH=/run/bin:/vm/bin:/vm/busybox:$PATH
+cp "$REPO"/.build/guest/* "$MODULE" /run/bin
+MODULE=/run/bin/ccswap.ko
+cd /tmp || exit
+put /sys/fs/cgroup/cgroup.subtree_control +memory
+mkdir "$CGROUP"

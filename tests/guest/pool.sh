@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# The memory that the pool takes, and gives back.
+
+# Each of the guest's two CPUs may have a cell open.
+OPEN_CELLS=$((2 * 128 * KIB))
+
+# expect_overhead PERCENT
+expect_overhead() {
+	expect_counter mem_used_bytes -le $(($(counter compressed_bytes) * (100 + $1) / 100 + OPEN_CELLS))
+}
+
+test_mem_used_agrees_with_the_fall_in_free_memory() {
+	local before fall
+
+	load size=128M
+	before=$(kernel_bytes)
+	blocks "$DEV" write 0 8192 mixed 1 write 8192 4096 ramp 1
+	fall=$(($(kernel_bytes) - before))
+	expect_counter mem_used_bytes -ge $((fall - MIB))
+	expect_counter mem_used_bytes -le $((fall + MIB))
+	expect_overhead 6
+}
+
+test_empty_terabyte_device_is_small() {
+	local before
+
+	load size=0
+	before=$(kernel_bytes)
+	add size=1T
+	expect "bytes taken" $(($(kernel_bytes) - before)) -le $((8 * MIB))
+}
+
+test_pool_compacts_by_itself() {
+	load size=32M
+	blocks "$DEV" write 0 4096 ramp 1 discard-odd 0 4096
+	eventually expect_overhead 20
+	blocks "$DEV" check-even 0 4096 ramp 1
+}
+
+test_compact_gives_back_the_slack_before_it_returns() {
+	load size=32M
+	# Too few holes for the pool to mind by itself.
+	blocks "$DEV" write 0 8192 ramp 1 discard-odd 0 2048
+	put "$SYS/compact" 1
+	expect_overhead 6
+	blocks "$DEV" check-even 0 2048 ramp 1 check 2048 6144 ramp 1
+}
+
+test_pool_max_fails_writes_and_keeps_old_contents() {
+	load size=64M pool_max=4M
+	clear_log
+	blocks "$DEV" write 0 512 sparse 1 write-until-refused 512 8192 random 1 \
+		overwrite-when-full 0 256 random 2 check 256 256 sparse 1
+	expect_counter mem_used_bytes -le $((4 * MIB + OPEN_CELLS))
+	expect_counter mem_used_bytes -ge $((4 * MIB - OPEN_CELLS))
+	expect_counter failed_writes -gt 100
+	expect_counter failed_reads -eq 0
+	expect_match "the log" "$(module_log)" '*pool_max*'
+	expect "lines logged" "$(module_log | wc -l)" -le 10
+}
+
+test_raising_pool_max_lets_writes_through_again() {
+	load size=64M pool_max=2M
+	blocks "$DEV" write-until-refused 0 1024 random 1
+	put "$SYS/pool_max" 8M
+	blocks "$DEV" write 0 1024 random 1 write-until-refused 1024 2048 random 1
+	put "$SYS/pool_max" none
+	blocks "$DEV" write 1024 2048 random 1 check 0 3072 random 1
+}
+
+test_lowering_pool_max_loses_nothing() {
+	load size=64M
+	blocks "$DEV" write 0 1024 random 1
+	put "$SYS/pool_max" 1M
+	blocks "$DEV" write-until-refused 1024 128 random 1 check 0 1024 random 1
+}
+
+test_slack_is_compacted_before_pool_max_fails_a_write() {
+	load size=64M pool_max=16M
+	# 15 MiB, of which 1.5 MiB are then freed in holes; 2 MiB more fit only there.
+	blocks "$DEV" write 0 7168 ramp 1 discard-odd 0 1536 write 8192 448 random 1 \
+		check-even 0 1536 ramp 1 check 1536 5632 ramp 1 check 8192 448 random 1
+	expect_no_failures
+}
+
+test_write_that_finds_no_memory_fails_cleanly() {
+	load size=1G
+	blocks "$DEV" write 0 4096 sparse 1 write-until-refused 4096 200000 random 1 \
+		overwrite-when-full 0 3840 random 2 check 3840 256 sparse 1 discard 0 262144
+	expect_counter failed_writes -gt 0
+	expect_empty
+	blocks "$DEV" write 0 256 random 3 check 0 256 random 3
+}
+
+load_use_and_unload() {
+	load size=1T
+	add size=16M
+	blocks "$DEV" write 0 256 mixed 1 write 1000000 64 ramp 1
+	blocks /dev/ccswap1 write 0 64 mixed 1
+	rmmod ccswap
+}
+
+test_unloading_gives_back_all_memory() {
+	local before round
+
+	load_codecs
+	load_use_and_unload
+	before=$(kernel_bytes)
+	for ((round = 0; round < 12; round++)); do
+		load_use_and_unload
+	done
+	eventually expect_kernel_growth "$before" $((512 * KIB))
+}
+
+# expect_kernel_growth SINCE AT-MOST: RCU frees some of it later.
+expect_kernel_growth() {
+	expect "bytes not given back" $(($(kernel_bytes) - $1)) -le "$2"
+}

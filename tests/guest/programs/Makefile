@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Static, so that they start quickly and need no file once memory is short.
+
+BIN := ../../../.build/guest
+PROGRAMS := $(addprefix $(BIN)/,blocks memory slot-race swap-first)
+CFLAGS := -O2 -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror
+
+.PHONY: all
+all: $(PROGRAMS)
+
+$(BIN)/%: %.c pattern.c pattern.h Makefile
+	@mkdir -p $(BIN)
+	$(CC) $(CFLAGS) -static -s -pthread -o $@ $< pattern.c

@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Things that happen at the same time.
+
+# meanwhile COMMAND...: repeats COMMAND in the background until stop_meanwhile.
+meanwhile() {
+	rm -f /run/stop
+	(
+		until [[ -e /run/stop ]]; do
+			"$@"
+		done
+	) &
+	meanwhile_pids+=($!)
+}
+
+stop_meanwhile() {
+	local pid
+
+	: >/run/stop
+	for pid in "${meanwhile_pids[@]}"; do
+		wait "$pid"
+	done
+}
+
+test_writers_discard_and_compaction_on_one_slot_leave_a_whole_value() {
+	load size=1M
+	meanwhile put "$SYS/compact" 1
+	slot-race "$DEV" writers 1500
+	stop_meanwhile
+	blocks "$DEV" discard 0 1
+	expect_empty
+	expect_no_failures
+}
+
+test_page_that_changes_while_written_still_reads() {
+	local codec
+
+	load_codecs
+	load size=1M
+	for codec in "${CODECS[@]}"; do
+		put "$SYS/compressor" "$codec"
+		slot-race "$DEV" scribble 500
+	done
+	expect_no_failures
+}
+
+test_compaction_under_reads_and_writes_loses_nothing() {
+	local seed
+
+	load size=16M
+	blocks "$DEV" write 0 1024 ramp 1 discard-odd 0 1024
+	meanwhile put "$SYS/compact" 1
+	meanwhile blocks "$DEV" check-even 0 1024 ramp 1
+	for seed in 1 2 3 4; do
+		blocks "$DEV" write 1024 512 ramp "$seed" discard-odd 1024 512 \
+			check-even 1024 512 ramp "$seed"
+	done
+	stop_meanwhile
+	blocks "$DEV" discard 0 4096
+	expect_empty
+}
+
+cycle_codecs() {
+	local codec
+
+	for codec in "${CODECS[@]}"; do
+		put "$SYS/compressor" "$codec"
+		sleep 0.02
+	done
+}
+
+test_compressor_changes_while_a_program_swaps() {
+	load_codecs
+	load_as_swap
+	put "$CGROUP/memory.max" 6M
+	meanwhile cycle_codecs
+	(confined memory private 12 mixed fill wander check)
+	stop_meanwhile
+	expect_no_failures
+}
+
+CPU1=/sys/devices/system/cpu/cpu1/online
+
+test_cpus_go_offline_and_online_while_programs_swap() {
+	load_as_swap
+	at_exit put "$CPU1" 1
+	put "$CGROUP/memory.max" 8M
+	meanwhile eval '(confined memory private 12 mixed fill wander check)'
+	meanwhile blocks_on_second_device
+	eventually expect_counter stored_bytes -gt "$MIB"
+	for _ in 1 2 3 4 5 6; do
+		put "$CPU1" 0
+		sleep 0.1
+		put "$CPU1" 1
+		sleep 0.1
+	done
+	stop_meanwhile
+	expect_no_failures
+}
+
+blocks_on_second_device() {
+	[[ -e /dev/ccswap1 ]] || add size=4M
+	blocks /dev/ccswap1 write 0 512 mixed 1 check 0 512 mixed 1 discard 0 512
+}
+
+test_cpu_that_was_offline_at_load_can_use_every_codec() {
+	local codec
+
+	load_codecs
+	at_exit put "$CPU1" 1
+	put "$CPU1" 0
+	load size=4M compressor=zstd
+	put "$CPU1" 1
+	for codec in zstd lz4 lzo; do
+		put "$SYS/compressor" "$codec"
+		taskset 2 blocks "$DEV" write 0 64 sparse 1 check 0 64 sparse 1
+	done
+	# What that CPU holds open must not be stranded when it leaves.
+	put "$CPU1" 0
+	blocks "$DEV" check 0 64 sparse 1 discard 0 64
+	expect_empty
+}
+
+# Any of these may find the device gone.
+poke_sysfs() {
+	local file
+
+	for file in "$SYS"/{size,compressor,compressors,pool_max} "$SYS"/stats/*; do
+		! read -r _ <"$file" || : >/run/poked
+	done
+	put "$SYS/compressor" lzo || true
+	put "$SYS/pool_max" 8M || true
+	put "$SYS/compact" 1 || true
+} 2>/dev/null
+
+test_sysfs_is_safe_while_devices_come_and_go() {
+	load size=0
+	rm -f /run/poked
+	meanwhile poke_sysfs
+	for _ in {1..20}; do
+		add size=4M
+		blocks "$DEV" write 0 16 mixed 1
+		remove 0
+	done
+	stop_meanwhile
+	[[ -e /run/poked ]] || fail "expected sysfs to be read at least once"
+	expect "devices" "$(devices)" = ''
+}
+
+test_opening_races_safely_with_removal() {
+	load size=0
+	meanwhile eval ": 2>/dev/null <$DEV || true"
+	for _ in {1..20}; do
+		add size=4M
+		eventually remove 0
+	done
+	stop_meanwhile
+	expect "references to the module" "$(</sys/module/ccswap/refcnt)" -eq 0
+}

@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Programs swap to it, and find every page as they left it.
+
+# ram_mib PERCENT
+ram_mib() {
+	echo $(($(ram_bytes) * $1 / 100 / MIB))
+}
+
+# expect_swapped_out SINCE MIB
+expect_swapped_out() {
+	expect "pages swapped out" $(($(vmstat pswpout) - $1)) -ge $(($2 * MIB / PAGE))
+}
+
+# Also the case of RAM being full while swap is not: no write may fail.
+test_program_twice_the_size_of_ram_finds_every_page() {
+	local before
+
+	load_codecs
+	load_as_swap
+	before=$(vmstat pswpout)
+	(expendable memory private "$(ram_mib 200)" mixed fill check)
+	expect_swapped_out "$before" "$(ram_mib 100)"
+	expect_no_failures
+}
+
+test_several_programs_swap_at_once() {
+	local before pids=() pid
+
+	load_as_swap
+	before=$(vmstat pswpout)
+	for _ in 1 2 3 4; do
+		expendable memory private "$(ram_mib 30)" mixed fill wander check &
+		pids+=($!)
+	done
+	for pid in "${pids[@]}"; do
+		wait "$pid"
+	done
+	expect_swapped_out "$before" "$(ram_mib 10)"
+	expect_no_failures
+}
+
+test_willneed_over_more_than_ram_kills_nothing() {
+	load_codecs
+	load_as_swap
+	start_program private "$(ram_mib 120)" sparse
+	expect_counter stored_bytes -ge $(($(ram_bytes) / 5))
+	step willneed
+	step check
+	stop_program
+	expect_no_failures
+}
+
+test_huge_pages_swap_whole() {
+	local policy=/sys/kernel/mm/transparent_hugepage/enabled before
+
+	load_as_swap
+	put /proc/sys/vm/drop_caches 3
+	put /proc/sys/vm/compact_memory 1
+	at_exit put /proc/sys/vm/min_free_kbytes "$(</proc/sys/vm/min_free_kbytes)"
+	at_exit put "$policy" never
+	put "$policy" madvise
+	before=$(vmstat thp_swpout)
+	start_program huge 16 mixed
+	evict
+	expect "huge pages swapped out" $(($(vmstat thp_swpout) - before)) -gt 0
+	check_from_swap
+	evict
+	check_from_swap
+	expect_no_failures
+}
+
+test_shared_memory_swaps() {
+	load_as_swap
+	start_program shared 8 mixed
+	evict
+	check_from_swap
+	evict
+	step wander
+	evict
+	step check-in-child
+	stop_program
+	expect_no_failures
+}
+
+test_child_reading_swapped_pages_leaves_them_for_its_parent() {
+	load_as_swap
+	start_program private 8 mixed
+	evict
+	step check-in-child
+	evict
+	check_from_swap
+}
+
+test_pool_empties_when_the_program_exits() {
+	load_as_swap
+	start_program private 16 ramp
+	evict
+	expect_counter mem_used_bytes -ge $((7 * MIB))
+	stop_program
+	# The swap header stays, and older kernels hold a batch of freed slots for each CPU.
+	eventually expect_counter stored_bytes -le $(((1 + 2 * 64) * PAGE))
+	eventually expect_counter mem_used_bytes -le "$MIB"
+}
+
+test_swapoff_returns_every_page_and_empties_the_pool() {
+	load_as_swap
+	start_program private 16 mixed
+	evict
+	swapoff "$DEV"
+	step check
+	expect_counter stored_bytes -eq "$PAGE"
+	eventually expect_counter mem_used_bytes -le $((512 * KIB))
+	blocks "$DEV" discard 0 1
+	expect_empty
+}
+
+test_swap_with_discard_keeps_every_page() {
+	load size=64M
+	mkswap "$DEV"
+	host swapon --discard "$DEV"
+	put "$CGROUP/memory.max" 8M
+	(confined memory private 16 mixed fill wander fill check)
+	expect_no_failures
+}
+
+test_pages_refused_at_pool_max_stay_with_the_program() {
+	load_as_swap pool_max=2M
+	start_program private 8 random
+	put "$CGROUP/memory.reclaim" 8M 2>/dev/null || true
+	expect_counter failed_writes -gt 0
+	step check
+	put "$SYS/pool_max" none
+	evict
+	check_from_swap
+}
+
+test_endless_incompressible_program_is_killed() {
+	local before status=0
+
+	load_as_swap
+	before=$(vmstat pswpout)
+	(expendable memory private 2048 random fill) || status=$?
+	expect "exit status" "$status" -eq 137
+	# A livelock would send the same pages out again and again.
+	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $((4 * $(ram_bytes) / PAGE))
+	start_program private 8 mixed
+	evict
+	check_from_swap
+}
