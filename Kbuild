@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0
+
+obj-m := ccswap.o
+
+ccswap-y := $(addprefix ccswap/, main.o control.o device.o settings.o size.o \
+	sysfs.o queue.o slot.o table.o stream.o room.o handback.o hibernate.o)
+ccswap-y += $(addprefix alloc/, pool.o cell.o)
+ccswap-y += $(addprefix compress/, codec.o lzo.o lz4.o zstd.o)
+
+ccflags-y := -I$(src) -I$(obj)/.probes -D'pr_fmt(fmt)="ccswap: " fmt'
+
+# Distributions backport interfaces, so a version number says little. If
+# tools/probes/NAME.c compiles, compat.h sees HAVE_NAME. The compiler's
+# reasons for the others are kept in .probes/NAME.log.
+probes := $(basename $(notdir $(wildcard $(src)/tools/probes/*.c)))
+probe-results := $(probes:%=$(obj)/.probes/%.h)
+
+quiet_cmd_probe = PROBE   $*
+      cmd_probe = mkdir -p $(@D); \
+	if $(CC) $(filter-out -Wp$(comma)-M%,$(c_flags)) -Wno-error -fsyntax-only \
+		-Werror=implicit-function-declaration \
+		-Werror=incompatible-pointer-types -Werror=int-conversion \
+		$< 2>$(@:.h=.log); then \
+		echo "$(pound)define HAVE_$$(echo $* | tr a-z A-Z)"; \
+	fi >$@; : $(KERNELRELEASE)
+
+$(obj)/.probes/%.h: $(src)/tools/probes/%.c FORCE
+	$(call if_changed,probe)
+
+quiet_cmd_probes = GEN     $@
+      cmd_probes = cat $(probe-results) >$@
+
+$(obj)/.probes/probes.h: $(probe-results) FORCE
+	$(call if_changed,probes)
+
+$(addprefix $(obj)/,$(filter ccswap/%,$(ccswap-y))): $(obj)/.probes/probes.h
+
+targets += $(probes:%=.probes/%.h) .probes/probes.h
+clean-files := .probes

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-2.0
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+
+.PHONY: all module demo test bench clean
+
+all: module
+
+module:
+	@test -f '$(KDIR)/Makefile' || { \
+		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; \
+		exit 1; }
+	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' modules
+
+demo:
+	@tests/demo
+
+test:
+	@tests/run
+
+bench:
+	@tests/bench/run
+
+clean:
+	rm -rf .build .probes
+	rm -f *.ko *.mod *.mod.c Module.symvers modules.order
+	rm -f $(foreach dir,. ccswap alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)

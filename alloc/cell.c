@@ -1,0 +1,450 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The cell allocator, after Castro, do Lago and da Silva.
+ *
+ * A cell is a short log of objects, back to back across order-0 pages that are
+ * added as it fills. Each CPU appends to a cell of its own. Freeing an object
+ * only marks it dead; a cell goes back to the kernel when its last object dies,
+ * or when compaction has moved the survivors out.
+ */
+#include <linux/highmem.h>
+#include <linux/log2.h>
+#include <linux/percpu.h>
+#include <linux/slab.h>
+#include <linux/spinlock.h>
+#include <linux/xarray.h>
+
+#include "pool.h"
+
+/*
+ * Part of a cell's last page is lost, so the larger the cell, the less. This
+ * many pages leave room for the rest of struct cell in a 256-byte allocation.
+ */
+#define CELL_PAGES	29
+#define CELL_SIZE	(CELL_PAGES * PAGE_SIZE)
+
+/* A handle is a cell's number and an offset in it, in grains. */
+#define GRAIN_SHIFT	3
+#define GRAIN		(1U << GRAIN_SHIFT)
+#define OFFSET_BITS	(order_base_2(CELL_PAGES) + PAGE_SHIFT - GRAIN_SHIFT)
+#define CELL_IDS	XA_LIMIT(0, BIT(CCS_HANDLE_BITS - OFFSET_BITS) - 1)
+
+/* Compaction takes the emptiest of this many cells... */
+#define SAMPLE		64
+/* ...if at least this much of it, out of WHOLE, is dead. */
+#define WHOLE		1024
+#define WORTH_MOVING	(WHOLE / 64)
+
+/* One grain, so it never straddles two pages. */
+struct header {
+	u32 owner;
+	u32 len;
+};
+
+#define DEAD	BIT(31)	/* in header.len */
+
+/* Where new objects go. */
+struct tail {
+	spinlock_t lock; /* for @cell, and for appending to it */
+	struct cell *cell;
+};
+
+/**
+ * struct cell - a log of objects
+ * @live: bytes of live objects, a multiple of GRAIN, plus one while the cell is
+ *	a tail and one while compaction has it. At zero the cell is freed.
+ * @id: its index in cell_pool.cells.
+ * @start: where the first object is. Compaction advances it.
+ * @end: where the next object goes.
+ * @tail: where the cell was opened.
+ * @pages: those that cover @start to @end; the rest are NULL.
+ */
+struct cell {
+	atomic_t live;
+	u32 id;
+	u32 start;
+	u32 end;
+	struct tail *tail;
+	struct page *pages[CELL_PAGES];
+};
+
+#define CELL_OVERHEAD	(roundup_pow_of_two(sizeof(struct cell)) + sizeof(void *))
+
+/**
+ * struct cell_pool - a pool of cells
+ * @pool: the common part.
+ * @tails: one for each CPU. Any CPU may lock any, so hotplug needs no care.
+ * @survivors: the tail for moved objects. They tend to live on, so they are
+ *	kept apart from new ones.
+ * @cells: every cell. Its lock is taken as one opens or is freed.
+ * @hand: where compaction looks next.
+ */
+struct cell_pool {
+	struct ccs_pool pool;
+	struct tail __percpu *tails;
+	struct tail survivors;
+	struct xarray cells;
+	unsigned long hand;
+};
+
+static struct cell_pool *to_cell_pool(struct ccs_pool *pool)
+{
+	return container_of(pool, struct cell_pool, pool);
+}
+
+static u64 handle_of(struct cell *cell, u32 offset)
+{
+	return (u64)cell->id << OFFSET_BITS | offset >> GRAIN_SHIFT;
+}
+
+static struct cell *cell_of(struct cell_pool *cp, u64 handle, u32 *offset)
+{
+	*offset = (handle & (BIT(OFFSET_BITS) - 1)) << GRAIN_SHIFT;
+	return xa_load(&cp->cells, handle >> OFFSET_BITS);
+}
+
+static u32 footprint(u32 len)
+{
+	return sizeof(struct header) + ALIGN(len, GRAIN);
+}
+
+static void *map_at(struct cell *cell, u32 offset)
+{
+	return kmap_local_page(cell->pages[offset >> PAGE_SHIFT]) +
+	       offset_in_page(offset);
+}
+
+/* How much of @len bytes at @offset lies in one page. */
+static u32 piece(u32 offset, u32 len)
+{
+	return min_t(u32, len, PAGE_SIZE - offset_in_page(offset));
+}
+
+static struct header read_header(struct cell *cell, u32 offset)
+{
+	struct header *mapped = map_at(cell, offset);
+	/* Pairs with cell_free(): a dead object's page may be freed at once. */
+	struct header header = { mapped->owner, smp_load_acquire(&mapped->len) };
+
+	kunmap_local(mapped);
+	return header;
+}
+
+static void copy_in(struct cell *cell, u32 offset, const void *src, u32 len)
+{
+	while (len) {
+		u32 n = piece(offset, len);
+		void *dst = map_at(cell, offset);
+
+		memcpy(dst, src, n);
+		kunmap_local(dst);
+		src += n;
+		offset += n;
+		len -= n;
+	}
+}
+
+static void put_pages(struct cell_pool *cp, struct cell *cell, u32 from, u32 to)
+{
+	for (; from < to; from++) {
+		ccs_pool_put_page(&cp->pool, cell->pages[from]);
+		cell->pages[from] = NULL;
+	}
+}
+
+static void cell_put(struct cell_pool *cp, struct cell *cell, u32 amount)
+{
+	if (!atomic_sub_and_test(amount, &cell->live))
+		return;
+	xa_erase(&cp->cells, cell->id);
+	put_pages(cp, cell, PFN_DOWN(cell->start), PFN_UP(cell->end));
+	ccs_pool_add_slack(&cp->pool, -(s64)(cell->end - cell->start));
+	atomic64_sub(CELL_OVERHEAD, &cp->pool.held);
+	kfree(cell);
+}
+
+static void close_tail(struct cell_pool *cp, struct tail *tail)
+	__must_hold(&tail->lock)
+{
+	cell_put(cp, tail->cell, 1);
+	tail->cell = NULL;
+}
+
+static int open_tail(struct cell_pool *cp, struct tail *tail, gfp_t gfp)
+	__must_hold(&tail->lock)
+{
+	struct cell *cell = kzalloc(sizeof(*cell), gfp);
+
+	if (!cell)
+		return -ENOMEM;
+	atomic_set(&cell->live, 1);
+	cell->tail = tail;
+	if (xa_alloc(&cp->cells, &cell->id, cell, CELL_IDS, gfp)) {
+		kfree(cell);
+		return -ENOMEM;
+	}
+	atomic64_add(CELL_OVERHEAD, &cp->pool.held);
+	tail->cell = cell;
+	return 0;
+}
+
+/* Add an object to tail->cell. Returns its offset; the caller fills it in. */
+static int append(struct cell_pool *cp, struct tail *tail, u32 owner, u32 len,
+		  gfp_t gfp)
+	__must_hold(&tail->lock)
+{
+	u32 size = footprint(len), offset, i;
+	struct header *header;
+	struct cell *cell;
+
+	if (tail->cell && tail->cell->end + size > CELL_SIZE)
+		close_tail(cp, tail);
+	if (!tail->cell && open_tail(cp, tail, gfp))
+		return -ENOMEM;
+	cell = tail->cell;
+	offset = cell->end;
+
+	for (i = PFN_UP(offset); i < PFN_UP(offset + size); i++) {
+		cell->pages[i] = ccs_pool_get_page(&cp->pool, gfp);
+		if (cell->pages[i])
+			continue;
+		put_pages(cp, cell, PFN_UP(offset), i);
+		if (!offset)
+			close_tail(cp, tail);
+		return -ENOMEM;
+	}
+
+	header = map_at(cell, offset);
+	header->owner = owner;
+	header->len = len;
+	kunmap_local(header);
+	atomic_add(size, &cell->live);
+	WRITE_ONCE(cell->end, offset + size);
+	return offset;
+}
+
+static int cell_store(struct ccs_pool *pool, u32 owner, const void *src,
+		      size_t len, gfp_t gfp, u64 *handle)
+{
+	struct cell_pool *cp = to_cell_pool(pool);
+	struct tail *tail = raw_cpu_ptr(cp->tails);
+	int offset;
+
+	spin_lock(&tail->lock);
+	offset = append(cp, tail, owner, len, gfp);
+	if (offset >= 0) {
+		copy_in(tail->cell, offset + sizeof(struct header), src, len);
+		*handle = handle_of(tail->cell, offset);
+	}
+	spin_unlock(&tail->lock);
+	return min(offset, 0);
+}
+
+static const void *cell_map(struct ccs_pool *pool, u64 handle, size_t *len)
+{
+	u32 offset;
+	struct cell *cell = cell_of(to_cell_pool(pool), handle, &offset);
+
+	*len = read_header(cell, offset).len;
+	offset += sizeof(struct header);
+	return piece(offset, *len) == *len ? map_at(cell, offset) : NULL;
+}
+
+static size_t cell_read(struct ccs_pool *pool, u64 handle, void *dst, size_t max)
+{
+	u32 offset, left, n;
+	struct cell *cell = cell_of(to_cell_pool(pool), handle, &offset);
+	size_t len = read_header(cell, offset).len;
+
+	offset += sizeof(struct header);
+	for (left = min(len, max); left; left -= n, offset += n, dst += n) {
+		void *src = map_at(cell, offset);
+
+		n = piece(offset, left);
+		memcpy(dst, src, n);
+		kunmap_local(src);
+	}
+	return len;
+}
+
+static size_t cell_free(struct ccs_pool *pool, u64 handle)
+{
+	struct cell_pool *cp = to_cell_pool(pool);
+	u32 offset;
+	struct cell *cell = cell_of(cp, handle, &offset);
+	struct header *header = map_at(cell, offset);
+	u32 len = header->len;
+
+	/* Pairs with read_header(). */
+	smp_store_release(&header->len, len | DEAD);
+	kunmap_local(header);
+	ccs_pool_add_slack(pool, footprint(len));
+	cell_put(cp, cell, footprint(len));
+	return len;
+}
+
+static int cell_move(struct ccs_pool *pool, u64 *handle)
+{
+	struct cell_pool *cp = to_cell_pool(pool);
+	struct tail *tail = &cp->survivors;
+	u32 from, done, n;
+	struct cell *cell = cell_of(cp, *handle, &from);
+	struct header header = read_header(cell, from);
+	u64 old = *handle;
+	int to;
+
+	spin_lock(&tail->lock);
+	to = append(cp, tail, header.owner, header.len, CCS_GFP_MOVE);
+	if (to < 0) {
+		spin_unlock(&tail->lock);
+		return to;
+	}
+	*handle = handle_of(tail->cell, to);
+	from += sizeof(header);
+	to += sizeof(header);
+	for (done = 0; done < header.len; done += n) {
+		void *src = map_at(cell, from + done);
+
+		n = piece(from + done, header.len - done);
+		copy_in(tail->cell, to + done, src, n);
+		kunmap_local(src);
+	}
+	spin_unlock(&tail->lock);
+
+	cell_free(pool, old);
+	return 0;
+}
+
+/* Only a guide: the cell may be growing and its objects dying. */
+static int dead_bytes(struct cell *cell)
+{
+	return READ_ONCE(cell->end) - cell->start -
+	       ALIGN_DOWN(atomic_read(&cell->live), GRAIN);
+}
+
+/*
+ * Look at the next SAMPLE cells, and hold on to the one with the largest dead
+ * share if that is at least @least. Sets the hand to 0 after the last cell.
+ */
+static struct cell *best_of_sample(struct cell_pool *cp, int least)
+{
+	struct cell *cell, *best = NULL;
+	unsigned long id, next = 0;
+	int seen = 0;
+
+	xa_lock(&cp->cells);
+	xa_for_each_start(&cp->cells, id, cell, cp->hand) {
+		int size = READ_ONCE(cell->end) - cell->start;
+		int dead = dead_bytes(cell);
+
+		if (seen++ == SAMPLE) {
+			next = id;
+			break;
+		}
+		if (dead > 0 && size && (s64)dead * WHOLE >= (s64)least * size) {
+			least = div_u64((u64)dead * WHOLE, size);
+			best = cell;
+		}
+	}
+	if (best && !atomic_inc_not_zero(&best->live))
+		best = NULL;
+	xa_unlock(&cp->cells);
+	cp->hand = next;
+	return best;
+}
+
+/* A cell that is emptier than the average, so that poor samples are passed. */
+static struct cell *choose_victim(struct cell_pool *cp)
+{
+	u64 average = div64_u64(ccs_pool_slack(&cp->pool) * WHOLE,
+				ccs_pool_held(&cp->pool) + 1);
+	int least = clamp_t(u64, average, WORTH_MOVING, WHOLE);
+	int laps = cp->hand ? 2 : 1;
+	struct cell *cell;
+
+	do
+		cell = best_of_sample(cp, least);
+	while (!cell && (cp->hand || --laps));
+	return cell;
+}
+
+/* Pages are freed behind the walk, so it needs little more than it began with. */
+static int evacuate(struct cell_pool *cp, struct cell *cell)
+{
+	struct ccs_pool *pool = &cp->pool;
+
+	while (cell->start < cell->end) {
+		u32 offset = cell->start;
+		struct header header = read_header(cell, offset);
+		u32 size = footprint(header.len & ~DEAD);
+
+		if (!(header.len & DEAD) &&
+		    pool->evict(pool->user, header.owner, handle_of(cell, offset)))
+			return -ENOMEM;
+		cell->start += size;
+		ccs_pool_add_slack(pool, -(s64)size);
+		put_pages(cp, cell, PFN_DOWN(offset), PFN_DOWN(cell->start));
+	}
+	return 0;
+}
+
+static long cell_compact(struct ccs_pool *pool)
+{
+	struct cell_pool *cp = to_cell_pool(pool);
+	struct cell *cell = choose_victim(cp);
+	long dead;
+	int err;
+
+	if (!cell)
+		return 0;
+
+	spin_lock(&cell->tail->lock);
+	if (cell->tail->cell == cell)
+		close_tail(cp, cell->tail);
+	spin_unlock(&cell->tail->lock);
+
+	dead = dead_bytes(cell);
+	err = evacuate(cp, cell);
+	cell_put(cp, cell, 1);
+	return err ?: dead;
+}
+
+static struct ccs_pool *cell_create(void)
+{
+	struct cell_pool *cp = kzalloc(sizeof(*cp), GFP_KERNEL);
+	int cpu;
+
+	if (!cp)
+		return NULL;
+	cp->tails = alloc_percpu(struct tail);
+	if (!cp->tails) {
+		kfree(cp);
+		return NULL;
+	}
+	for_each_possible_cpu(cpu)
+		spin_lock_init(&per_cpu_ptr(cp->tails, cpu)->lock);
+	spin_lock_init(&cp->survivors.lock);
+	xa_init_flags(&cp->cells, XA_FLAGS_ALLOC);
+	return &cp->pool;
+}
+
+static void cell_destroy(struct ccs_pool *pool)
+{
+	struct cell_pool *cp = to_cell_pool(pool);
+
+	xa_destroy(&cp->cells);
+	free_percpu(cp->tails);
+	kfree(cp);
+}
+
+const struct ccs_allocator ccs_cell_allocator = {
+	.name = "cell",
+	.create = cell_create,
+	.destroy = cell_destroy,
+	.store = cell_store,
+	.map = cell_map,
+	.read = cell_read,
+	.free = cell_free,
+	.move = cell_move,
+	.compact = cell_compact,
+};

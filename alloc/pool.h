@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A pool keeps objects of any size in order-0 pages. It takes pages as it needs
+ * them and gives them back when it is compacted.
+ *
+ * Each object has an owner, a number that means something to the pool's user.
+ * The user has a lock for each owner and holds it for every call on the object,
+ * from the store until it has recorded the handle. That lock is all that keeps
+ * an object in place: to move one, compaction asks the user.
+ *
+ * Only creating, compacting and destroying a pool may sleep. Nothing may be
+ * called from an interrupt.
+ */
+#ifndef CCS_POOL_H
+#define CCS_POOL_H
+
+#include <linux/atomic.h>
+#include <linux/gfp.h>
+#include <linux/mutex.h>
+#include <linux/percpu_counter.h>
+
+#define CCS_HANDLE_BITS	36
+#define CCS_OBJECT_MAX	(16 * PAGE_SIZE)
+
+struct ccs_pool;
+
+/*
+ * Compaction wants @handle out of the way. Take @owner's lock and, if @owner
+ * still has that handle, call ccs_pool_move() and return its result.
+ */
+typedef int ccs_evict_fn(void *user, u32 owner, u64 handle);
+
+/* See the ccs_pool_*() function of the same name for each operation. */
+struct ccs_allocator {
+	const char *name;
+	struct ccs_pool *(*create)(void);
+	void (*destroy)(struct ccs_pool *pool);
+	int (*store)(struct ccs_pool *pool, u32 owner, const void *src,
+		     size_t len, gfp_t gfp, u64 *handle);
+	const void *(*map)(struct ccs_pool *pool, u64 handle, size_t *len);
+	size_t (*read)(struct ccs_pool *pool, u64 handle, void *dst, size_t max);
+	size_t (*free)(struct ccs_pool *pool, u64 handle);
+	int (*move)(struct ccs_pool *pool, u64 *handle);
+	long (*compact)(struct ccs_pool *pool);
+};
+
+/**
+ * struct ccs_pool - what the allocators have in common
+ * @ops: the allocator.
+ * @evict: the user's side of compaction.
+ * @user: passed to @evict.
+ * @compacting: one compaction at a time. Its holder never waits for memory, so
+ *	reclaim may wait for it.
+ * @held: bytes taken from the kernel, bookkeeping included.
+ * @slack: the part of @held that compaction could give back.
+ */
+struct ccs_pool {
+	const struct ccs_allocator *ops;
+	ccs_evict_fn *evict;
+	void *user;
+	struct mutex compacting; /* outside the owners' locks */
+	atomic64_t held ____cacheline_aligned_in_smp;
+	struct percpu_counter slack;
+};
+
+extern const struct ccs_allocator ccs_cell_allocator;
+
+/* The default comes first, and NULL last. */
+extern const struct ccs_allocator *const ccs_allocators[];
+
+struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
+				 ccs_evict_fn *evict, void *user);
+void ccs_pool_destroy(struct ccs_pool *pool);
+long ccs_pool_compact(struct ccs_pool *pool);
+
+/*
+ * Store 1 to CCS_OBJECT_MAX bytes. @gfp must not sleep. Returns 0 and a handle
+ * of CCS_HANDLE_BITS bits, or -ENOMEM.
+ */
+static inline int ccs_pool_store(struct ccs_pool *pool, u32 owner,
+				 const void *src, size_t len, gfp_t gfp,
+				 u64 *handle)
+{
+	return pool->ops->store(pool, owner, src, len, gfp, handle);
+}
+
+/*
+ * Reach an object without copying it, until kunmap_local(). Returns NULL if it
+ * is not in one piece.
+ */
+static inline const void *ccs_pool_map(struct ccs_pool *pool, u64 handle,
+				       size_t *len)
+{
+	return pool->ops->map(pool, handle, len);
+}
+
+/* Copy out at most the first @max bytes. Returns the object's whole length. */
+static inline size_t ccs_pool_read(struct ccs_pool *pool, u64 handle, void *dst,
+				   size_t max)
+{
+	return pool->ops->read(pool, handle, dst, max);
+}
+
+/* Returns the length that the object had. */
+static inline size_t ccs_pool_free(struct ccs_pool *pool, u64 handle)
+{
+	return pool->ops->free(pool, handle);
+}
+
+/* For ccs_evict_fn alone. Changes @handle, or returns -ENOMEM and does not. */
+static inline int ccs_pool_move(struct ccs_pool *pool, u64 *handle)
+{
+	return pool->ops->move(pool, handle);
+}
+
+static inline u64 ccs_pool_held(struct ccs_pool *pool)
+{
+	return atomic64_read(&pool->held);
+}
+
+static inline u64 ccs_pool_slack(struct ccs_pool *pool)
+{
+	return percpu_counter_sum_positive(&pool->slack);
+}
+
+/* Cheap enough for every page, and off by up to CCS_SLACK_BATCH for each CPU. */
+static inline u64 ccs_pool_slack_roughly(struct ccs_pool *pool)
+{
+	return percpu_counter_read_positive(&pool->slack);
+}
+
+/* The rest is for allocators. */
+
+#define CCS_SLACK_BATCH	(16 * PAGE_SIZE)
+
+/* Compaction gives back more than it takes, so it may use the reserves. */
+#define CCS_GFP_MOVE	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC)
+
+static inline void ccs_pool_add_slack(struct ccs_pool *pool, s64 bytes)
+{
+	percpu_counter_add_batch(&pool->slack, bytes, CCS_SLACK_BATCH);
+}
+
+struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp);
+void ccs_pool_put_page(struct ccs_pool *pool, struct page *page);
+
+#endif

@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * All that differs between kernels. The rest of the code is written for the
+ * newest. Each HAVE_* comes from the file of that name in tools/probes/.
+ */
+#ifndef CCS_COMPAT_H
+#define CCS_COMPAT_H
+
+#include <linux/blk-mq.h>
+#include <linux/swap.h>
+
+#include "probes.h"
+
+#ifdef HAVE_CONST_CLASS
+#define ccs_class_const const
+#else
+#define ccs_class_const
+#endif
+
+#ifdef HAVE_OPEN_GENDISK
+#define CCS_OPEN_ARGS	struct gendisk *disk, blk_mode_t mode
+#define CCS_OPEN_DISK	disk
+#else
+#define CCS_OPEN_ARGS	struct block_device *bdev, fmode_t mode
+#define CCS_OPEN_DISK	(bdev->bd_disk)
+#endif
+
+static inline struct inode *ccs_bdev_inode(struct block_device *bdev)
+{
+#ifdef HAVE_BDEV_MAPPING
+	return bdev->bd_mapping->host;
+#else
+	return bdev->bd_inode;
+#endif
+}
+
+static inline swp_entry_t ccs_folio_swap(struct folio *folio)
+{
+#ifdef HAVE_FOLIO_SWAP
+	return folio->swap;
+#else
+	return (swp_entry_t){ .val = page_private(&folio->page) };
+#endif
+}
+
+/* A disk with @limits that does not rotate and keeps no I/O statistics. */
+static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
+					     struct queue_limits *limits,
+					     void *data)
+{
+#ifdef HAVE_ALLOC_DISK_LIMITS
+	struct gendisk *disk = blk_mq_alloc_disk(set, limits, data);
+#else
+	struct gendisk *disk = blk_mq_alloc_disk(set, data);
+#endif
+	struct request_queue *q;
+
+	if (IS_ERR(disk))
+		return disk;
+	q = disk->queue;
+#ifndef HAVE_ALLOC_DISK_LIMITS
+	blk_queue_logical_block_size(q, limits->logical_block_size);
+	blk_queue_max_hw_sectors(q, limits->max_hw_sectors);
+	blk_queue_max_segments(q, limits->max_segments);
+	blk_queue_max_segment_size(q, limits->max_segment_size);
+	blk_queue_max_discard_sectors(q, limits->max_hw_discard_sectors);
+	blk_queue_max_write_zeroes_sectors(q, limits->max_write_zeroes_sectors);
+	q->limits.discard_granularity = limits->discard_granularity;
+#endif
+#ifdef BLK_FEAT_IO_STAT
+	q->limits.features &= ~BLK_FEAT_IO_STAT;
+#else
+	blk_queue_flag_clear(QUEUE_FLAG_IO_STAT, q);
+	blk_queue_flag_set(QUEUE_FLAG_NONROT, q);
+#endif
+	return disk;
+}
+
+#endif

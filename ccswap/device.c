@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A device's life: making it, changing its settings, taking it apart. */
+#include <linux/module.h>
+#include <linux/slab.h>
+
+#include "device.h"
+#include "handback.h"
+#include "queue.h"
+#include "slot.h"
+#include "stream.h"
+#include "sysfs.h"
+
+static int device_open(CCS_OPEN_ARGS)
+{
+	struct ccs_device *dev = CCS_OPEN_DISK->private_data;
+
+	return READ_ONCE(dev->live) ? 0 : -ENXIO;
+}
+
+/* Comes under a spinlock, perhaps with interrupts off. */
+static void device_slot_freed(struct block_device *bdev, unsigned long slot)
+{
+	ccs_slots_free(bdev->bd_disk->private_data, slot, 1);
+}
+
+static const struct block_device_operations device_ops = {
+	.owner = THIS_MODULE,
+	.open = device_open,
+	.swap_slot_free_notify = device_slot_freed,
+};
+
+/* Put @set in force, or fail and change nothing. */
+static int apply(struct ccs_device *dev, const struct ccs_settings *set)
+{
+	int err = ccs_streams_enable(set->codec);
+
+	if (err)
+		return err;
+	dev->settings = *set;
+	/* Pairs with ccs_slot_write(), which must find the codec's memory. */
+	smp_store_release(&dev->codec, set->codec);
+	WRITE_ONCE(dev->limit, min_t(u64, set->pool_max >> PAGE_SHIFT, ULONG_MAX));
+	return 0;
+}
+
+int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text)
+{
+	struct ccs_settings set;
+	int err;
+
+	mutex_lock(&dev->settings_lock);
+	set = dev->settings;
+	err = ccs_setting_parse(&set, id, text) ?: apply(dev, &set);
+	mutex_unlock(&dev->settings_lock);
+	return err;
+}
+
+static void free_device(struct ccs_device *dev)
+{
+	ccs_pool_destroy(dev->pool);
+	free_percpu(dev->recent);
+	free_percpu(dev->stats);
+	mutex_destroy(&dev->settings_lock);
+	kvfree(dev);
+}
+
+static struct ccs_device *alloc_device(const struct ccs_settings *set)
+{
+	struct ccs_device *dev = kvzalloc(sizeof(*dev), GFP_KERNEL);
+
+	if (!dev)
+		return NULL;
+	mutex_init(&dev->settings_lock);
+	ccs_table_init(&dev->table);
+	dev->stats = alloc_percpu(struct ccs_stats);
+	dev->recent = alloc_percpu(struct ccs_recent);
+	dev->pool = ccs_pool_create(set->allocator, ccs_slot_evict, dev);
+	if (!dev->stats || !dev->recent || !dev->pool || apply(dev, set)) {
+		free_device(dev);
+		return NULL;
+	}
+	return dev;
+}
+
+struct ccs_device *ccs_device_create(int major, int id, const struct ccs_settings *set)
+{
+	struct ccs_device *dev = alloc_device(set);
+	struct gendisk *disk;
+	int err;
+
+	if (!dev)
+		return ERR_PTR(-ENOMEM);
+	err = ccs_room_init(dev, id);
+	if (err)
+		goto free;
+	err = ccs_queue_init(dev);
+	if (err)
+		goto exit_room;
+
+	disk = dev->disk;
+	disk->major = major;
+	disk->first_minor = id;
+	disk->minors = 1;
+	/* The offset in swap_slot_free_notify() assumes no partitions. */
+	disk->flags |= GENHD_FL_NO_PART;
+	disk->fops = &device_ops;
+	disk->private_data = dev;
+	snprintf(disk->disk_name, sizeof(disk->disk_name), "ccswap%d", id);
+	set_capacity(disk, set->size >> SECTOR_SHIFT);
+	err = add_disk(disk);
+	if (err)
+		goto exit_queue;
+	err = ccs_sysfs_init(dev);
+	if (err)
+		goto delete_disk;
+
+	/* udev may have come too soon to find it whole. */
+	WRITE_ONCE(dev->live, true);
+	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
+	return dev;
+
+delete_disk:
+	del_gendisk(disk);
+exit_queue:
+	ccs_queue_exit(dev);
+exit_room:
+	ccs_room_exit(dev);
+free:
+	free_device(dev);
+	return ERR_PTR(err);
+}
+
+/* Shut out new users, unless there is one already. */
+bool ccs_device_retire(struct ccs_device *dev)
+{
+	bool unused;
+
+	mutex_lock(&dev->disk->open_mutex);
+	unused = !disk_openers(dev->disk);
+	WRITE_ONCE(dev->live, !unused);
+	mutex_unlock(&dev->disk->open_mutex);
+	return unused;
+}
+
+/* No one may have the device open. */
+void ccs_device_destroy(struct ccs_device *dev)
+{
+	u32 slot;
+
+	WRITE_ONCE(dev->live, false);
+	ccs_sysfs_exit(dev);
+	del_gendisk(dev->disk);
+
+	for (slot = 0; ccs_table_next(&dev->table, &slot); slot = ccs_leaf_end(slot)) {
+		ccs_slots_free(dev, slot, CCS_LEAF_SLOTS);
+		cond_resched();
+	}
+	ccs_room_exit(dev);
+	ccs_queue_exit(dev);
+	xa_destroy(&dev->table.leaves);
+	free_device(dev);
+}

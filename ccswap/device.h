@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef CCS_DEVICE_H
+#define CCS_DEVICE_H
+
+#include <linux/blk-mq.h>
+
+#include "compat.h"
+#include "room.h"
+#include "settings.h"
+#include "stats.h"
+#include "table.h"
+
+/**
+ * struct ccs_device - one /dev/ccswapN
+ * @disk: its face to the block layer.
+ * @pool: where its pages are.
+ * @stats: its counters.
+ * @recent: pages just swapped in; see handback.c.
+ * @codec: settings.codec, for readers without the lock.
+ * @limit: likewise settings.pool_max, in pages.
+ * @live: it is whole and not being removed. If not, it cannot be opened, and
+ *	long work stops.
+ * @settings: as the user gave them.
+ * @settings_lock: for @settings.
+ * @folder: its folder in sysfs.
+ * @tags: its hardware queues.
+ * @room: compaction, and the writes that wait for it.
+ * @table: what each slot holds.
+ */
+struct ccs_device {
+	struct gendisk *disk;
+	struct ccs_pool *pool;
+	struct ccs_stats __percpu *stats;
+	struct ccs_recent __percpu *recent;
+	enum ccs_codec_id codec;
+	unsigned long limit;
+	bool live;
+	struct ccs_settings settings;
+	struct mutex settings_lock; /* never taken by I/O */
+	struct kobject *folder;
+	struct blk_mq_tag_set tags;
+	struct ccs_room room;
+	struct ccs_table table;
+};
+
+/* These sleep. */
+struct ccs_device *ccs_device_create(int major, int id, const struct ccs_settings *set);
+bool ccs_device_retire(struct ccs_device *dev);
+void ccs_device_destroy(struct ccs_device *dev);
+int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text);
+
+/* All the RAM that is held for the device's contents. */
+static inline u64 ccs_mem_used(struct ccs_device *dev)
+{
+	return ccs_pool_held(dev->pool) + ccs_table_bytes(&dev->table);
+}
+
+/* Whether the device itself is active swap, not a file on it or a device over it. */
+static inline bool ccs_device_is_swap(struct ccs_device *dev)
+{
+	return IS_SWAPFILE(ccs_bdev_inode(dev->disk->part0));
+}
+
+#define ccs_log_ratelimited(level, dev, fmt, ...)		\
+	printk_ratelimited(level "%s: " fmt, (dev)->disk->disk_name, ##__VA_ARGS__)
+
+#endif

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef CCS_HANDBACK_H
+#define CCS_HANDBACK_H
+
+#include <linux/types.h>
+
+/* Long enough for a fault to map its page, however far the kernel read ahead. */
+#define CCS_RECENT	64
+
+struct bio;
+struct ccs_device;
+struct page;
+
+struct ccs_swapin {
+	unsigned long pfn;
+	u32 slot;	/* 0, the swap header, for none */
+};
+
+/* One CPU's last swap-ins. They hold no reference to the pages. */
+struct ccs_recent {
+	struct ccs_swapin ring[CCS_RECENT];
+	unsigned int next;
+};
+
+/*
+ * @bio has read all of @slot into @page, and has not yet completed. Takes table
+ * locks, and does not sleep.
+ */
+void ccs_handback_note(struct ccs_device *dev, struct bio *bio, struct page *page,
+		       u32 slot);
+
+#endif

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef CCS_HIBERNATE_H
+#define CCS_HIBERNATE_H
+
+#include <linux/types.h>
+
+struct ccs_device;
+struct request;
+
+int ccs_hibernate_init(void);
+void ccs_hibernate_exit(void);
+bool ccs_is_hibernation_image(struct ccs_device *dev, struct request *write);
+
+#endif

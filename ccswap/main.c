@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+/* ccswap, a compressing swap device: loading and unloading. */
+#include <linux/module.h>
+
+#include "control.h"
+#include "hibernate.h"
+#include "settings.h"
+#include "size.h"
+#include "stream.h"
+
+static char *params[CCS_NR_SETTINGS];
+
+/* They describe the first device, whose own files show what is in force. */
+#define PARAMETER(name, live, help)					\
+	module_param_named(name, params[CCS_SET_##name], charp, 0);	\
+	MODULE_PARM_DESC(name, help);
+CCS_SETTINGS(PARAMETER)
+
+static bool wants_no_device(void)
+{
+	char *size = params[CCS_SET_size];
+	u64 bytes;
+
+	return size && !ccs_parse_size(strim(size), ccs_ram_bytes(), &bytes) && !bytes;
+}
+
+static void report_missing_codecs(void)
+{
+	int id;
+
+	for (id = 0; id < CCS_NR_CODECS; id++)
+		if (!ccs_codecs[id]->present())
+			pr_info("%s is not on offer: %s was not loaded first\n",
+				ccs_codecs[id]->name, ccs_codecs[id]->module);
+}
+
+static int __init ccswap_init(void)
+{
+	bool no_device = wants_no_device();
+	char *texts[CCS_NR_SETTINGS];
+	struct ccs_settings first;
+	int err;
+
+	if (ccs_codec_best() < 0) {
+		pr_err("the kernel has no codec; load lz4_compress, lzo_compress or zstd_compress first\n");
+		return -ENOENT;
+	}
+	/* A copy, since the kernel frees what the parameters point to. */
+	memcpy(texts, params, sizeof(texts));
+	if (no_device)
+		texts[CCS_SET_size] = NULL;
+	err = ccs_settings_parse(&first, texts);
+	if (err)
+		return err;
+
+	err = ccs_streams_init();
+	if (err)
+		return err;
+	err = ccs_hibernate_init();
+	if (err)
+		goto exit_streams;
+	err = ccs_control_init(no_device ? NULL : &first);
+	if (err)
+		goto exit_hibernate;
+	report_missing_codecs();
+	return 0;
+
+exit_hibernate:
+	ccs_hibernate_exit();
+exit_streams:
+	ccs_streams_exit();
+	return err;
+}
+
+static void __exit ccswap_exit(void)
+{
+	ccs_control_exit();
+	ccs_hibernate_exit();
+	ccs_streams_exit();
+}
+
+module_init(ccswap_init);
+module_exit(ccswap_exit);
+
+MODULE_DESCRIPTION("Compressing swap device");
+MODULE_LICENSE("GPL");
+MODULE_VERSION("0.1.0");

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Settings, from text and back. */
+#include <linux/ctype.h>
+#include <linux/printk.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+#include <linux/sysfs.h>
+
+#include "settings.h"
+#include "size.h"
+
+#define QUOTE_MAX	80
+
+/* Log why @name cannot be @value. What the user wrote stays on one line. */
+int ccs_refuse(const char *name, const char *value, const char *fmt, ...)
+{
+	struct va_format why = { .fmt = fmt };
+	va_list args;
+
+	va_start(args, fmt);
+	why.va = &args;
+	pr_err("%*pE=%*pE: %pV\n", (int)strnlen(name, QUOTE_MAX), name,
+	       (int)strnlen(value, QUOTE_MAX), value, &why);
+	va_end(args);
+	return -EINVAL;
+}
+
+/* @other names what is allowed besides sizes; @limit names @max. */
+static int parse_bytes(const char *name, const char *text, const char *other,
+		       u64 max, const char *limit, u64 *bytes)
+{
+	int err = ccs_parse_size(text, ccs_ram_bytes(), bytes);
+
+	if (err == -EINVAL)
+		return ccs_refuse(name, text, "expected %sa size such as 512M, 1.5G or 50%%",
+				  other);
+	if (err == -EDOM)
+		return ccs_refuse(name, text,
+				  "the comma is ambiguous; leave it out, or use a point for decimals");
+	if (err || *bytes > max)
+		return ccs_refuse(name, text, "the most is %s (%llu bytes)", limit, max);
+	if (*bytes >= PAGE_SIZE)
+		return 0;
+	if (*bytes && isdigit(text[strlen(text) - 1]))
+		return ccs_refuse(name, text,
+				  "the least is one page (%lu bytes); did you mean %lluM?",
+				  PAGE_SIZE, *bytes);
+	return ccs_refuse(name, text, "the least is one page (%lu bytes)", PAGE_SIZE);
+}
+
+static int parse_size(struct ccs_settings *set, const char *name, const char *text)
+{
+	int err = parse_bytes(name, text, "", CCS_SIZE_MAX, "8T", &set->size);
+
+	set->size = round_down(set->size, PAGE_SIZE);
+	return err;
+}
+
+static ssize_t show_size(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%llu\n", set->size);
+}
+
+int ccs_list_codecs(char *buf, size_t size)
+{
+	int id, len = scnprintf(buf, size, "auto");
+
+	for (id = 0; id < CCS_NR_CODECS; id++)
+		if (ccs_codecs[id]->present())
+			len += scnprintf(buf + len, size - len, " %s", ccs_codecs[id]->name);
+	return len;
+}
+
+static int parse_compressor(struct ccs_settings *set, const char *name,
+			    const char *text)
+{
+	char choices[64];
+	int id;
+
+	set->codec_is_auto = !strcasecmp(text, "auto");
+	if (set->codec_is_auto) {
+		set->codec = ccs_codec_best();
+		return 0;
+	}
+
+	ccs_list_codecs(choices, sizeof(choices));
+	for (id = 0; id < CCS_NR_CODECS; id++) {
+		if (strcasecmp(text, ccs_codecs[id]->name))
+			continue;
+		if (!ccs_codecs[id]->present())
+			return ccs_refuse(name, text,
+					  "the kernel lacks it; load %s before ccswap, or choose from: %s",
+					  ccs_codecs[id]->module, choices);
+		set->codec = id;
+		return 0;
+	}
+	return ccs_refuse(name, text, "choose from: %s", choices);
+}
+
+static ssize_t show_compressor(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%s\n",
+			  set->codec_is_auto ? "auto" : ccs_codecs[set->codec]->name);
+}
+
+static int parse_allocator(struct ccs_settings *set, const char *name,
+			   const char *text)
+{
+	const struct ccs_allocator *const *each;
+	char choices[64];
+	int len = 0;
+
+	for (each = ccs_allocators; *each; each++) {
+		if (!strcasecmp(text, (*each)->name)) {
+			set->allocator = *each;
+			return 0;
+		}
+		len += scnprintf(choices + len, sizeof(choices) - len, " %s", (*each)->name);
+	}
+	return ccs_refuse(name, text, "choose from:%s", choices);
+}
+
+static ssize_t show_allocator(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", set->allocator->name);
+}
+
+static int parse_pool_max(struct ccs_settings *set, const char *name,
+			  const char *text)
+{
+	if (!strcasecmp(text, "none")) {
+		set->pool_max = CCS_NO_LIMIT;
+		return 0;
+	}
+	return parse_bytes(name, text, "none, or ", ccs_ram_bytes(),
+			   "the size of RAM", &set->pool_max);
+}
+
+static ssize_t show_pool_max(const struct ccs_settings *set, char *buf)
+{
+	if (set->pool_max == CCS_NO_LIMIT)
+		return sysfs_emit(buf, "none\n");
+	return sysfs_emit(buf, "%llu\n", set->pool_max);
+}
+
+#define SETTING(id, live, help)	{ #id, parse_##id, show_##id },
+#define NAME(id, live, help)	" " #id
+
+static const struct {
+	const char *name;
+	int (*parse)(struct ccs_settings *set, const char *name, const char *text);
+	ssize_t (*show)(const struct ccs_settings *set, char *buf);
+} settings[] = { CCS_SETTINGS(SETTING) };
+
+/* The setting called @name, or -EINVAL. @value is for the message. */
+int ccs_setting_find(const char *name, const char *value)
+{
+	int id;
+
+	for (id = 0; id < CCS_NR_SETTINGS; id++)
+		if (!strcasecmp(name, settings[id].name))
+			return id;
+	return ccs_refuse(name, value, "no such setting; choose from: id" CCS_SETTINGS(NAME));
+}
+
+/* On failure @set may be half changed, so give it a copy. */
+int ccs_setting_parse(struct ccs_settings *set, enum ccs_setting id,
+		      const char *text)
+{
+	char *copy = kstrdup(text, GFP_KERNEL);
+	int err;
+
+	if (!copy)
+		return -ENOMEM;
+	err = settings[id].parse(set, settings[id].name, strim(copy));
+	kfree(copy);
+	return err;
+}
+
+/* A new device's settings: @texts, and the default wherever one is NULL. */
+int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTINGS])
+{
+	int id, err = 0;
+
+	*set = (struct ccs_settings){
+		.size = min(ccs_ram_bytes(), CCS_SIZE_MAX),
+		.pool_max = CCS_NO_LIMIT,
+		.allocator = ccs_allocators[0],
+		.codec = ccs_codec_best(),
+		.codec_is_auto = true,
+	};
+	for (id = 0; id < CCS_NR_SETTINGS && !err; id++)
+		if (texts[id])
+			err = ccs_setting_parse(set, id, texts[id]);
+	return err;
+}
+
+ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id, char *buf)
+{
+	return settings[id].show(set, buf);
+}

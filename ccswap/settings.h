@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef CCS_SETTINGS_H
+#define CCS_SETTINGS_H
+
+#include <linux/limits.h>
+#include <linux/mm.h>
+
+#include "alloc/pool.h"
+#include "compress/codec.h"
+
+/* Slot numbers have 31 bits, whatever the page size. */
+#define CCS_SIZE_MAX	(8ULL << 40)
+#define CCS_NO_LIMIT	U64_MAX
+
+/* A device's settings. The manual's page on them says what each means. */
+struct ccs_settings {
+	u64 size;
+	u64 pool_max;
+	const struct ccs_allocator *allocator;
+	enum ccs_codec_id codec;
+	bool codec_is_auto;
+};
+
+/*
+ * X(name, can change, help). Module parameters, names in "add" and sysfs files
+ * are all made from this list.
+ */
+#define CCS_SETTINGS(X)								\
+	X(size, false, "what the device presents (default: the size of RAM)")	\
+	X(compressor, true, "auto (default), lz4, lzo or zstd")			\
+	X(allocator, false, "cell (default)")					\
+	X(pool_max, true, "the most RAM the pool may take (default: none)")
+
+#define CCS_SETTING_ID(name, live, help)	CCS_SET_##name,
+enum ccs_setting { CCS_SETTINGS(CCS_SETTING_ID) CCS_NR_SETTINGS };
+
+/* Each of these that fails has logged one line that says why. */
+int ccs_setting_find(const char *name, const char *value);
+int ccs_setting_parse(struct ccs_settings *set, enum ccs_setting id,
+		      const char *text);
+int ccs_settings_parse(struct ccs_settings *set,
+		       char *const texts[CCS_NR_SETTINGS]);
+__printf(3, 4) int ccs_refuse(const char *name, const char *value,
+			      const char *fmt, ...);
+
+ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id,
+			 char *buf);
+int ccs_list_codecs(char *buf, size_t size);
+
+static inline u64 ccs_ram_bytes(void)
+{
+	return (u64)totalram_pages() << PAGE_SHIFT;
+}
+
+#endif

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a write, a read and a free do to a slot. */
+#include <linux/highmem.h>
+#include <linux/string.h>
+
+#include "device.h"
+#include "slot.h"
+#include "stream.h"
+
+/* Saving less than this is not worth decoding for. */
+#define WORTH_COMPRESSING	(PAGE_SIZE - PAGE_SIZE / 32)
+
+/* A page ready to be stored: its entry, and @len bytes for the pool. */
+struct encoded {
+	struct ccs_entry entry;
+	const void *data;
+	size_t len;
+	u64 word;
+};
+
+static bool is_same_filled(const u64 *page, u64 word)
+{
+	size_t i = PAGE_SIZE / sizeof(word) - 1;
+
+	/* Pages fill from the front, so the end tells soonest. */
+	if (page[i] != word)
+		return false;
+	for (i = 0; i < PAGE_SIZE / sizeof(word); i += 4)
+		if ((page[i] ^ word) | (page[i + 1] ^ word) |
+		    (page[i + 2] ^ word) | (page[i + 3] ^ word))
+			return false;
+	return true;
+}
+
+static bool encode_same(struct encoded *out, const u64 *page)
+{
+	out->word = READ_ONCE(*page);
+	if (!is_same_filled(page, out->word))
+		return false;
+	if (upper_32_bits(out->word) == lower_32_bits(out->word)) {
+		out->entry.state = CCS_SAME;
+		out->entry.place = lower_32_bits(out->word);
+	} else {
+		out->entry.state = CCS_SAME_WIDE;
+		out->data = &out->word;
+		out->len = sizeof(out->word);
+	}
+	return true;
+}
+
+static void encode(struct encoded *out, struct ccs_stream *stream,
+		   enum ccs_codec_id codec, const void *page)
+{
+	out->len = ccs_stream_encode(stream, codec, page);
+	if (out->len && out->len <= WORTH_COMPRESSING) {
+		out->entry.state = CCS_FAST;
+		out->entry.codec = codec;
+		out->data = stream->packed;
+	} else {
+		out->entry.state = CCS_RAW;
+		out->data = page;
+		out->len = PAGE_SIZE;
+	}
+}
+
+static void count(struct ccs_device *dev, struct ccs_leaf *leaf,
+		  struct ccs_entry entry, int sign)
+{
+	if (entry.state == CCS_EMPTY)
+		return;
+	leaf->used += sign;
+	ccs_stat_add(dev->stats, entry.state, sign);
+}
+
+/* Every change of state goes through here, and lets go of the old contents. */
+static void replace(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
+		    struct ccs_entry new)
+	__must_hold(&dev->table)
+{
+	struct ccs_entry *entry = ccs_leaf_entry(leaf, slot), old = *entry;
+
+	*entry = new;
+	count(dev, leaf, old, -1);
+	count(dev, leaf, new, 1);
+	if (!ccs_has_handle(old))
+		return;
+	ccs_stat_add(dev->stats, CCS_STAT_COMPRESSED,
+		     -(s64)ccs_pool_free(dev->pool, old.place));
+	ccs_room_freed(dev);
+}
+
+int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
+		   const void *page, gfp_t gfp)
+{
+	bool full = ccs_room_is_full(dev);
+	struct encoded new = {};
+	struct ccs_leaf *leaf;
+	u64 handle;
+	int err;
+
+	if (!encode_same(&new, page)) {
+		if (full)
+			return -ENOSPC;
+		/* Pairs with apply(). */
+		encode(&new, stream, smp_load_acquire(&dev->codec), page);
+	}
+
+	leaf = ccs_table_lock(&dev->table, slot);
+	err = -ENOSPC;
+	if (full && (!leaf || new.len))
+		goto unlock;
+	err = -ENOMEM;
+	if (!leaf)
+		leaf = ccs_table_grow(&dev->table, slot, gfp);
+	if (!leaf)
+		goto unlock;
+	if (new.len) {
+		if (ccs_pool_store(dev->pool, slot, new.data, new.len, gfp, &handle))
+			goto unlock;
+		new.entry.place = handle;
+		ccs_stat_add(dev->stats, CCS_STAT_COMPRESSED, new.len);
+	}
+	replace(dev, leaf, slot, new.entry);
+	err = 0;
+unlock:
+	ccs_table_unlock(&dev->table, slot, leaf);
+	return err;
+}
+
+static int read_fast(struct ccs_device *dev, struct ccs_stream *stream,
+		     struct ccs_entry entry, void *page)
+	__must_hold(&dev->table)
+{
+	size_t len;
+	const void *mapped = ccs_pool_map(dev->pool, entry.place, &len);
+	bool ok;
+
+	if (!mapped)
+		len = ccs_pool_read(dev->pool, entry.place, stream->packed, PAGE_SIZE);
+	ok = ccs_stream_decode(stream, entry.codec, mapped ?: stream->packed, len,
+			       page, PAGE_SIZE);
+	if (mapped)
+		kunmap_local(mapped);
+	return ok ? 0 : -EIO;
+}
+
+int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
+		  void *page)
+{
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
+	struct ccs_entry entry = {};
+	int err = 0;
+	u64 word;
+
+	if (leaf)
+		entry = *ccs_leaf_entry(leaf, slot);
+	switch (entry.state) {
+	case CCS_EMPTY:
+	case CCS_SAME:
+		word = entry.place;
+		memset64(page, word << 32 | word, PAGE_SIZE / sizeof(word));
+		break;
+	case CCS_SAME_WIDE:
+		ccs_pool_read(dev->pool, entry.place, &word, sizeof(word));
+		memset64(page, word, PAGE_SIZE / sizeof(word));
+		break;
+	case CCS_FAST:
+		err = read_fast(dev, stream, entry, page);
+		break;
+	case CCS_RAW:
+		ccs_pool_read(dev->pool, entry.place, page, PAGE_SIZE);
+		break;
+	}
+	ccs_table_unlock(&dev->table, slot, leaf);
+	return err;
+}
+
+void ccs_slots_free(struct ccs_device *dev, u32 slot, u32 count)
+{
+	u32 end = slot + count;
+
+	while (slot < end) {
+		u32 first = slot, stop = min(end, ccs_leaf_end(slot));
+		struct ccs_leaf *leaf = ccs_table_lock(&dev->table, first);
+
+		for (; leaf && slot < stop; slot++)
+			replace(dev, leaf, slot, (struct ccs_entry){});
+		ccs_table_unlock(&dev->table, first, leaf);
+		slot = stop;
+	}
+}
+
+int ccs_slot_evict(void *device, u32 slot, u64 handle)
+{
+	struct ccs_device *dev = device;
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
+	struct ccs_entry *entry = leaf ? ccs_leaf_entry(leaf, slot) : NULL;
+	int err = 0;
+
+	if (entry && ccs_has_handle(*entry) && entry->place == handle) {
+		err = ccs_pool_move(dev->pool, &handle);
+		entry->place = handle;
+	}
+	ccs_table_unlock(&dev->table, slot, leaf);
+	return err;
+}

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef CCS_STATS_H
+#define CCS_STATS_H
+
+#include <linux/percpu.h>
+
+#include "entry.h"
+
+/* The first CCS_NR_STATES count the slots in each state. */
+enum ccs_stat {
+	CCS_STAT_COMPRESSED = CCS_NR_STATES,
+	CCS_STAT_FREES,
+	CCS_STAT_FAILED_READS,
+	CCS_STAT_FAILED_WRITES,
+	CCS_NR_STATS
+};
+
+/* One CPU's share, which may be negative. */
+struct ccs_stats {
+	s64 value[CCS_NR_STATS];
+};
+
+static inline void ccs_stat_add(struct ccs_stats __percpu *stats, int stat, s64 n)
+{
+	this_cpu_add(stats->value[stat], n);
+}
+
+/* Exact once the device is quiet. */
+static inline u64 ccs_stat_read(struct ccs_stats __percpu *stats, int stat)
+{
+	s64 sum = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		sum += data_race(per_cpu_ptr(stats, cpu)->value[stat]);
+	return max_t(s64, sum, 0);
+}
+
+#endif

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Working memory for each online CPU, so that I/O never has to allocate it. */
+#include <linux/cpu.h>
+#include <linux/cpuhotplug.h>
+#include <linux/percpu.h>
+#include <linux/slab.h>
+
+#include "stream.h"
+
+static DEFINE_PER_CPU(struct ccs_stream, streams) = {
+	.lock = INIT_LOCAL_LOCK(lock),
+};
+
+/* Changes under both enable_lock and the CPU hotplug lock. */
+static bool enabled[CCS_NR_CODECS];
+static DEFINE_MUTEX(enable_lock);
+static enum cpuhp_state hotplug_state;
+
+struct ccs_stream *ccs_stream_get(void)
+{
+	local_lock(&streams.lock);
+	__acquire(ccs_stream);
+	return this_cpu_ptr(&streams);
+}
+
+void ccs_stream_put(void)
+{
+	__release(ccs_stream);
+	local_unlock(&streams.lock);
+}
+
+size_t ccs_stream_encode(struct ccs_stream *stream, enum ccs_codec_id id,
+			 const void *page)
+{
+	const struct ccs_codec *codec = ccs_codecs[id];
+
+	/* Whoever writes a page may go on changing it. */
+	if (codec->needs_stable_input)
+		page = memcpy(stream->snapshot, page, PAGE_SIZE);
+	return codec->encode(stream->encoders[id], page, PAGE_SIZE, stream->packed);
+}
+
+static int add_codec(struct ccs_stream *stream, enum ccs_codec_id id)
+{
+	const struct ccs_codec *codec = ccs_codecs[id];
+
+	stream->encoders[id] = codec->new_encoder(0, PAGE_SIZE);
+	if (!stream->encoders[id])
+		return -ENOMEM;
+	if (!codec->new_decoder)
+		return 0;
+	stream->decoders[id] = codec->new_decoder();
+	return stream->decoders[id] ? 0 : -ENOMEM;
+}
+
+static void drop(void **memory)
+{
+	kvfree(*memory);
+	*memory = NULL;
+}
+
+static void drop_codec(struct ccs_stream *stream, enum ccs_codec_id id)
+{
+	drop(&stream->encoders[id]);
+	drop(&stream->decoders[id]);
+}
+
+static int stream_free(unsigned int cpu)
+{
+	struct ccs_stream *stream = per_cpu_ptr(&streams, cpu);
+	int id;
+
+	for (id = 0; id < CCS_NR_CODECS; id++)
+		drop_codec(stream, id);
+	drop(&stream->plain);
+	drop(&stream->snapshot);
+	drop(&stream->packed);
+	return 0;
+}
+
+static int stream_alloc(unsigned int cpu)
+{
+	struct ccs_stream *stream = per_cpu_ptr(&streams, cpu);
+	int id, node = cpu_to_node(cpu);
+
+	stream->plain = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
+	stream->snapshot = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
+	stream->packed = kvmalloc_node(CCS_CODEC_BOUND(PAGE_SIZE), GFP_KERNEL, node);
+	if (!stream->plain || !stream->snapshot || !stream->packed)
+		goto fail;
+	for (id = 0; id < CCS_NR_CODECS; id++)
+		if (enabled[id] && add_codec(stream, id))
+			goto fail;
+	return 0;
+
+fail:
+	stream_free(cpu);
+	return -ENOMEM;
+}
+
+static int enable_on_online_cpus(enum ccs_codec_id id)
+{
+	int cpu;
+
+	for_each_online_cpu(cpu)
+		if (add_codec(per_cpu_ptr(&streams, cpu), id))
+			goto fail;
+	enabled[id] = true;
+	return 0;
+
+fail:
+	for_each_online_cpu(cpu)
+		drop_codec(per_cpu_ptr(&streams, cpu), id);
+	return -ENOMEM;
+}
+
+int ccs_streams_enable(enum ccs_codec_id id)
+{
+	int err = 0;
+
+	mutex_lock(&enable_lock);
+	if (!enabled[id]) {
+		cpus_read_lock();
+		err = enable_on_online_cpus(id);
+		cpus_read_unlock();
+	}
+	mutex_unlock(&enable_lock);
+	return err;
+}
+
+int ccs_streams_init(void)
+{
+	/* The "prepare" stage comes before a CPU runs, and after it has stopped. */
+	int state = cpuhp_setup_state(CPUHP_BP_PREPARE_DYN, "block/ccswap:prepare",
+				      stream_alloc, stream_free);
+
+	if (state < 0)
+		return state;
+	hotplug_state = state;
+	return 0;
+}
+
+void ccs_streams_exit(void)
+{
+	cpuhp_remove_state(hotplug_state);
+}

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef CCS_STREAM_H
+#define CCS_STREAM_H
+
+#include <linux/local_lock.h>
+
+#include "compress/codec.h"
+
+/**
+ * struct ccs_stream - one CPU's working memory, shared by all devices
+ * @lock: taken by ccs_stream_get().
+ * @plain: a page, for one that a request has in pieces.
+ * @snapshot: a page, for a codec that needs stable input.
+ * @packed: compressed bytes on their way to or from the pool.
+ * @encoders: for each codec that has been enabled.
+ * @decoders: likewise.
+ */
+struct ccs_stream {
+	local_lock_t lock;
+	void *plain;
+	void *snapshot;
+	void *packed;
+	void *encoders[CCS_NR_CODECS];
+	void *decoders[CCS_NR_CODECS];
+};
+
+int ccs_streams_init(void);
+void ccs_streams_exit(void);
+
+/* Before a codec's first use. Sleeps; lasts until the module is unloaded. */
+int ccs_streams_enable(enum ccs_codec_id id);
+
+/* The caller must not sleep in between. */
+struct ccs_stream *ccs_stream_get(void) __acquires(ccs_stream);
+void ccs_stream_put(void) __releases(ccs_stream);
+
+/* Compress a page into stream->packed. Returns the length, or 0 on failure. */
+size_t ccs_stream_encode(struct ccs_stream *stream, enum ccs_codec_id id,
+			 const void *page);
+
+static inline bool ccs_stream_decode(struct ccs_stream *stream, enum ccs_codec_id id,
+				     const void *src, size_t len, void *dst,
+				     size_t dst_len)
+{
+	return ccs_codecs[id]->decode(stream->decoders[id], src, len, dst, dst_len);
+}
+
+#endif

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+/* /sys/block/ccswapN/ccswap: settings, actions and counters. */
+#include <linux/kobject.h>
+#include <linux/slab.h>
+
+#include "device.h"
+#include "sysfs.h"
+
+static struct ccs_device *device_of(struct kobject *kobj)
+{
+	return dev_to_disk(kobj_to_dev(kobj->parent))->private_data;
+}
+
+struct setting_attribute {
+	struct kobj_attribute attr;
+	enum ccs_setting id;
+};
+
+static ssize_t setting_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
+{
+	struct setting_attribute *setting = container_of(attr, typeof(*setting), attr);
+	struct ccs_device *dev = device_of(kobj);
+	ssize_t len;
+
+	mutex_lock(&dev->settings_lock);
+	len = ccs_setting_show(&dev->settings, setting->id, buf);
+	mutex_unlock(&dev->settings_lock);
+	return len;
+}
+
+static ssize_t setting_store(struct kobject *kobj, struct kobj_attribute *attr,
+			     const char *buf, size_t len)
+{
+	struct setting_attribute *setting = container_of(attr, typeof(*setting), attr);
+
+	return ccs_device_set(device_of(kobj), setting->id, buf) ?: len;
+}
+
+#define DEFINE_SETTING(name, live, help)					\
+	static struct setting_attribute name##_setting = {			\
+		__ATTR(name, (live) ? 0644 : 0444, setting_show, setting_store), \
+		CCS_SET_##name							\
+	};
+CCS_SETTINGS(DEFINE_SETTING)
+
+static ssize_t compressors_show(struct kobject *kobj, struct kobj_attribute *attr,
+				char *buf)
+{
+	int len = ccs_list_codecs(buf, PAGE_SIZE);
+
+	return len + sysfs_emit_at(buf, len, "\n");
+}
+
+static struct kobj_attribute compressors_attr = __ATTR_RO(compressors);
+
+static int expect_one(struct kobj_attribute *attr, const char *buf)
+{
+	buf = skip_spaces(buf);
+	if (*buf == '1' && !*skip_spaces(buf + 1))
+		return 0;
+	return ccs_refuse(attr->attr.name, buf, "write 1 to start it");
+}
+
+static ssize_t compact_store(struct kobject *kobj, struct kobj_attribute *attr,
+			     const char *buf, size_t len)
+{
+	return expect_one(attr, buf) ?: ccs_room_compact(device_of(kobj)) ?: len;
+}
+
+static struct kobj_attribute compact_attr = __ATTR_WO(compact);
+
+#define LIST_SETTING(name, live, help)	&name##_setting.attr.attr,
+
+static struct attribute *control_attrs[] = {
+	CCS_SETTINGS(LIST_SETTING)
+	&compressors_attr.attr,
+	&compact_attr.attr,
+	NULL
+};
+
+static u64 stat(struct ccs_device *dev, int which)
+{
+	return ccs_stat_read(dev->stats, which);
+}
+
+static u64 stored_pages(struct ccs_device *dev)
+{
+	u64 pages = 0;
+	int state;
+
+	for (state = CCS_EMPTY + 1; state < CCS_NR_STATES; state++)
+		pages += stat(dev, state);
+	return pages;
+}
+
+/* X(name, its value for the device dev) */
+#define COUNTERS(X)								\
+	X(stored_bytes, stored_pages(dev) << PAGE_SHIFT)			\
+	X(compressed_bytes, stat(dev, CCS_STAT_COMPRESSED))			\
+	X(mem_used_bytes, ccs_mem_used(dev))					\
+	X(same_pages, stat(dev, CCS_SAME) + stat(dev, CCS_SAME_WIDE))		\
+	X(fast_pages, stat(dev, CCS_FAST))					\
+	X(raw_pages, stat(dev, CCS_RAW))					\
+	X(failed_reads, stat(dev, CCS_STAT_FAILED_READS))			\
+	X(failed_writes, stat(dev, CCS_STAT_FAILED_WRITES))
+
+#define DEFINE_COUNTER(name, value)						\
+	static ssize_t name##_show(struct kobject *kobj,			\
+				   struct kobj_attribute *attr, char *buf)	\
+	{									\
+		struct ccs_device *dev = device_of(kobj);			\
+										\
+		return sysfs_emit(buf, "%llu\n", value);			\
+	}									\
+	static struct kobj_attribute name##_attr = __ATTR_RO(name);
+COUNTERS(DEFINE_COUNTER)
+
+#define LIST_COUNTER(name, value)	&name##_attr.attr,
+
+static struct attribute *stats_attrs[] = {
+	COUNTERS(LIST_COUNTER)
+	NULL
+};
+
+static const struct attribute_group control_group = { .attrs = control_attrs };
+static const struct attribute_group stats_group = { .name = "stats", .attrs = stats_attrs };
+static const struct attribute_group *groups[] = { &control_group, &stats_group, NULL };
+
+/* Groups do not nest, so the folder that holds "stats" has to be a kobject. */
+int ccs_sysfs_init(struct ccs_device *dev)
+{
+	int err;
+
+	dev->folder = kobject_create_and_add("ccswap", &disk_to_dev(dev->disk)->kobj);
+	if (!dev->folder)
+		return -ENOMEM;
+	err = sysfs_create_groups(dev->folder, groups);
+	if (err)
+		ccs_sysfs_exit(dev);
+	return err;
+}
+
+void ccs_sysfs_exit(struct ccs_device *dev)
+{
+	kobject_del(dev->folder);
+	kobject_put(dev->folder);
+}

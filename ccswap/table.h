@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The page table: an entry for each slot, in leaves of one page. A leaf exists
+ * only while one of its slots holds something.
+ *
+ * A leaf's lock covers its existence, its entries and the pool objects that
+ * they name. The locks live outside the leaves, so that one can be taken before
+ * its leaf is made and held while it is freed. Leaves far apart share a lock,
+ * so never hold two. Nothing here sleeps, or may be called from an interrupt.
+ */
+#ifndef CCS_TABLE_H
+#define CCS_TABLE_H
+
+#include <linux/spinlock.h>
+#include <linux/xarray.h>
+
+#include "entry.h"
+
+#define CCS_LEAF_SLOTS	((u32)(PAGE_SIZE / sizeof(struct ccs_entry)))
+#define CCS_TABLE_LOCKS	256
+
+struct ccs_leaf {
+	struct ccs_entry *entries;
+	unsigned int used;	/* entries that are not CCS_EMPTY */
+};
+
+struct ccs_table {
+	struct xarray leaves;
+	atomic_long_t nr_leaves;
+	struct {
+		spinlock_t lock; /* for the leaves that hash to it */
+	} ____cacheline_aligned_in_smp locks[CCS_TABLE_LOCKS];
+};
+
+void ccs_table_init(struct ccs_table *table);
+u64 ccs_table_bytes(struct ccs_table *table);
+
+/* Returns NULL if @slot's leaf does not exist. The lock is held even so. */
+struct ccs_leaf *ccs_table_lock(struct ccs_table *table, u32 slot) __acquires(table);
+
+/* Frees @leaf, which may be NULL, if it has become empty. */
+void ccs_table_unlock(struct ccs_table *table, u32 slot, struct ccs_leaf *leaf)
+	__releases(table);
+
+/* Make the leaf that ccs_table_lock() did not find. Returns NULL on failure. */
+struct ccs_leaf *ccs_table_grow(struct ccs_table *table, u32 slot, gfp_t gfp)
+	__must_hold(table);
+
+/* Advance @slot, if need be, to a leaf that existed a moment ago. */
+bool ccs_table_next(struct ccs_table *table, u32 *slot);
+
+static inline struct ccs_entry *ccs_leaf_entry(struct ccs_leaf *leaf, u32 slot)
+{
+	return &leaf->entries[slot % CCS_LEAF_SLOTS];
+}
+
+/* The first slot after @slot's leaf. */
+static inline u32 ccs_leaf_end(u32 slot)
+{
+	return round_down(slot, CCS_LEAF_SLOTS) + CCS_LEAF_SLOTS;
+}
+
+#endif

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The kernel's LZ4. */
+#include <linux/lz4.h>
+#include <linux/slab.h>
+
+#include "codec.h"
+
+CCS_OPTIONAL(LZ4_compress_default);
+CCS_OPTIONAL(LZ4_decompress_safe);
+
+static bool lz4_present(void)
+{
+	return LZ4_compress_default && LZ4_decompress_safe;
+}
+
+static void *lz4_new_encoder(int level, size_t max_len)
+{
+	return kvmalloc(LZ4_MEM_COMPRESS, GFP_KERNEL);
+}
+
+static size_t lz4_encode(void *encoder, const void *src, size_t len, void *dst)
+{
+	return LZ4_compress_default(src, dst, len, CCS_CODEC_BOUND(len), encoder);
+}
+
+static bool lz4_decode(void *decoder, const void *src, size_t len, void *dst,
+		       size_t dst_len)
+{
+	return LZ4_decompress_safe(src, dst, len, dst_len) == dst_len;
+}
+
+const struct ccs_codec ccs_lz4 = {
+	.name = "lz4",
+	.module = "lz4_compress",
+	.present = lz4_present,
+	.new_encoder = lz4_new_encoder,
+	.encode = lz4_encode,
+	.decode = lz4_decode,
+};

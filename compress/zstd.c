@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The kernel's zstd. */
+#include <linux/slab.h>
+#include <linux/zstd.h>
+
+#include "codec.h"
+
+#define DEFAULT_LEVEL	3
+
+CCS_OPTIONAL(zstd_get_params);
+CCS_OPTIONAL(zstd_cctx_workspace_bound);
+CCS_OPTIONAL(zstd_init_cctx);
+CCS_OPTIONAL(zstd_compress_cctx);
+CCS_OPTIONAL(zstd_dctx_workspace_bound);
+CCS_OPTIONAL(zstd_init_dctx);
+CCS_OPTIONAL(zstd_decompress_dctx);
+CCS_OPTIONAL(zstd_is_error);
+
+struct encoder {
+	zstd_parameters params;
+	zstd_cctx *cctx;
+	u8 workspace[] __aligned(8);
+};
+
+struct decoder {
+	zstd_dctx *dctx;
+	u8 workspace[] __aligned(8);
+};
+
+static bool zstd_present(void)
+{
+	return zstd_compress_cctx && zstd_decompress_dctx;
+}
+
+static void *zstd_new_encoder(int level, size_t max_len)
+{
+	zstd_parameters params = zstd_get_params(level ?: DEFAULT_LEVEL, max_len);
+	size_t size = zstd_cctx_workspace_bound(&params.cParams);
+	struct encoder *e = kvzalloc(struct_size(e, workspace, size), GFP_KERNEL);
+
+	if (!e)
+		return NULL;
+	e->params = params;
+	e->cctx = zstd_init_cctx(e->workspace, size);
+	if (!e->cctx) {
+		kvfree(e);
+		return NULL;
+	}
+	return e;
+}
+
+static void *zstd_new_decoder(void)
+{
+	size_t size = zstd_dctx_workspace_bound();
+	struct decoder *d = kvzalloc(struct_size(d, workspace, size), GFP_KERNEL);
+
+	if (!d)
+		return NULL;
+	d->dctx = zstd_init_dctx(d->workspace, size);
+	if (!d->dctx) {
+		kvfree(d);
+		return NULL;
+	}
+	return d;
+}
+
+static size_t zstd_encode(void *encoder, const void *src, size_t len, void *dst)
+{
+	struct encoder *e = encoder;
+	size_t out = zstd_compress_cctx(e->cctx, dst, CCS_CODEC_BOUND(len), src,
+					len, &e->params);
+
+	return zstd_is_error(out) ? 0 : out;
+}
+
+static bool zstd_decode(void *decoder, const void *src, size_t len, void *dst,
+			size_t dst_len)
+{
+	struct decoder *d = decoder;
+
+	return zstd_decompress_dctx(d->dctx, dst, dst_len, src, len) == dst_len;
+}
+
+const struct ccs_codec ccs_zstd = {
+	.name = "zstd",
+	.module = "zstd_compress",
+	.needs_stable_input = true,
+	.present = zstd_present,
+	.new_encoder = zstd_new_encoder,
+	.new_decoder = zstd_new_decoder,
+	.encode = zstd_encode,
+	.decode = zstd_decode,
+};
