@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A pool keeps objects of any size in order-0 pages. It takes pages as it needs
  * them and gives them back when it is compacted.

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * All that differs between kernels. The rest of the code is written for the
  * newest. Each HAVE_* comes from the file of that name in tools/probes/.

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The set of devices, and /sys/class/ccswap-control. */
 #include <linux/device.h>
 #include <linux/slab.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* A device's life: making it, changing its settings, taking it apart. */
 #include <linux/module.h>
 #include <linux/slab.h>

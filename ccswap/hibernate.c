@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * Recognising a hibernation image. systemd sends it to the swap device with the
  * highest priority, and an image kept in RAM is lost with the power. Failing

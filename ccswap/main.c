@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* ccswap, a compressing swap device: loading and unloading. */
 #include <linux/module.h>
 

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * The blk-mq side: requests are cut into pages and, as a rule, completed on the
  * submitter's CPU before queue_rq() returns.

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* When to compact, and what becomes of a write that finds no room. */
 #include <linux/sched/signal.h>
 #include <linux/sizes.h>

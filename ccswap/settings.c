@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Settings, from text and back. */
 #include <linux/ctype.h>
 #include <linux/printk.h>

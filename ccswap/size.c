@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Sizes as people write them. Also compiled for the host. */
 #include <linux/ctype.h>
 #include <linux/errno.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* What a write, a read and a free do to a slot. */
 #include <linux/highmem.h>
 #include <linux/string.h>

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Each of these takes the slot's lock itself, and none sleeps. */
 #ifndef CCS_SLOT_H
 #define CCS_SLOT_H

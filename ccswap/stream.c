@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Working memory for each online CPU, so that I/O never has to allocate it. */
 #include <linux/cpu.h>
 #include <linux/cpuhotplug.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* /sys/block/ccswapN/ccswap: settings, actions and counters. */
 #include <linux/kobject.h>
 #include <linux/slab.h>

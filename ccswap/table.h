@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * The page table: an entry for each slot, in leaves of one page. A leaf exists
  * only while one of its slots holds something.

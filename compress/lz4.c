@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The kernel's LZ4. */
 #include <linux/lz4.h>
 #include <linux/slab.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The kernel's LZO. */
 #include <linux/slab.h>
 #include <linux/lzo.h>

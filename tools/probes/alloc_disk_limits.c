@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Linux 6.9: a disk is given its limits as it is made. */
 #include <linux/blk-mq.h>
 

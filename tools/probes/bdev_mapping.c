@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Linux 6.10: a block device leads to its inode through its mapping. */
 #include <linux/blkdev.h>
 

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Linux 6.4: class attributes take constant arguments. */
 #include <linux/device.h>
 

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Linux 6.6: a folio has a field for its swap entry. */
 #include <linux/mm.h>
 

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Linux 6.5: a driver's open() takes the disk. */
 #include <linux/blkdev.h>
 

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The module's own sources, compiled for the host against shim.h.
+
+ROOT := ../..
+OUT := $(ROOT)/.build/unit
+
+CFLAGS := -std=gnu11 -g -O1 -Wall -Werror -pthread -fno-strict-aliasing \
+	-fsanitize=address,undefined -fno-sanitize-recover=all \
+	-I$(ROOT) -I$(OUT)/include -include shim.h
+
+size_SOURCES := ccswap/size.c
+pool_SOURCES := alloc/pool.c alloc/cell.c
+
+# The allocators are tested with large pages too.
+PROGRAMS := $(addprefix $(OUT)/,size pool pool-16k)
+SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(pool_SOURCES))
+HEADERS := $(wildcard *.h $(ROOT)/alloc/*.h $(SOURCES:.c=.h))
+
+.PHONY: run
+run: $(PROGRAMS)
+	@status=0; for program in $^; do $$program || status=1; done; exit $$status
+
+# shim.h stands in for every kernel header, so those can be empty.
+$(OUT)/include: $(SOURCES) $(HEADERS)
+	@mkdir -p $@/linux
+	@cd $@ && touch . $(filter-out linux/errno.h,$(shell \
+		sed -n 's/^.include <\(linux\/.*\)>/\1/p' $^))
+
+COMMON := unit.c shim.c $(SOURCES) $(HEADERS) $(OUT)/include
+link = $(CC) $(CFLAGS) -o $@ $< unit.c shim.c $(addprefix $(ROOT)/,$($*_SOURCES))
+
+$(OUT)/%: %.c $(COMMON)
+	$(link)
+
+$(OUT)/%-16k: %.c $(COMMON)
+	$(link) -DPAGE_SHIFT=14

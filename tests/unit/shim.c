@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdatomic.h>
+
+#include "unit.h"
+
+__thread int shim_cpu, shim_mapped, shim_fail_one_in;
+atomic_t shim_pages;
+
+bool atomic_inc_not_zero(atomic_t *a)
+{
+	int seen = *a;
+
+	while (seen && !atomic_compare_exchange_weak(a, &seen, seen + 1))
+		;
+	return seen;
+}
+
+static bool should_fail(gfp_t gfp)
+{
+	return (gfp & GFP_NOWAIT) && shim_fail_one_in && !random_below(shim_fail_one_in);
+}
+
+void *kzalloc(size_t size, gfp_t gfp)
+{
+	assert(!(gfp & __GFP_HIGHMEM));
+	return should_fail(gfp) ? NULL : calloc(1, size);
+}
+
+struct page *alloc_page(gfp_t gfp)
+{
+	if (should_fail(gfp))
+		return NULL;
+	shim_pages++;
+	return memset(malloc(PAGE_SIZE), 0x5a, PAGE_SIZE);
+}
+
+void __free_page(struct page *page)
+{
+	assert(page);
+	shim_pages--;
+	free(page);
+}
+
+int xa_alloc(struct xarray *xa, u32 *id, void *entry, u32 limit, gfp_t gfp)
+{
+	if (should_fail(gfp))
+		return -ENOMEM;
+	xa_lock(xa);
+	for (*id = 0; xa->slots[*id]; ++*id)
+		assert(*id < min_t(u32, limit, XA_SIZE - 1));
+	xa->slots[*id] = entry;
+	xa_unlock(xa);
+	return 0;
+}
+
+void xa_erase(struct xarray *xa, unsigned long index)
+{
+	xa_lock(xa);
+	xa->slots[index] = NULL;
+	xa_unlock(xa);
+}
+
+void *xa_next(struct xarray *xa, unsigned long *index)
+{
+	for (; *index < XA_SIZE; ++*index)
+		if (xa->slots[*index])
+			return xa->slots[*index];
+	return NULL;
+}

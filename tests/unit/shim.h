@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* As much of the kernel as the sources under test use. */
+#ifndef SHIM_H
+#define SHIM_H
+
+#include <assert.h>
+#include <ctype.h>
+#include <errno.h>
+#include <limits.h>
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef uint8_t u8;
+typedef uint16_t u16;
+typedef uint32_t u32;
+typedef unsigned long long u64;
+typedef long long s64;
+typedef unsigned int gfp_t;
+
+#define __percpu
+#define __must_hold(lock)
+#define ____cacheline_aligned_in_smp
+
+#define WARN_ON(condition)	assert(!(condition))
+#define container_of(p, type, member) ((type *)((char *)(p) - offsetof(type, member)))
+
+/* Arithmetic */
+
+#define BIT(n)			(1UL << (n))
+#define ALIGN_DOWN(x, a)	((x) & ~((typeof(x))(a) - 1))
+#define ALIGN(x, a)		ALIGN_DOWN((x) + (a) - 1, a)
+#define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
+#define min(a, b)		({ typeof(a) _a = (a); typeof(b) _b = (b); _a < _b ? _a : _b; })
+#define max(a, b)		({ typeof(a) _c = (a); typeof(b) _d = (b); _c > _d ? _c : _d; })
+#define min_t(type, a, b)	min((type)(a), (type)(b))
+#define clamp_t(type, x, lo, hi) min_t(type, max((type)(x), (type)(lo)), hi)
+#define order_base_2(n)		(64 - __builtin_clzll((n) - 1))
+#define roundup_pow_of_two(n)	BIT(order_base_2(n))
+#define div_u64(n, d)		((u64)(n) / (u32)(d))
+#define div64_u64(n, d)		((u64)(n) / (u64)(d))
+#define mul_u64_u64_div_u64(a, b, c) ((u64)((unsigned __int128)(a) * (b) / (c)))
+#define check_add_overflow	__builtin_add_overflow
+#define check_mul_overflow	__builtin_mul_overflow
+
+static inline const char *skip_spaces(const char *text)
+{
+	while (isspace(*text))
+		text++;
+	return text;
+}
+
+/* Atomics and locks */
+
+#define READ_ONCE(x)		__atomic_load_n(&(x), __ATOMIC_RELAXED)
+#define WRITE_ONCE(x, v)	__atomic_store_n(&(x), v, __ATOMIC_RELAXED)
+#define smp_load_acquire(p)	__atomic_load_n(p, __ATOMIC_ACQUIRE)
+#define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE)
+
+typedef _Atomic int atomic_t;
+typedef _Atomic s64 atomic64_t;
+
+#define atomic_read(a)		(+*(a))
+#define atomic_set(a, n)	(*(a) = (n))
+#define atomic_add(n, a)	(*(a) += (n))
+#define atomic_sub_and_test(n, a) (!(*(a) -= (n)))
+#define atomic64_read		atomic_read
+#define atomic64_add		atomic_add
+#define atomic64_sub(n, a)	(*(a) -= (n))
+
+bool atomic_inc_not_zero(atomic_t *a);
+
+struct mutex {
+	pthread_mutex_t mutex;
+};
+
+typedef struct mutex spinlock_t;
+
+#define mutex_init(m)		pthread_mutex_init(&(m)->mutex, NULL)
+#define mutex_destroy(m)	pthread_mutex_destroy(&(m)->mutex)
+#define mutex_lock(m)		pthread_mutex_lock(&(m)->mutex)
+#define mutex_unlock(m)		pthread_mutex_unlock(&(m)->mutex)
+#define spin_lock_init		mutex_init
+#define spin_lock		mutex_lock
+#define spin_unlock		mutex_unlock
+
+/* CPUs: each thread says which one it is. */
+
+#define NR_CPUS	4
+
+extern __thread int shim_cpu;
+
+#define alloc_percpu(type)	((type *)calloc(NR_CPUS, sizeof(type)))
+#define free_percpu		free
+#define per_cpu_ptr(p, cpu)	((p) + (cpu))
+#define raw_cpu_ptr(p)		per_cpu_ptr(p, shim_cpu)
+#define for_each_possible_cpu(cpu) for ((cpu) = 0; (cpu) < NR_CPUS; (cpu)++)
+
+struct percpu_counter {
+	atomic64_t count;
+};
+
+#define percpu_counter_init(c, n, gfp)		((c)->count = (n))
+#define percpu_counter_destroy(c)		assert(!(c)->count)
+#define percpu_counter_add_batch(c, n, batch)	((c)->count += (n))
+#define percpu_counter_sum_positive(c)		max(atomic_read(&(c)->count), 0LL)
+#define percpu_counter_read_positive		percpu_counter_sum_positive
+
+/* Memory. Each page is a block of its own, so ASan sees any access across two. */
+
+#ifndef PAGE_SHIFT
+#define PAGE_SHIFT		12
+#endif
+#define PAGE_SIZE		BIT(PAGE_SHIFT)
+#define PFN_DOWN(x)		((x) >> PAGE_SHIFT)
+#define PFN_UP(x)		PFN_DOWN((x) + PAGE_SIZE - 1)
+#define offset_in_page(x)	((unsigned long)(x) % PAGE_SIZE)
+
+enum { GFP_KERNEL, GFP_NOWAIT, __GFP_NOWARN = 2, __GFP_MEMALLOC = 4, __GFP_HIGHMEM = 8 };
+
+struct page;
+
+extern atomic_t shim_pages;		/* allocated now */
+extern __thread int shim_mapped;	/* kmap_local_page() not yet undone */
+extern __thread int shim_fail_one_in;	/* of the allocations that cannot wait */
+
+void *kzalloc(size_t size, gfp_t gfp);
+struct page *alloc_page(gfp_t gfp);
+void __free_page(struct page *page);
+
+#define kfree			free
+#define kmap_local_page(page)	(shim_mapped++, (void *)(page))
+#define kunmap_local(address)	((void)(address), shim_mapped--)
+
+/* An xarray that is a plain array. */
+
+#define XA_SIZE	16384
+
+struct xarray {
+	struct mutex lock;
+	void *_Atomic slots[XA_SIZE];
+};
+
+#define XA_LIMIT(lo, hi)	(hi)
+#define xa_init_flags(xa, f)	mutex_init(&(xa)->lock)
+#define xa_destroy(xa)		mutex_destroy(&(xa)->lock)
+#define xa_lock(xa)		mutex_lock(&(xa)->lock)
+#define xa_unlock(xa)		mutex_unlock(&(xa)->lock)
+#define xa_load(xa, index)	((void *)(xa)->slots[index])
+#define xa_for_each_start(xa, index, entry, start) \
+	for ((index) = (start); ((entry) = xa_next(xa, &(index))); (index)++)
+
+int xa_alloc(struct xarray *xa, u32 *id, void *entry, u32 limit, gfp_t gfp);
+void xa_erase(struct xarray *xa, unsigned long index);
+void *xa_next(struct xarray *xa, unsigned long *index);
+
+#endif
