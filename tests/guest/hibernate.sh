@@ -7,6 +7,8 @@
 
 # Writes an image to the device, and resumes from it without a reboot.
 hibernate_to() {
+	# Letting go of a cached host file later on would wait for the host for ever.
+	put /proc/sys/vm/drop_caches 3
 	put /sys/power/resume "$(<"/sys/block/${1##*/}/dev")"
 	put /sys/power/disk test_resume
 	put /sys/power/state disk

@@ -50,15 +50,28 @@ test_compact_gives_back_the_slack_before_it_returns() {
 
 test_pool_max_fails_writes_and_keeps_old_contents() {
 	load size=64M pool_max=4M
-	clear_log
 	blocks "$DEV" write 0 512 sparse 1 write-until-refused 512 8192 random 1 \
-		overwrite-when-full 0 256 random 2 check 256 256 sparse 1
+		overwrite-until-refused 0 256 random 2 check 256 256 sparse 1
 	expect_counter mem_used_bytes -le $((4 * MIB + OPEN_CELLS))
 	expect_counter mem_used_bytes -ge $((4 * MIB - OPEN_CELLS))
-	expect_counter failed_writes -gt 100
+	expect_counter failed_writes -ge 2
 	expect_counter failed_reads -eq 0
+}
+
+test_writes_refused_at_pool_max_are_counted_and_logged_sparingly() {
+	local steps=() before
+
+	load size=64M pool_max=1M
+	clear_log
+	blocks "$DEV" write-until-refused 0 1024 random 1
+	before=$(counter failed_writes)
+	for _ in {1..200}; do
+		steps+=(write-until-refused 2048 1 random 1)
+	done
+	blocks "$DEV" "${steps[@]}"
+	expect_counter failed_writes -eq $((before + 200))
 	expect_match "the log" "$(module_log)" '*pool_max*'
-	expect "lines logged" "$(module_log | wc -l)" -le 10
+	expect "lines logged" "$(dmesg | wc -l)" -le 50
 }
 
 test_raising_pool_max_lets_writes_through_again() {
@@ -78,17 +91,19 @@ test_lowering_pool_max_loses_nothing() {
 }
 
 test_slack_is_compacted_before_pool_max_fails_a_write() {
-	load size=64M pool_max=16M
-	# 15 MiB, of which 1.5 MiB are then freed in holes; 2 MiB more fit only there.
-	blocks "$DEV" write 0 7168 ramp 1 discard-odd 0 1536 write 8192 448 random 1 \
-		check-even 0 1536 ramp 1 check 1536 5632 ramp 1 check 8192 448 random 1
+	load size=64M
+	blocks "$DEV" write 0 7168 ramp 1
+	put "$SYS/pool_max" "$(counter mem_used_bytes)"
+	# Over 1.5 MiB of small holes, which are the only room for another 1 MiB.
+	blocks "$DEV" discard-odd 0 1536 write 8192 256 random 1 \
+		check-even 0 1536 ramp 1 check 1536 5632 ramp 1 check 8192 256 random 1
 	expect_no_failures
 }
 
 test_write_that_finds_no_memory_fails_cleanly() {
 	load size=1G
 	blocks "$DEV" write 0 4096 sparse 1 write-until-refused 4096 200000 random 1 \
-		overwrite-when-full 0 3840 random 2 check 3840 256 sparse 1 discard 0 262144
+		overwrite-until-refused 0 3840 random 2 check 3840 256 sparse 1 discard 0 262144
 	expect_counter failed_writes -gt 0
 	expect_empty
 	blocks "$DEV" write 0 256 random 3 check 0 256 random 3

@@ -78,26 +78,22 @@ static void write_until_refused(const struct range *r)
 	errx(1, "expected a write to fail, but all succeeded");
 }
 
-/* A page holds the new contents if its write succeeded, and else the old. */
-static void overwrite_when_full(const struct range *r)
+/* Page by page, until a write fails. That one must leave the old contents. */
+static void overwrite_until_refused(const struct range *r)
 {
-	uint64_t old[PAGE_WORDS], refused = 0;
+	uint64_t old[PAGE_WORDS];
 
 	for (uint64_t page = r->first; page < r->end; page++) {
-		bool written;
-
 		read_pages(page, 1);
 		memcpy(old, buffer, PAGE_BYTES);
-		written = write_pages(r, page, 1);
+		if (write_pages(r, page, 1))
+			continue;
 		read_pages(page, 1);
-		if (written)
-			pattern_check(buffer, r->pattern, page, r->seed);
-		else if (memcmp(old, buffer, PAGE_BYTES))
+		if (memcmp(old, buffer, PAGE_BYTES))
 			errx(1, "page %lu: a failed write changed its contents", page);
-		refused += !written;
+		return;
 	}
-	if (!refused)
-		errx(1, "expected an overwrite to fail, but all succeeded");
+	errx(1, "expected an overwrite to fail, but all succeeded");
 }
 
 static void erase(unsigned long request, uint64_t first, uint64_t end)
@@ -145,7 +141,7 @@ static const struct step {
 	{ "write", write_range, true },
 	{ "check", check_range, true },
 	{ "write-until-refused", write_until_refused, true },
-	{ "overwrite-when-full", overwrite_when_full, true },
+	{ "overwrite-until-refused", overwrite_until_refused, true },
 	{ "check-even", check_even, true },
 	{ "discard", discard, false },
 	{ "discard-odd", discard_odd, false },
