@@ -9,6 +9,7 @@ from host import REPO, BenchError
 
 PAGE = REPO / "docs" / "benchmarks.md"
 MIB = 1 << 20
+MET, MISSED = "met", "**missed**"
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Target:
     def verdict(self, figure: float) -> str:
         """Say whether the figure is within the bound."""
         met = figure >= self.limit if self.at_least else figure <= self.limit
-        return "met" if met else "**missed**"
+        return MET if met else MISSED
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,20 @@ class Row:
                 f"{ratio:.3f}", *judgement]
 
 
+@dataclass(frozen=True)
+class Killed:
+    """Stands in for the figures of a workload that ran out of memory on either device."""
+
+    measure: str
+    ours: bool
+    peer: bool
+
+    def cells(self) -> list[str]:
+        """Return the row under the headings of comparison()."""
+        fates = ("killed" if killed else "finished" for killed in (self.ours, self.peer))
+        return [self.measure, *fates, "", "not killed", MISSED if self.ours else MET]
+
+
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Lay out a table that also lines up as plain text."""
     lines = [headings, *rows]
@@ -59,7 +74,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
 
 
-def comparison(rows: Iterable[Row], peer: str = "zram") -> str:
+def comparison(rows: Iterable[Row | Killed], peer: str = "zram") -> str:
     """Lay out figures beside their peer's and their targets."""
     return table(["measure", "ccswap", peer, "ratio", "target", "result"],
                  (row.cells() for row in rows))

@@ -5,15 +5,20 @@
 # shellcheck source=tests/bench/guest.sh
 . tests/bench/guest.sh
 
+KILLED=$((128 + 9))
+
 load_corpus "$1"
 for codec in "${@:4}"; do
 	for driver in "${DRIVERS[@]}"; do
 		"${driver}_create" 1G "$codec"
 		swap_on "$driver"
 		echo 3 > /proc/sys/vm/drop_caches
+		status=0
 		result=$(workload --mib "$2" --touches "$3" --writes 100 --check \
-			--watch "$(stored_counter "$driver")" "$SCRATCH/corpus" fill random)
-		record "driver=$driver codec=$codec $result"
+			--watch "$(stored_counter "$driver")" "$SCRATCH/corpus" fill random) || status=$?
+		# Running out of memory is a result; wrong data is a failure.
+		((status == 0 || status == KILLED)) || exit "$status"
+		record "driver=$driver codec=$codec killed=$((status == KILLED)) $result"
 		swapoff "/dev/${driver}0"
 		"${driver}_destroy"
 	done
