@@ -47,6 +47,8 @@ struct header {
 struct tail {
 	spinlock_t lock; /* for @cell, and for appending to it */
 	struct cell *cell;
+	/* Compaction reuses what it has emptied, which spares clearing a new page. */
+	struct page *spare;
 };
 
 /**
@@ -57,7 +59,7 @@ struct tail {
  * @start: where the first object is. Compaction advances it.
  * @end: where the next object goes.
  * @tail: where the cell was opened.
- * @pages: those that cover @start to @end; the rest are NULL.
+ * @pages: only those that cover @start to @end are valid.
  */
 struct cell {
 	atomic_t live;
@@ -78,6 +80,7 @@ struct cell {
  *	kept apart from new ones.
  * @cells: every cell. Its lock is taken as one opens or is freed.
  * @hand: where compaction looks next.
+ * @victim: the cell that it is emptying, from the start.
  */
 struct cell_pool {
 	struct ccs_pool pool;
@@ -85,6 +88,7 @@ struct cell_pool {
 	struct tail survivors;
 	struct xarray cells;
 	unsigned long hand;
+	struct cell *victim;
 };
 
 static struct cell_pool *to_cell_pool(struct ccs_pool *pool)
@@ -146,10 +150,8 @@ static void copy_in(struct cell *cell, u32 offset, const void *src, u32 len)
 
 static void put_pages(struct cell_pool *cp, struct cell *cell, u32 from, u32 to)
 {
-	for (; from < to; from++) {
+	for (; from < to; from++)
 		ccs_pool_put_page(&cp->pool, cell->pages[from]);
-		cell->pages[from] = NULL;
-	}
 }
 
 static void cell_put(struct cell_pool *cp, struct cell *cell, u32 amount)
@@ -205,7 +207,8 @@ static int append(struct cell_pool *cp, struct tail *tail, u32 owner, u32 len,
 	offset = cell->end;
 
 	for (i = PFN_UP(offset); i < PFN_UP(offset + size); i++) {
-		cell->pages[i] = ccs_pool_get_page(&cp->pool, gfp);
+		cell->pages[i] = tail->spare ?: ccs_pool_get_page(&cp->pool, gfp);
+		tail->spare = NULL;
 		if (cell->pages[i])
 			continue;
 		put_pages(cp, cell, PFN_UP(offset), i);
@@ -287,10 +290,9 @@ static int cell_move(struct ccs_pool *pool, u64 *handle)
 {
 	struct cell_pool *cp = to_cell_pool(pool);
 	struct tail *tail = &cp->survivors;
-	u32 from, done, n;
-	struct cell *cell = cell_of(cp, *handle, &from);
+	struct cell *cell = cp->victim;
+	u32 from = cell->start, done, n;
 	struct header header = read_header(cell, from);
-	u64 old = *handle;
 	int to;
 
 	spin_lock(&tail->lock);
@@ -311,7 +313,8 @@ static int cell_move(struct ccs_pool *pool, u64 *handle)
 	}
 	spin_unlock(&tail->lock);
 
-	cell_free(pool, old);
+	/* The walk passes it next, so it need not be marked, nor count as slack. */
+	atomic_sub(footprint(header.len), &cell->live);
 	return 0;
 }
 
@@ -368,24 +371,43 @@ static struct cell *choose_victim(struct cell_pool *cp)
 	return cell;
 }
 
-/* Pages are freed behind the walk, so it needs little more than it began with. */
-static int evacuate(struct cell_pool *cp, struct cell *cell)
+/* Pages are let go behind the walk, so it needs little more than it began with. */
+static void pass_object(struct cell_pool *cp, struct cell *cell, u32 size)
+{
+	u32 first = PFN_DOWN(cell->start);
+
+	cell->start += size;
+	if (first < PFN_DOWN(cell->start) && !cp->survivors.spare)
+		cp->survivors.spare = cell->pages[first++];
+	put_pages(cp, cell, first, PFN_DOWN(cell->start));
+}
+
+/* Returns the dead bytes that it passed, or -ENOMEM. */
+static long evacuate(struct cell_pool *cp, struct cell *cell)
 {
 	struct ccs_pool *pool = &cp->pool;
+	long dead = 0;
+	int err = 0;
 
+	cp->victim = cell;
 	while (cell->start < cell->end) {
-		u32 offset = cell->start;
-		struct header header = read_header(cell, offset);
+		struct header header = read_header(cell, cell->start);
 		u32 size = footprint(header.len & ~DEAD);
 
-		if (!(header.len & DEAD) &&
-		    pool->evict(pool->user, header.owner, handle_of(cell, offset)))
-			return -ENOMEM;
-		cell->start += size;
-		ccs_pool_add_slack(pool, -(s64)size);
-		put_pages(cp, cell, PFN_DOWN(offset), PFN_DOWN(cell->start));
+		if (!(header.len & DEAD))
+			err = pool->evict(pool->user, header.owner, handle_of(cell, cell->start));
+		if (err)
+			break;
+		/* Look again: it may have died before its owner was locked. */
+		if (read_header(cell, cell->start).len & DEAD)
+			dead += size;
+		pass_object(cp, cell, size);
 	}
-	return 0;
+	ccs_pool_add_slack(pool, -dead);
+	if (cp->survivors.spare)
+		ccs_pool_put_page(pool, cp->survivors.spare);
+	cp->survivors.spare = NULL;
+	return err ?: dead;
 }
 
 static long cell_compact(struct ccs_pool *pool)
@@ -393,7 +415,6 @@ static long cell_compact(struct ccs_pool *pool)
 	struct cell_pool *cp = to_cell_pool(pool);
 	struct cell *cell = choose_victim(cp);
 	long dead;
-	int err;
 
 	if (!cell)
 		return 0;
@@ -403,10 +424,9 @@ static long cell_compact(struct ccs_pool *pool)
 		close_tail(cp, cell->tail);
 	spin_unlock(&cell->tail->lock);
 
-	dead = dead_bytes(cell);
-	err = evacuate(cp, cell);
+	dead = evacuate(cp, cell);
 	cell_put(cp, cell, 1);
-	return err ?: dead;
+	return dead;
 }
 
 static struct ccs_pool *cell_create(void)

@@ -60,7 +60,7 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	int err;
 
 	/* Swapping out frees memory, even from a worker that is not reclaim. */
-	gfp |= ccs_io_is_swapout(io) ? __GFP_MEMALLOC : __GFP_HIGH;
+	gfp |= ccs_io_is_swapout(io) ? __GFP_MEMALLOC : __GFP_NOMEMALLOC;
 
 	stream = ccs_stream_get();
 	if (first.bv_len == PAGE_SIZE) {

@@ -8,16 +8,18 @@
 #include "room.h"
 
 /*
- * How much slack is left, as one part in so many of the pool. The fuller cells
- * are kept, the more must be copied to empty one, so a busy pool is left looser
- * than a quiet one.
+ * How much slack is left, as one part in so many. The fuller cells are kept, the
+ * more must be copied to empty one, so a busy pool is left looser than a quiet
+ * one. But slack is RAM that programs lack, and they pay for it in faults, so
+ * the larger the pool's share of RAM, the tighter it is kept.
  */
-#define BUSY_START	6
-#define BUSY_STOP	7
+#define BUSY_OF_RAM	32
+#define BUSY_LOOSEST	8
+#define BUSY_TIGHTEST	16
 #define QUIET_START	32
 #define QUIET_STOP	64
-/* Less than this does not wake the worker of a busy pool. */
-#define BUSY_FLOOR	(256 * PAGE_SIZE)
+/* Less work than this does not wake the worker of a busy pool. */
+#define BUSY_BATCH	(128 * PAGE_SIZE)
 
 /* A pool is quiet after SETTLE_TIME with fewer than QUIET_FREES. */
 #define SETTLE_TIME	(HZ / 2)
@@ -34,9 +36,11 @@ bool ccs_room_is_full(struct ccs_device *dev)
 	return ccs_mem_used(dev) >> PAGE_SHIFT >= limit;
 }
 
-static u64 part_of_pool(struct ccs_device *dev, u32 parts)
+static u64 busy_slack(struct ccs_device *dev)
 {
-	return div_u64(ccs_pool_held(dev->pool), parts);
+	u64 held = ccs_pool_held(dev->pool);
+
+	return clamp(ccs_ram_bytes() / BUSY_OF_RAM, held / BUSY_TIGHTEST, held / BUSY_LOOSEST);
 }
 
 /* Slack that arises meanwhile is not chased, so this ends however busy we are. */
@@ -66,7 +70,7 @@ static void trim(struct work_struct *work)
 {
 	struct ccs_device *dev = container_of(work, struct ccs_device, room.trim);
 
-	compact_down_to(dev, part_of_pool(dev, BUSY_STOP));
+	compact_down_to(dev, busy_slack(dev));
 }
 
 static void settle(struct work_struct *work)
@@ -80,9 +84,8 @@ static void settle(struct work_struct *work)
 	room->frees_seen = frees;
 	if (busy)
 		queue_delayed_work(room->wq, &room->settle, SETTLE_TIME);
-	else if (slack > part_of_pool(dev, QUIET_START))
-		compact_down_to(dev, div_u64(ccs_stat_read(dev->stats, CCS_STAT_COMPRESSED),
-					     QUIET_STOP));
+	else if (slack > ccs_pool_held(dev->pool) / QUIET_START)
+		compact_down_to(dev, ccs_stat_read(dev->stats, CCS_STAT_COMPRESSED) / QUIET_STOP);
 }
 
 /* An object was freed. */
@@ -94,8 +97,7 @@ void ccs_room_freed(struct ccs_device *dev)
 	ccs_stat_add(dev->stats, CCS_STAT_FREES, 1);
 	if (!delayed_work_pending(&room->settle))
 		queue_delayed_work(room->wq, &room->settle, SETTLE_TIME);
-	if (slack > BUSY_FLOOR && slack * BUSY_START > ccs_pool_held(dev->pool) &&
-	    !work_pending(&room->trim))
+	if (slack > busy_slack(dev) + BUSY_BATCH && !work_pending(&room->trim))
 		queue_work(room->wq, &room->trim);
 }
 
@@ -103,7 +105,6 @@ void ccs_room_park(struct ccs_device *dev, struct ccs_io *io)
 {
 	struct ccs_room *room = &dev->room;
 
-	io->deadline = jiffies + PARK_TIME;
 	spin_lock(&room->lock);
 	list_add_tail(&io->link, &room->parked);
 	/* Under the lock, so that the device outlives this call. */
@@ -114,6 +115,16 @@ void ccs_room_park(struct ccs_device *dev, struct ccs_io *io)
 static bool make_room(struct ccs_device *dev)
 {
 	return ccs_pool_slack(dev->pool) >= PAGE_SIZE && ccs_pool_compact(dev->pool) > 0;
+}
+
+/* One clock for all writes, or each of a long queue would wait its turn anew. */
+static bool has_waited_enough(struct ccs_room *room)
+{
+	if (!room->stuck || time_after(jiffies, room->last_try + PARK_TIME))
+		room->deadline = jiffies + PARK_TIME;
+	room->stuck = true;
+	room->last_try = jiffies;
+	return time_after(jiffies, room->deadline);
 }
 
 /* Returns false if @io should wait longer. Otherwise it has been completed. */
@@ -127,8 +138,10 @@ static bool retry_write(struct ccs_device *dev, struct ccs_io *io)
 	} while ((err == -ENOSPC || err == -ENOMEM) && make_room(dev));
 
 	/* Reclaim may yet find memory, unless it is reclaim that waits for us. */
-	if (err == -ENOMEM && !ccs_io_is_swapout(io) && time_before(jiffies, io->deadline))
+	if (err == -ENOMEM && !ccs_io_is_swapout(io) && !has_waited_enough(&dev->room))
 		return false;
+	if (!err)
+		dev->room.stuck = false;
 
 	if (err == -ENOSPC)
 		ccs_log_ratelimited(KERN_WARNING, dev,

@@ -6,9 +6,9 @@
 /* Its entries, its descriptor and its place in the index. */
 #define LEAF_BYTES	(PAGE_SIZE + sizeof(struct ccs_leaf) + sizeof(void *))
 
-static spinlock_t *lock_of(struct ccs_table *table, u32 slot)
+static struct ccs_stripe *stripe_of(struct ccs_table *table, u32 slot)
 {
-	return &table->locks[slot / CCS_LEAF_SLOTS % CCS_TABLE_LOCKS].lock;
+	return &table->stripes[slot / CCS_LEAF_SLOTS % CCS_STRIPES];
 }
 
 void ccs_table_init(struct ccs_table *table)
@@ -16,8 +16,8 @@ void ccs_table_init(struct ccs_table *table)
 	int i;
 
 	xa_init(&table->leaves);
-	for (i = 0; i < CCS_TABLE_LOCKS; i++)
-		spin_lock_init(&table->locks[i].lock);
+	for (i = 0; i < CCS_STRIPES; i++)
+		spin_lock_init(&table->stripes[i].lock);
 }
 
 u64 ccs_table_bytes(struct ccs_table *table)
@@ -27,8 +27,13 @@ u64 ccs_table_bytes(struct ccs_table *table)
 
 struct ccs_leaf *ccs_table_lock(struct ccs_table *table, u32 slot)
 {
-	spin_lock(lock_of(table, slot));
-	return xa_load(&table->leaves, slot / CCS_LEAF_SLOTS);
+	struct ccs_stripe *stripe = stripe_of(table, slot);
+	u32 index = slot / CCS_LEAF_SLOTS;
+
+	spin_lock(&stripe->lock);
+	if (!stripe->last || stripe->last->index != index)
+		stripe->last = xa_load(&table->leaves, index);
+	return stripe->last;
 }
 
 static void free_leaf(struct ccs_leaf *leaf)
@@ -39,24 +44,27 @@ static void free_leaf(struct ccs_leaf *leaf)
 
 void ccs_table_unlock(struct ccs_table *table, u32 slot, struct ccs_leaf *leaf)
 {
+	struct ccs_stripe *stripe = stripe_of(table, slot);
+
 	if (leaf && !leaf->used) {
-		xa_erase(&table->leaves, slot / CCS_LEAF_SLOTS);
+		stripe->last = NULL;
+		xa_erase(&table->leaves, leaf->index);
 		atomic_long_dec(&table->nr_leaves);
 		free_leaf(leaf);
 	}
-	spin_unlock(lock_of(table, slot));
+	spin_unlock(&stripe->lock);
 }
 
 struct ccs_leaf *ccs_table_grow(struct ccs_table *table, u32 slot, gfp_t gfp)
 {
 	struct ccs_leaf *leaf = kzalloc(sizeof(*leaf), gfp);
 
-	lockdep_assert_held(lock_of(table, slot));
+	lockdep_assert_held(&stripe_of(table, slot)->lock);
 	if (!leaf)
 		return NULL;
 	leaf->entries = (void *)get_zeroed_page(gfp);
-	if (!leaf->entries ||
-	    xa_insert(&table->leaves, slot / CCS_LEAF_SLOTS, leaf, gfp)) {
+	leaf->index = slot / CCS_LEAF_SLOTS;
+	if (!leaf->entries || xa_insert(&table->leaves, leaf->index, leaf, gfp)) {
 		free_leaf(leaf);
 		return NULL;
 	}

@@ -17,19 +17,23 @@
 #include "entry.h"
 
 #define CCS_LEAF_SLOTS	((u32)(PAGE_SIZE / sizeof(struct ccs_entry)))
-#define CCS_TABLE_LOCKS	256
+#define CCS_STRIPES	256
 
 struct ccs_leaf {
 	struct ccs_entry *entries;
+	u32 index;		/* in ccs_table.leaves */
 	unsigned int used;	/* entries that are not CCS_EMPTY */
 };
+
+struct ccs_stripe {
+	spinlock_t lock; /* for the leaves that hash to it */
+	struct ccs_leaf *last;	/* the one last used, to spare a lookup */
+} ____cacheline_aligned_in_smp;
 
 struct ccs_table {
 	struct xarray leaves;
 	atomic_long_t nr_leaves;
-	struct {
-		spinlock_t lock; /* for the leaves that hash to it */
-	} ____cacheline_aligned_in_smp locks[CCS_TABLE_LOCKS];
+	struct ccs_stripe stripes[CCS_STRIPES];
 };
 
 void ccs_table_init(struct ccs_table *table);

@@ -66,10 +66,11 @@ typedef _Atomic s64 atomic64_t;
 #define atomic_read(a)		(+*(a))
 #define atomic_set(a, n)	(*(a) = (n))
 #define atomic_add(n, a)	(*(a) += (n))
+#define atomic_sub(n, a)	(*(a) -= (n))
 #define atomic_sub_and_test(n, a) (!(*(a) -= (n)))
 #define atomic64_read		atomic_read
 #define atomic64_add		atomic_add
-#define atomic64_sub(n, a)	(*(a) -= (n))
+#define atomic64_sub		atomic_sub
 
 bool atomic_inc_not_zero(atomic_t *a);
 
