@@ -11,7 +11,11 @@ hibernate_to() {
 	put /proc/sys/vm/drop_caches 3
 	put /sys/power/resume "$(<"/sys/block/${1##*/}/dev")"
 	put /sys/power/disk test_resume
-	put /sys/power/state disk
+	put /sys/power/state disk && return
+	# Linux 6.1 writes the image, then finds its own swap device busy. Resuming
+	# as at boot works, and takes us back into the line above, which succeeds.
+	put /sys/power/resume "$(</sys/power/resume)"
+	return 1
 }
 
 test_hibernation_image_is_refused() {
