@@ -143,8 +143,8 @@ test_endless_incompressible_program_is_killed() {
 	before=$(vmstat pswpout)
 	(expendable memory private 2048 random fill) || status=$?
 	expect "exit status" "$status" -eq 137
-	# A livelock would send the same pages out again and again.
-	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $((4 * $(ram_bytes) / PAGE))
+	# No more writes, failed ones included, than would fill a disk of this size.
+	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $(($(<"$SYS/size") / PAGE))
 	start_program private 8 mixed
 	evict
 	check_from_swap
