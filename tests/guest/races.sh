@@ -148,11 +148,19 @@ test_sysfs_is_safe_while_devices_come_and_go() {
 	expect "devices" "$(devices)" = ''
 }
 
+try_to_open() {
+	if true <"$DEV"; then
+		: >/run/opened
+	fi
+} 2>/dev/null
+
 test_opening_races_safely_with_removal() {
 	load size=0
-	meanwhile eval ": 2>/dev/null <$DEV || true"
+	meanwhile try_to_open
 	for _ in {1..20}; do
+		rm -f /run/opened
 		add size=4M
+		eventually test -e /run/opened
 		eventually remove 0
 	done
 	stop_meanwhile

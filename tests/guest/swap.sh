@@ -31,7 +31,12 @@ test_several_programs_swap_at_once() {
 	load_as_swap
 	before=$(vmstat pswpout)
 	for _ in 1 2 3 4; do
-		expendable memory private "$(ram_mib 30)" mixed fill wander check &
+		{
+			echo fill
+			# None may finish before the others have filled RAM.
+			eventually expect_swapped_out "$before" "$(ram_mib 10)"
+			echo wander check
+		} | expendable memory private "$(ram_mib 30)" mixed >/dev/null &
 		pids+=($!)
 	done
 	for pid in "${pids[@]}"; do
