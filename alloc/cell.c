@@ -4,23 +4,26 @@
  *
  * A cell is a short log of objects, back to back across order-0 pages that are
  * added as it fills. Each CPU appends to a cell of its own. Freeing an object
- * only marks it dead; a cell goes back to the kernel when its last object dies,
- * or when compaction has moved the survivors out.
+ * marks it dead, and a new one of about its size may take its place. A cell goes
+ * back to the kernel when its last object dies, or when compaction has moved the
+ * survivors out.
  */
 #include <linux/highmem.h>
 #include <linux/log2.h>
 #include <linux/percpu.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>
 #include <linux/xarray.h>
 
+#include "holes.h"
 #include "pool.h"
 
 /*
  * Part of a cell's last page is lost, so the larger the cell, the less. This
  * many pages leave room for the rest of struct cell in a 256-byte allocation.
  */
-#define CELL_PAGES	29
+#define CELL_PAGES	27
 #define CELL_SIZE	(CELL_PAGES * PAGE_SIZE)
 
 /* A handle is a cell's number and an offset in it, in grains. */
@@ -30,7 +33,7 @@
 #define CELL_IDS	XA_LIMIT(0, BIT(CCS_HANDLE_BITS - OFFSET_BITS) - 1)
 
 /* Compaction takes the emptiest of this many cells... */
-#define SAMPLE		64
+#define SAMPLE		32
 /* ...if at least this much of it, out of WHOLE, is dead. */
 #define WHOLE		1024
 #define WORTH_MOVING	(WHOLE / 64)
@@ -58,7 +61,11 @@ struct tail {
  * @id: its index in cell_pool.cells.
  * @start: where the first object is. Compaction advances it.
  * @end: where the next object goes.
+ * @serial: tells it from earlier cells of that @id. 0 once compaction has begun
+ *	on it, after which its holes stay empty.
+ * @lock: for @serial, and for filling a hole.
  * @tail: where the cell was opened.
+ * @rcu: a note of a hole may lead to a cell that is being freed.
  * @pages: only those that cover @start to @end are valid.
  */
 struct cell {
@@ -66,8 +73,13 @@ struct cell {
 	u32 id;
 	u32 start;
 	u32 end;
+	u64 serial;
+	spinlock_t lock; /* see above */
 	struct tail *tail;
-	struct page *pages[CELL_PAGES];
+	union {
+		struct rcu_head rcu;
+		struct page *pages[CELL_PAGES];
+	};
 };
 
 #define CELL_OVERHEAD	(roundup_pow_of_two(sizeof(struct cell)) + sizeof(void *))
@@ -79,16 +91,20 @@ struct cell {
  * @survivors: the tail for moved objects. They tend to live on, so they are
  *	kept apart from new ones.
  * @cells: every cell. Its lock is taken as one opens or is freed.
+ * @last_serial: the newest cell's.
  * @hand: where compaction looks next.
  * @victim: the cell that it is emptying, from the start.
+ * @holes: dead objects to fill. In a steady pool they leave little to compact.
  */
 struct cell_pool {
 	struct ccs_pool pool;
 	struct tail __percpu *tails;
 	struct tail survivors;
 	struct xarray cells;
+	atomic64_t last_serial;
 	unsigned long hand;
 	struct cell *victim;
+	struct ccs_holes holes;
 };
 
 static struct cell_pool *to_cell_pool(struct ccs_pool *pool)
@@ -134,6 +150,14 @@ static struct header read_header(struct cell *cell, u32 offset)
 	return header;
 }
 
+static void write_header(struct cell *cell, u32 offset, u32 owner, u32 len)
+{
+	struct header *header = map_at(cell, offset);
+
+	*header = (struct header){ owner, len };
+	kunmap_local(header);
+}
+
 static void copy_in(struct cell *cell, u32 offset, const void *src, u32 len)
 {
 	while (len) {
@@ -162,7 +186,7 @@ static void cell_put(struct cell_pool *cp, struct cell *cell, u32 amount)
 	put_pages(cp, cell, PFN_DOWN(cell->start), PFN_UP(cell->end));
 	ccs_pool_add_slack(&cp->pool, -(s64)(cell->end - cell->start));
 	atomic64_sub(CELL_OVERHEAD, &cp->pool.held);
-	kfree(cell);
+	kfree_rcu(cell, rcu);
 }
 
 static void close_tail(struct cell_pool *cp, struct tail *tail)
@@ -180,6 +204,8 @@ static int open_tail(struct cell_pool *cp, struct tail *tail, gfp_t gfp)
 	if (!cell)
 		return -ENOMEM;
 	atomic_set(&cell->live, 1);
+	cell->serial = atomic64_inc_return(&cp->last_serial);
+	spin_lock_init(&cell->lock);
 	cell->tail = tail;
 	if (xa_alloc(&cp->cells, &cell->id, cell, CELL_IDS, gfp)) {
 		kfree(cell);
@@ -196,7 +222,6 @@ static int append(struct cell_pool *cp, struct tail *tail, u32 owner, u32 len,
 	__must_hold(&tail->lock)
 {
 	u32 size = footprint(len), offset, i;
-	struct header *header;
 	struct cell *cell;
 
 	if (tail->cell && tail->cell->end + size > CELL_SIZE)
@@ -217,13 +242,40 @@ static int append(struct cell_pool *cp, struct tail *tail, u32 owner, u32 len,
 		return -ENOMEM;
 	}
 
-	header = map_at(cell, offset);
-	header->owner = owner;
-	header->len = len;
-	kunmap_local(header);
+	write_header(cell, offset, owner, len);
 	atomic_add(size, &cell->live);
 	WRITE_ONCE(cell->end, offset + size);
 	return offset;
+}
+
+/* Fails if the hole's cell has been freed or compacted since it was noted. */
+static bool fill_hole(struct cell_pool *cp, struct ccs_hole hole, u32 owner,
+		      const void *src, u32 len)
+{
+	u32 size = footprint(len), offset;
+	bool taken = false;
+	struct cell *cell;
+
+	rcu_read_lock();
+	cell = cell_of(cp, hole.handle, &offset);
+	if (cell) {
+		spin_lock(&cell->lock);
+		taken = cell->serial && cell->serial == hole.serial &&
+			atomic_add_unless(&cell->live, size, 0);
+		if (taken)
+			write_header(cell, offset, owner, len);
+		if (taken && hole.size > size)
+			write_header(cell, offset + size, 0, DEAD | (hole.size - size - GRAIN));
+		spin_unlock(&cell->lock);
+	}
+	rcu_read_unlock();
+	if (!taken)
+		return false;
+
+	/* Compaction may have found it by now, but will wait for its owner. */
+	copy_in(cell, offset + sizeof(struct header), src, len);
+	ccs_pool_add_slack(&cp->pool, -(s64)size);
+	return true;
 }
 
 static int cell_store(struct ccs_pool *pool, u32 owner, const void *src,
@@ -231,7 +283,15 @@ static int cell_store(struct ccs_pool *pool, u32 owner, const void *src,
 {
 	struct cell_pool *cp = to_cell_pool(pool);
 	struct tail *tail = raw_cpu_ptr(cp->tails);
+	struct ccs_hole hole;
 	int offset;
+
+	while (ccs_holes_take(&cp->holes, footprint(len), &hole)) {
+		if (fill_hole(cp, hole, owner, src, len)) {
+			*handle = hole.handle;
+			return 0;
+		}
+	}
 
 	spin_lock(&tail->lock);
 	offset = append(cp, tail, owner, len, gfp);
@@ -282,6 +342,8 @@ static size_t cell_free(struct ccs_pool *pool, u64 handle)
 	smp_store_release(&header->len, len | DEAD);
 	kunmap_local(header);
 	ccs_pool_add_slack(pool, footprint(len));
+	ccs_holes_add(&cp->holes,
+		      (struct ccs_hole){ READ_ONCE(cell->serial), handle, footprint(len) });
 	cell_put(cp, cell, footprint(len));
 	return len;
 }
@@ -365,9 +427,10 @@ static struct cell *choose_victim(struct cell_pool *cp)
 	int laps = cp->hand ? 2 : 1;
 	struct cell *cell;
 
-	do
+	do {
 		cell = best_of_sample(cp, least);
-	while (!cell && (cp->hand || --laps));
+		cond_resched();
+	} while (!cell && (cp->hand || --laps));
 	return cell;
 }
 
@@ -424,6 +487,10 @@ static long cell_compact(struct ccs_pool *pool)
 		close_tail(cp, cell->tail);
 	spin_unlock(&cell->tail->lock);
 
+	spin_lock(&cell->lock);
+	WRITE_ONCE(cell->serial, 0);
+	spin_unlock(&cell->lock);
+
 	dead = evacuate(cp, cell);
 	cell_put(cp, cell, 1);
 	return dead;
@@ -431,19 +498,20 @@ static long cell_compact(struct ccs_pool *pool)
 
 static struct ccs_pool *cell_create(void)
 {
-	struct cell_pool *cp = kzalloc(sizeof(*cp), GFP_KERNEL);
+	struct cell_pool *cp = kvzalloc(sizeof(*cp), GFP_KERNEL);
 	int cpu;
 
 	if (!cp)
 		return NULL;
 	cp->tails = alloc_percpu(struct tail);
 	if (!cp->tails) {
-		kfree(cp);
+		kvfree(cp);
 		return NULL;
 	}
 	for_each_possible_cpu(cpu)
 		spin_lock_init(&per_cpu_ptr(cp->tails, cpu)->lock);
 	spin_lock_init(&cp->survivors.lock);
+	ccs_holes_init(&cp->holes);
 	xa_init_flags(&cp->cells, XA_FLAGS_ALLOC);
 	return &cp->pool;
 }
@@ -454,7 +522,7 @@ static void cell_destroy(struct ccs_pool *pool)
 
 	xa_destroy(&cp->cells);
 	free_percpu(cp->tails);
-	kfree(cp);
+	kvfree(cp);
 }
 
 const struct ccs_allocator ccs_cell_allocator = {

@@ -43,7 +43,7 @@ static inline swp_entry_t ccs_folio_swap(struct folio *folio)
 #endif
 }
 
-/* A disk with @limits that does not rotate and keeps no I/O statistics. */
+/* A disk with @limits that does not rotate, and spends nothing on statistics. */
 static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 					     struct queue_limits *limits,
 					     void *data)
@@ -66,6 +66,10 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 	blk_queue_max_discard_sectors(q, limits->max_hw_discard_sectors);
 	blk_queue_max_write_zeroes_sectors(q, limits->max_write_zeroes_sectors);
 	q->limits.discard_granularity = limits->discard_granularity;
+#endif
+#ifdef HAVE_DISABLE_WBT
+	/* A throttled reclaimer sleeps, which sends its writes through a worker. */
+	blk_queue_flag_set(QUEUE_FLAG_DISABLE_WBT_DEF, q);
 #endif
 #ifdef BLK_FEAT_IO_STAT
 	q->limits.features &= ~BLK_FEAT_IO_STAT;

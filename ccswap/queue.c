@@ -198,10 +198,10 @@ static void map_queues(struct blk_mq_tag_set *set)
 	for (type = 0; type < set->nr_maps; type++) {
 		struct blk_mq_queue_map *map = &set->map[type];
 
-		map->nr_queues = nr_cpu_ids;
-		map->queue_offset = type * nr_cpu_ids;
+		map->nr_queues = set->nr_hw_queues / set->nr_maps;
+		map->queue_offset = type * map->nr_queues;
 		for_each_possible_cpu(cpu)
-			map->mq_map[cpu] = map->queue_offset + cpu;
+			map->mq_map[cpu] = map->queue_offset + cpu % map->nr_queues;
 	}
 }
 
@@ -226,7 +226,8 @@ int ccs_queue_init(struct ccs_device *dev)
 
 	set->ops = &queue_ops;
 	set->nr_maps = HCTX_TYPE_READ + 1;
-	set->nr_hw_queues = set->nr_maps * nr_cpu_ids;
+	/* Virtual machines claim room for hundreds of CPUs. Latecomers can share. */
+	set->nr_hw_queues = set->nr_maps * num_present_cpus();
 	set->queue_depth = QUEUE_DEPTH;
 	set->cmd_size = sizeof(struct ccs_io);
 	set->numa_node = NUMA_NO_NODE;

@@ -11,11 +11,13 @@ struct ccs_device;
  * @link: on the list of whoever it waits for.
  * @bio: the one in progress, or NULL when all are done.
  * @iter: the next page of @bio.
+ * @deadline: when a parked write fails, in jiffies.
  */
 struct ccs_io {
 	struct list_head link;
 	struct bio *bio;
 	struct bvec_iter iter;
+	unsigned long deadline;
 };
 
 /* Makes dev->disk, not yet added. */

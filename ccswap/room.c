@@ -27,6 +27,7 @@
 
 /* How long a write may wait for reclaim, and how often it looks. */
 #define PARK_TIME	(5 * HZ)
+#define HOPELESS_TIME	(HZ / 4)
 #define RETRY_TIME	msecs_to_jiffies(10)
 
 bool ccs_room_is_full(struct ccs_device *dev)
@@ -105,6 +106,7 @@ void ccs_room_park(struct ccs_device *dev, struct ccs_io *io)
 {
 	struct ccs_room *room = &dev->room;
 
+	io->deadline = jiffies + PARK_TIME;
 	spin_lock(&room->lock);
 	list_add_tail(&io->link, &room->parked);
 	/* Under the lock, so that the device outlives this call. */
@@ -117,14 +119,13 @@ static bool make_room(struct ccs_device *dev)
 	return ccs_pool_slack(dev->pool) >= PAGE_SIZE && ccs_pool_compact(dev->pool) > 0;
 }
 
-/* One clock for all writes, or each of a long queue would wait its turn anew. */
-static bool has_waited_enough(struct ccs_room *room)
+/* Straight after one write has waited in vain, those queued behind it need not. */
+static bool has_waited_enough(struct ccs_room *room, struct ccs_io *io)
 {
-	if (!room->stuck || time_after(jiffies, room->last_try + PARK_TIME))
-		room->deadline = jiffies + PARK_TIME;
-	room->stuck = true;
-	room->last_try = jiffies;
-	return time_after(jiffies, room->deadline);
+	if (time_before(jiffies, io->deadline) && get_jiffies_64() >= room->hopeless_until)
+		return false;
+	room->hopeless_until = get_jiffies_64() + HOPELESS_TIME;
+	return true;
 }
 
 /* Returns false if @io should wait longer. Otherwise it has been completed. */
@@ -138,17 +139,15 @@ static bool retry_write(struct ccs_device *dev, struct ccs_io *io)
 	} while ((err == -ENOSPC || err == -ENOMEM) && make_room(dev));
 
 	/* Reclaim may yet find memory, unless it is reclaim that waits for us. */
-	if (err == -ENOMEM && !ccs_io_is_swapout(io) && !has_waited_enough(&dev->room))
+	if (err == -ENOMEM && !ccs_io_is_swapout(io) && !has_waited_enough(&dev->room, io))
 		return false;
-	if (!err)
-		dev->room.stuck = false;
 
 	if (err == -ENOSPC)
 		ccs_log_ratelimited(KERN_WARNING, dev,
-				    "a write failed: the pool is at pool_max; raise pool_max, or add other swap\n");
+				    "a write failed: the pool is at pool_max; raise pool_max, or use a smaller size with other swap behind it\n");
 	else if (err == -ENOMEM)
 		ccs_log_ratelimited(KERN_WARNING, dev,
-				    "a write failed: out of memory; add RAM, or swap on a disk\n");
+				    "a write failed: out of memory; use a smaller size, with swap on a disk behind it\n");
 	ccs_io_end(dev, io, err);
 	return true;
 }

@@ -15,9 +15,7 @@ struct ccs_io;
  * @settle: compacts thoroughly once frees have died down.
  * @frees_seen: CCS_STAT_FREES when @settle last looked.
  * @retry: makes room for @parked, and completes them.
- * @stuck: @retry has lacked memory since it last completed a write.
- * @last_try: when it last did, in jiffies.
- * @deadline: when it stops waiting.
+ * @hopeless_until: before then, in jiffies, no write waits.
  * @lock: for @parked.
  * @parked: writes that found no room, oldest first.
  */
@@ -27,9 +25,7 @@ struct ccs_room {
 	struct delayed_work settle;
 	u64 frees_seen;
 	struct delayed_work retry;
-	bool stuck;
-	unsigned long last_try;
-	unsigned long deadline;
+	u64 hopeless_until;
 	spinlock_t lock; /* innermost */
 	struct list_head parked;
 };

@@ -224,6 +224,20 @@ static void compaction_gives_back_what_a_random_half_held(void)
 	finish();
 }
 
+static void a_steady_pool_barely_grows_without_compaction(void)
+{
+	u64 filled;
+
+	begin();
+	for (u32 owner = 0; owner < OWNERS; owner++)
+		store(owner, page_like_len());
+	filled = ccs_pool_held(pool);
+	for (int i = 0; i < OWNERS; i++)
+		store(random_below(OWNERS), page_like_len());
+	EXPECT(ccs_pool_held(pool), <=, filled * 115 / 100);
+	finish();
+}
+
 int main(void)
 {
 	for (int i = 0; (allocator = ccs_allocators[i]); i++) {
@@ -231,6 +245,7 @@ int main(void)
 		RUN(allocator->name, failed_allocations_lose_nothing);
 		RUN(allocator->name, compaction_may_race_with_everything);
 		RUN(allocator->name, compaction_gives_back_what_a_random_half_held);
+		RUN(allocator->name, a_steady_pool_barely_grows_without_compaction);
 	}
 	return exit_status();
 }

@@ -5,14 +5,15 @@
 
 __thread int shim_cpu, shim_mapped, shim_fail_one_in;
 atomic_t shim_pages;
+pthread_rwlock_t shim_readers = PTHREAD_RWLOCK_INITIALIZER;
 
-bool atomic_inc_not_zero(atomic_t *a)
+bool atomic_add_unless(atomic_t *a, int n, int unless)
 {
 	int seen = *a;
 
-	while (seen && !atomic_compare_exchange_weak(a, &seen, seen + 1))
+	while (seen != unless && !atomic_compare_exchange_weak(a, &seen, seen + n))
 		;
-	return seen;
+	return seen != unless;
 }
 
 static bool should_fail(gfp_t gfp)

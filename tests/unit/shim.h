@@ -72,7 +72,10 @@ typedef _Atomic s64 atomic64_t;
 #define atomic64_add		atomic_add
 #define atomic64_sub		atomic_sub
 
-bool atomic_inc_not_zero(atomic_t *a);
+#define atomic64_inc_return(a)	(++*(a))
+#define atomic_inc_not_zero(a)	atomic_add_unless(a, 1, 0)
+
+bool atomic_add_unless(atomic_t *a, int n, int unless);
 
 struct mutex {
 	pthread_mutex_t mutex;
@@ -87,6 +90,20 @@ typedef struct mutex spinlock_t;
 #define spin_lock_init		mutex_init
 #define spin_lock		mutex_lock
 #define spin_unlock		mutex_unlock
+#define spin_trylock(m)		(!pthread_mutex_trylock(&(m)->mutex))
+#define cond_resched()		((void)0)
+
+/* A grace period is a moment with no reader. */
+
+extern pthread_rwlock_t shim_readers;
+
+struct rcu_head {
+	void *unused;
+};
+
+#define rcu_read_lock()		pthread_rwlock_rdlock(&shim_readers)
+#define rcu_read_unlock()	pthread_rwlock_unlock(&shim_readers)
+#define kfree_rcu(p, head)	({ pthread_rwlock_wrlock(&shim_readers); rcu_read_unlock(); free(p); })
 
 /* CPUs: each thread says which one it is. */
 
@@ -132,7 +149,9 @@ void *kzalloc(size_t size, gfp_t gfp);
 struct page *alloc_page(gfp_t gfp);
 void __free_page(struct page *page);
 
+#define kvzalloc		kzalloc
 #define kfree			free
+#define kvfree			free
 #define kmap_local_page(page)	(shim_mapped++, (void *)(page))
 #define kunmap_local(address)	((void)(address), shim_mapped--)
 
