@@ -12,7 +12,7 @@
 
 #define CCS_HOLE_STEP	(PAGE_SIZE / 64)
 #define CCS_HOLE_SIZES	(PAGE_SIZE / CCS_HOLE_STEP + 1)
-#define CCS_HOLE_DEPTH	64
+#define CCS_HOLE_DEPTH	128
 
 struct ccs_hole {
 	u64 serial;	/* its cell's */

@@ -13,9 +13,9 @@
  * one. But slack is RAM that programs lack, and they pay for it in faults, so
  * the larger the pool's share of RAM, the tighter it is kept.
  */
-#define BUSY_OF_RAM	32
-#define BUSY_LOOSEST	8
-#define BUSY_TIGHTEST	16
+#define BUSY_OF_RAM	64
+#define BUSY_LOOSEST	12
+#define BUSY_TIGHTEST	24
 #define QUIET_START	32
 #define QUIET_STOP	64
 /* Less work than this does not wake the worker of a busy pool. */
