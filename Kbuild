@@ -4,7 +4,7 @@ obj-m := ccswap.o
 
 ccswap-y := $(addprefix ccswap/, main.o control.o device.o settings.o size.o \
 	sysfs.o queue.o slot.o table.o stream.o room.o handback.o hibernate.o)
-ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o)
+ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o bucket.o)
 ccswap-y += $(addprefix compress/, codec.o lzo.o lz4.o zstd.o)
 
 ccflags-y := -I$(src) -I$(obj)/.probes -D'pr_fmt(fmt)="ccswap: " fmt'

@@ -28,7 +28,7 @@
 
 /* A handle is a cell's number and an offset in it, in grains. */
 #define GRAIN_SHIFT	3
-#define GRAIN		(1U << GRAIN_SHIFT)
+#define GRAIN		((u32)BIT(GRAIN_SHIFT))
 #define OFFSET_BITS	(order_base_2(CELL_PAGES) + PAGE_SHIFT - GRAIN_SHIFT)
 #define CELL_IDS	XA_LIMIT(0, BIT(CCS_HANDLE_BITS - OFFSET_BITS) - 1)
 

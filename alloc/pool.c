@@ -6,6 +6,7 @@
 
 const struct ccs_allocator *const ccs_allocators[] = {
 	&ccs_cell_allocator,
+	&ccs_bucket_allocator,
 	NULL
 };
 

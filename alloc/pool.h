@@ -30,7 +30,7 @@ struct ccs_pool;
  */
 typedef int ccs_evict_fn(void *user, u32 owner, u64 handle);
 
-/* See the ccs_pool_*() function of the same name for each operation. */
+/* See the ccs_pool_*() function of the same name for each. @map is optional. */
 struct ccs_allocator {
 	const char *name;
 	struct ccs_pool *(*create)(void);
@@ -63,7 +63,7 @@ struct ccs_pool {
 	struct percpu_counter slack;
 };
 
-extern const struct ccs_allocator ccs_cell_allocator;
+extern const struct ccs_allocator ccs_cell_allocator, ccs_bucket_allocator;
 
 /* The default comes first, and NULL last. */
 extern const struct ccs_allocator *const ccs_allocators[];
@@ -91,7 +91,7 @@ static inline int ccs_pool_store(struct ccs_pool *pool, u32 owner,
 static inline const void *ccs_pool_map(struct ccs_pool *pool, u64 handle,
 				       size_t *len)
 {
-	return pool->ops->map(pool, handle, len);
+	return pool->ops->map ? pool->ops->map(pool, handle, len) : NULL;
 }
 
 /* Copy out at most the first @max bytes. Returns the object's whole length. */

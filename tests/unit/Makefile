@@ -10,7 +10,7 @@ CFLAGS := -std=gnu11 -g -O1 -Wall -Werror -pthread -fno-strict-aliasing \
 	-I$(ROOT) -I$(OUT)/include -include shim.h
 
 size_SOURCES := ccswap/size.c
-pool_SOURCES := alloc/pool.c alloc/holes.c alloc/cell.c
+pool_SOURCES := alloc/pool.c alloc/holes.c alloc/cell.c alloc/bucket.c
 
 # The allocators are tested with large pages too.
 PROGRAMS := $(addprefix $(OUT)/,size pool pool-16k)

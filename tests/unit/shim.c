@@ -7,6 +7,28 @@ __thread int shim_cpu, shim_mapped, shim_fail_one_in;
 atomic_t shim_pages;
 pthread_rwlock_t shim_readers = PTHREAD_RWLOCK_INITIALIZER;
 
+unsigned long find_first(const unsigned long *map, unsigned long bits, unsigned long invert)
+{
+	for (unsigned long n = 0; n < bits; n += 64)
+		if (map[n / 64] ^ invert)
+			return min(bits, n + __builtin_ctzl(map[n / 64] ^ invert));
+	return bits;
+}
+
+void list_add(struct list_head *new, struct list_head *head)
+{
+	*new = (struct list_head){ head->next, head };
+	head->next->prev = new;
+	head->next = new;
+}
+
+void list_del_init(struct list_head *item)
+{
+	item->prev->next = item->next;
+	item->next->prev = item->prev;
+	INIT_LIST_HEAD(item);
+}
+
 bool atomic_add_unless(atomic_t *a, int n, int unless)
 {
 	int seen = *a;
@@ -14,6 +36,13 @@ bool atomic_add_unless(atomic_t *a, int n, int unless)
 	while (seen != unless && !atomic_compare_exchange_weak(a, &seen, seen + n))
 		;
 	return seen != unless;
+}
+
+void free_after_readers(void *memory)
+{
+	pthread_rwlock_wrlock(&shim_readers);
+	pthread_rwlock_unlock(&shim_readers);
+	free(memory);
 }
 
 static bool should_fail(gfp_t gfp)

@@ -25,6 +25,7 @@ typedef unsigned int gfp_t;
 #define __must_hold(lock)
 #define ____cacheline_aligned_in_smp
 
+#define data_race		/* just its argument */
 #define WARN_ON(condition)	assert(!(condition))
 #define container_of(p, type, member) ((type *)((char *)(p) - offsetof(type, member)))
 
@@ -42,7 +43,7 @@ typedef unsigned int gfp_t;
 #define roundup_pow_of_two(n)	BIT(order_base_2(n))
 #define div_u64(n, d)		((u64)(n) / (u32)(d))
 #define div64_u64(n, d)		((u64)(n) / (u64)(d))
-#define mul_u64_u64_div_u64(a, b, c) ((u64)((unsigned __int128)(a) * (b) / (c)))
+#define mul_u64_u64_div_u64(a, b, c) ((u64)((__uint128_t)(a) * (b) / (c)))
 #define check_add_overflow	__builtin_add_overflow
 #define check_mul_overflow	__builtin_mul_overflow
 
@@ -53,17 +54,44 @@ static inline const char *skip_spaces(const char *text)
 	return text;
 }
 
+/* Bitmaps and lists */
+
+#define DECLARE_BITMAP(name, bits)	unsigned long name[DIV_ROUND_UP(bits, 64)]
+#define __set_bit(n, map)		((map)[(n) / 64] |= BIT((n) % 64))
+#define __clear_bit(n, map)		((map)[(n) / 64] &= ~BIT((n) % 64))
+#define find_first_bit(map, bits)	find_first(map, bits, 0)
+#define find_first_zero_bit(map, bits)	find_first(map, bits, ~0UL)
+
+unsigned long find_first(const unsigned long *map, unsigned long bits, unsigned long invert);
+
+struct list_head {
+	struct list_head *next, *prev;
+};
+
+#define INIT_LIST_HEAD(head)		(*(head) = (struct list_head){ head, head })
+#define list_add_tail(new, head)	list_add(new, (head)->prev)
+#define list_del			list_del_init
+#define list_rotate_to_front(item, head) (list_del(head), list_add_tail(head, item))
+#define list_first_entry(head, type, link) container_of((head)->next, type, link)
+#define list_for_each_entry(pos, head, link)					\
+	for (struct list_head *_at = (head)->next;				\
+	     _at != (head) && ((pos) = container_of(_at, typeof(*(pos)), link));	\
+	     _at = _at->next)
+
+void list_add(struct list_head *new, struct list_head *head);
+void list_del_init(struct list_head *item);
+
 /* Atomics and locks */
 
 #define READ_ONCE(x)		__atomic_load_n(&(x), __ATOMIC_RELAXED)
 #define WRITE_ONCE(x, v)	__atomic_store_n(&(x), v, __ATOMIC_RELAXED)
-#define smp_load_acquire(p)	__atomic_load_n(p, __ATOMIC_ACQUIRE)
-#define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE)
+#define smp_load_acquire(p)	__atomic_load_n(p, __ATOMIC_ACQUIRE) /* C11's */
+#define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE) /* likewise */
 
 typedef _Atomic int atomic_t;
 typedef _Atomic s64 atomic64_t;
 
-#define atomic_read(a)		(+*(a))
+#define atomic_read(a)		__atomic_load_n(a, __ATOMIC_SEQ_CST)
 #define atomic_set(a, n)	(*(a) = (n))
 #define atomic_add(n, a)	(*(a) += (n))
 #define atomic_sub(n, a)	(*(a) -= (n))
@@ -101,9 +129,11 @@ struct rcu_head {
 	void *unused;
 };
 
+void free_after_readers(void *memory);
+
 #define rcu_read_lock()		pthread_rwlock_rdlock(&shim_readers)
 #define rcu_read_unlock()	pthread_rwlock_unlock(&shim_readers)
-#define kfree_rcu(p, head)	({ pthread_rwlock_wrlock(&shim_readers); rcu_read_unlock(); free(p); })
+#define kfree_rcu(p, head)	free_after_readers(p)
 
 /* CPUs: each thread says which one it is. */
 
@@ -111,7 +141,7 @@ struct rcu_head {
 
 extern __thread int shim_cpu;
 
-#define alloc_percpu(type)	((type *)calloc(NR_CPUS, sizeof(type)))
+#define alloc_percpu(type)	calloc(NR_CPUS, sizeof(type))
 #define free_percpu		free
 #define per_cpu_ptr(p, cpu)	((p) + (cpu))
 #define raw_cpu_ptr(p)		per_cpu_ptr(p, shim_cpu)
@@ -160,8 +190,8 @@ void __free_page(struct page *page);
 #define XA_SIZE	16384
 
 struct xarray {
-	struct mutex lock;
-	void *_Atomic slots[XA_SIZE];
+	void *slots[XA_SIZE];
+	struct mutex lock; /* for changes */
 };
 
 #define XA_LIMIT(lo, hi)	(hi)
@@ -169,7 +199,7 @@ struct xarray {
 #define xa_destroy(xa)		mutex_destroy(&(xa)->lock)
 #define xa_lock(xa)		mutex_lock(&(xa)->lock)
 #define xa_unlock(xa)		mutex_unlock(&(xa)->lock)
-#define xa_load(xa, index)	((void *)(xa)->slots[index])
+#define xa_load(xa, index)	READ_ONCE((xa)->slots[index])
 #define xa_for_each_start(xa, index, entry, start) \
 	for ((index) = (start); ((entry) = xa_next(xa, &(index))); (index)++)
 
