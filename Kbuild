@@ -3,7 +3,8 @@
 obj-m := ccswap.o
 
 ccswap-y := $(addprefix ccswap/, main.o control.o device.o settings.o size.o \
-	sysfs.o queue.o slot.o table.o stream.o room.o handback.o hibernate.o)
+	sysfs.o queue.o slot.o state.o table.o stream.o handback.o hibernate.o \
+	room.o squeeze.o age.o dense.o mover.o group.o hold.o)
 ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o bucket.o)
 ccswap-y += $(addprefix compress/, codec.o lzo.o lz4.o zstd.o)
 

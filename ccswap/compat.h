@@ -7,6 +7,8 @@
 #define CCS_COMPAT_H
 
 #include <linux/blk-mq.h>
+#include <linux/shrinker.h>
+#include <linux/slab.h>
 #include <linux/swap.h>
 
 #include "probes.h"
@@ -79,5 +81,58 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 #endif
 	return disk;
 }
+
+/* A registered shrinker like @model, or NULL. */
+#ifdef HAVE_SHRINKER_ALLOC
+static inline struct shrinker *ccs_shrinker_register(const struct shrinker *model,
+						     void *data, int id)
+{
+	struct shrinker *shrinker = shrinker_alloc(0, "ccswap%d", id);
+
+	if (!shrinker)
+		return NULL;
+	shrinker->count_objects = model->count_objects;
+	shrinker->scan_objects = model->scan_objects;
+	shrinker->batch = model->batch;
+	shrinker->seeks = model->seeks;
+	shrinker->private_data = data;
+	shrinker_register(shrinker);
+	return shrinker;
+}
+
+#define ccs_shrinker_data(shrinker)	((shrinker)->private_data)
+#define ccs_shrinker_unregister		shrinker_free
+#else
+struct ccs_shrinker {
+	struct shrinker shrinker;
+	void *data;
+};
+
+static inline struct shrinker *ccs_shrinker_register(const struct shrinker *model,
+						     void *data, int id)
+{
+	struct ccs_shrinker *outer = kmalloc(sizeof(*outer), GFP_KERNEL);
+
+	if (!outer)
+		return NULL;
+	*outer = (struct ccs_shrinker){ *model, data };
+	if (register_shrinker(&outer->shrinker, "ccswap%d", id)) {
+		kfree(outer);
+		return NULL;
+	}
+	return &outer->shrinker;
+}
+
+static inline void *ccs_shrinker_data(struct shrinker *shrinker)
+{
+	return container_of(shrinker, struct ccs_shrinker, shrinker)->data;
+}
+
+static inline void ccs_shrinker_unregister(struct shrinker *shrinker)
+{
+	unregister_shrinker(shrinker);
+	kfree(container_of(shrinker, struct ccs_shrinker, shrinker));
+}
+#endif
 
 #endif

@@ -7,6 +7,7 @@
 #include "handback.h"
 #include "queue.h"
 #include "slot.h"
+#include "state.h"
 #include "stream.h"
 #include "sysfs.h"
 
@@ -32,14 +33,27 @@ static const struct block_device_operations device_ops = {
 /* Put @set in force, or fail and change nothing. */
 static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 {
-	int err = ccs_streams_enable(set->codec);
+	u64 cold_after = (u64)set->dense_after * HZ;
+	struct ccs_recipe recipe = {};
+	int err;
 
+	if (set->dense) {
+		recipe.codec = ccs_dense_codec();
+		recipe.level = set->dense_level;
+		recipe.pages = set->group_pages;
+	}
+	err = ccs_streams_enable(set->codec) ?: ccs_dense_configure(dev, &recipe, cold_after);
 	if (err)
 		return err;
+	if (set->dense && recipe.codec != CCS_ZSTD)
+		pr_notice_once("cold pages are grouped with %s, since %s was not loaded first\n",
+			       ccs_codecs[recipe.codec]->name, ccs_zstd.module);
+
 	dev->settings = *set;
 	/* Pairs with ccs_slot_write(), which must find the codec's memory. */
 	smp_store_release(&dev->codec, set->codec);
 	WRITE_ONCE(dev->limit, min_t(u64, set->pool_max >> PAGE_SHIFT, ULONG_MAX));
+	ccs_ages_tune(&dev->ages, cold_after, min(dev->limit, totalram_pages()));
 	return 0;
 }
 
@@ -52,11 +66,15 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 	set = dev->settings;
 	err = ccs_setting_parse(&set, id, text) ?: apply(dev, &set);
 	mutex_unlock(&dev->settings_lock);
+	if (!err)
+		ccs_squeeze_start(dev);
 	return err;
 }
 
 static void free_device(struct ccs_device *dev)
 {
+	ccs_dense_exit(&dev->dense);
+	ccs_ages_exit(&dev->ages);
 	ccs_pool_destroy(dev->pool);
 	free_percpu(dev->recent);
 	free_percpu(dev->stats);
@@ -72,10 +90,12 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set)
 		return NULL;
 	mutex_init(&dev->settings_lock);
 	ccs_table_init(&dev->table);
+	ccs_dense_init(&dev->dense);
 	dev->stats = alloc_percpu(struct ccs_stats);
 	dev->recent = alloc_percpu(struct ccs_recent);
-	dev->pool = ccs_pool_create(set->allocator, ccs_slot_evict, dev);
-	if (!dev->stats || !dev->recent || !dev->pool || apply(dev, set)) {
+	dev->pool = ccs_pool_create(set->allocator, ccs_state_evict, dev);
+	if (!dev->stats || !dev->recent || !dev->pool || ccs_ages_init(&dev->ages) ||
+	    apply(dev, set)) {
 		free_device(dev);
 		return NULL;
 	}
@@ -93,9 +113,15 @@ struct ccs_device *ccs_device_create(int major, int id, const struct ccs_setting
 	err = ccs_room_init(dev, id);
 	if (err)
 		goto free;
-	err = ccs_queue_init(dev);
+	err = ccs_squeeze_init(dev, id);
 	if (err)
 		goto exit_room;
+	err = ccs_dense_start(dev, id);
+	if (err)
+		goto exit_squeeze;
+	err = ccs_queue_init(dev);
+	if (err)
+		goto stop_dense;
 
 	disk = dev->disk;
 	disk->major = major;
@@ -123,6 +149,10 @@ delete_disk:
 	del_gendisk(disk);
 exit_queue:
 	ccs_queue_exit(dev);
+stop_dense:
+	ccs_dense_stop(&dev->dense);
+exit_squeeze:
+	ccs_squeeze_exit(dev);
 exit_room:
 	ccs_room_exit(dev);
 free:
@@ -150,8 +180,10 @@ void ccs_device_destroy(struct ccs_device *dev)
 	WRITE_ONCE(dev->live, false);
 	ccs_sysfs_exit(dev);
 	del_gendisk(dev->disk);
+	ccs_dense_stop(&dev->dense);
+	ccs_squeeze_exit(dev);
 
-	for (slot = 0; ccs_table_next(&dev->table, &slot); slot = ccs_leaf_end(slot)) {
+	ccs_for_each_leaf(&dev->table, slot) {
 		ccs_slots_free(dev, slot, CCS_LEAF_SLOTS);
 		cond_resched();
 	}

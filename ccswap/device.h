@@ -4,9 +4,12 @@
 
 #include <linux/blk-mq.h>
 
+#include "age.h"
 #include "compat.h"
+#include "dense.h"
 #include "room.h"
 #include "settings.h"
+#include "squeeze.h"
 #include "stats.h"
 #include "table.h"
 
@@ -25,6 +28,9 @@
  * @folder: its folder in sysfs.
  * @tags: its hardware queues.
  * @room: compaction, and the writes that wait for it.
+ * @squeeze: what shrinks the pool when it is too large.
+ * @dense: the dense tier.
+ * @ages: the clock that pages age by.
  * @table: what each slot holds.
  */
 struct ccs_device {
@@ -40,6 +46,9 @@ struct ccs_device {
 	struct kobject *folder;
 	struct blk_mq_tag_set tags;
 	struct ccs_room room;
+	struct ccs_squeeze squeeze;
+	struct ccs_dense dense;
+	struct ccs_ages ages;
 	struct ccs_table table;
 };
 

@@ -6,6 +6,16 @@
 
 #include "alloc/pool.h"
 
+#define CCS_EPOCH_BITS	9
+#define CCS_GROUP_BITS	4
+#define CCS_GROUP_MAX	((u32)BIT(CCS_GROUP_BITS))
+
+/*
+ * A group's pages come from one aligned window of this many slots. So a group
+ * needs no list of members and no count: a look at the window finds them.
+ */
+#define CCS_WINDOW	64
+
 /* What a slot holds, and so what its entry's @place means. */
 enum ccs_state {
 	CCS_EMPTY,	/* nothing, which reads as zeros */
@@ -13,13 +23,40 @@ enum ccs_state {
 	CCS_SAME_WIDE,	/* @place is a handle to a 64-bit word that does */
 	CCS_FAST,	/* @place is a handle to the page, compressed by @codec */
 	CCS_RAW,	/* @place is a handle to the page as it is */
+	CCS_DENSE,	/* @place is a handle to a group, compressed by @codec */
 	CCS_NR_STATES
 };
 
-/* All that the page table knows about a slot. */
+/*
+ * Who is moving a page. Whatever else changes an entry clears this, so a mover
+ * that still finds its own name knows that its copy is good. A name belongs to
+ * one move at a time.
+ */
+enum ccs_claim {
+	CCS_UNCLAIMED,
+	CCS_BY_IDLE,
+	CCS_BY_URGENT,
+};
+
+/**
+ * struct ccs_entry - all that the page table knows about a slot
+ * @state: an enum ccs_state.
+ * @claim: an enum ccs_claim.
+ * @codec: an enum ccs_codec_id.
+ * @tried: recompressing the page gained nothing.
+ * @epoch: when it was last used; see age.h.
+ * @index: its position in its group.
+ * @last: the position of the group's last page, alive or not.
+ * @place: where it is.
+ */
 struct ccs_entry {
 	u64 state : 3;
+	u64 claim : 3;
 	u64 codec : 3;
+	u64 tried : 1;
+	u64 epoch : CCS_EPOCH_BITS;
+	u64 index : CCS_GROUP_BITS;
+	u64 last : CCS_GROUP_BITS;
 	u64 place : CCS_HANDLE_BITS;
 };
 
@@ -28,6 +65,12 @@ static_assert(sizeof(struct ccs_entry) == 8);
 static inline bool ccs_has_handle(struct ccs_entry entry)
 {
 	return entry.state >= CCS_SAME_WIDE;
+}
+
+/* A loose page is one that could be made dense. */
+static inline bool ccs_is_loose(struct ccs_entry entry)
+{
+	return (entry.state == CCS_FAST || entry.state == CCS_RAW) && !entry.tried;
 }
 
 #endif

@@ -35,6 +35,7 @@ static void hand_back(struct ccs_device *dev, unsigned long pfn, swp_entry_t ent
 	if (!page)
 		return;
 	folio = page_folio(page);
+	/* A glance, to spare most pages the reference. It is checked again. */
 	if (data_race(ccs_folio_swap(folio).val) != entry.val || !folio_try_get(folio))
 		return;
 

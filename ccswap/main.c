@@ -4,6 +4,7 @@
 
 #include "control.h"
 #include "hibernate.h"
+#include "hold.h"
 #include "settings.h"
 #include "size.h"
 #include "stream.h"
@@ -62,6 +63,7 @@ static int __init ccswap_init(void)
 	err = ccs_control_init(no_device ? NULL : &first);
 	if (err)
 		goto exit_hibernate;
+	ccs_hold_init();
 	report_missing_codecs();
 	return 0;
 
@@ -74,6 +76,7 @@ exit_streams:
 
 static void __exit ccswap_exit(void)
 {
+	ccs_hold_exit();
 	ccs_control_exit();
 	ccs_hibernate_exit();
 	ccs_streams_exit();

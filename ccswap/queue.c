@@ -80,11 +80,13 @@ static int read_page(struct ccs_device *dev, struct ccs_io *io)
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
 	struct ccs_stream *stream = ccs_stream_get();
 	u32 slot = slot_of(io->iter.bi_sector);
+	/* What swap reads is either handed back, or was only read ahead. */
+	bool use = !ccs_device_is_swap(dev);
 	void *page;
 	int err;
 
 	if (first.bv_len != PAGE_SIZE) {
-		err = ccs_slot_read(dev, stream, slot, stream->plain);
+		err = ccs_slot_read(dev, stream, slot, stream->plain, use);
 		if (!err)
 			copy_pieces(io, stream->plain, true);
 		ccs_stream_put();
@@ -92,7 +94,7 @@ static int read_page(struct ccs_device *dev, struct ccs_io *io)
 	}
 
 	page = kmap_local_page(first.bv_page);
-	err = ccs_slot_read(dev, stream, slot, page);
+	err = ccs_slot_read(dev, stream, slot, page, use);
 	kunmap_local(page);
 	ccs_stream_put();
 	flush_dcache_page(first.bv_page);
@@ -150,6 +152,25 @@ static int discard(struct ccs_device *dev, struct request *rq)
 	return 0;
 }
 
+/* Returns -EINPROGRESS if the write has been parked. */
+static int start_write(struct ccs_device *dev, struct request *rq, struct ccs_io *io)
+{
+	int err;
+
+	if (ccs_is_hibernation_image(dev, rq)) {
+		ccs_log_ratelimited(KERN_ERR, dev,
+				    "refusing a hibernation image, which would be lost with the power; set resume= to a swap partition\n");
+		return -EPERM;
+	}
+	if (ccs_squeeze_admit(dev, blk_rq_bytes(rq) >> PAGE_SHIFT)) {
+		err = ccs_io_run(dev, io);
+		if (err != -ENOSPC && err != -ENOMEM)
+			return err;
+	}
+	ccs_room_park(dev, io);
+	return -EINPROGRESS;
+}
+
 static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 			     const struct blk_mq_queue_data *data)
 {
@@ -159,22 +180,13 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 	int err;
 
 	blk_mq_start_request(rq);
+	begin_bio(io, rq->bio);
 	switch (req_op(rq)) {
-	case REQ_OP_WRITE:
-		if (ccs_is_hibernation_image(dev, rq)) {
-			ccs_log_ratelimited(KERN_ERR, dev,
-					    "refusing a hibernation image, which would be lost with the power; set resume= to a swap partition\n");
-			err = -EPERM;
-			break;
-		}
-		fallthrough;
 	case REQ_OP_READ:
-		begin_bio(io, rq->bio);
 		err = ccs_io_run(dev, io);
-		if (err == -ENOSPC || err == -ENOMEM) {
-			ccs_room_park(dev, io);
-			return BLK_STS_OK;
-		}
+		break;
+	case REQ_OP_WRITE:
+		err = start_write(dev, rq, io);
 		break;
 	case REQ_OP_DISCARD:
 	case REQ_OP_WRITE_ZEROES:
@@ -186,7 +198,8 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 	default:
 		return BLK_STS_NOTSUPP;
 	}
-	ccs_io_end(dev, io, err);
+	if (err != -EINPROGRESS)
+		ccs_io_end(dev, io, err);
 	return BLK_STS_OK;
 }
 

@@ -25,6 +25,9 @@
 #define SETTLE_TIME	(HZ / 2)
 #define QUIET_FREES	128
 
+/* When RAM is critically short, a write first waits for this much room-making. */
+#define STEPS_FOR_A_PAGE	2
+
 /* How long a write may wait for reclaim, and how often it looks. */
 #define PARK_TIME	(5 * HZ)
 #define HOPELESS_TIME	(HZ / 4)
@@ -83,13 +86,23 @@ static void settle(struct work_struct *work)
 	u64 slack = ccs_pool_slack(dev->pool);
 
 	room->frees_seen = frees;
+	ccs_dense_tidy(&dev->dense, !busy);
 	if (busy)
 		queue_delayed_work(room->wq, &room->settle, SETTLE_TIME);
 	else if (slack > ccs_pool_held(dev->pool) / QUIET_START)
 		compact_down_to(dev, ccs_stat_read(dev->stats, CCS_STAT_COMPRESSED) / QUIET_STOP);
 }
 
-/* An object was freed. */
+/* A group takes room before its pages' old room is compacted, so let that catch up. */
+void ccs_room_yield(struct ccs_device *dev)
+{
+	if (ccs_need(dev) != CCS_FULL)
+		return;
+	ccs_squeeze_start(dev);
+	schedule_timeout_interruptible(1);
+}
+
+/* A page has left the pool. */
 void ccs_room_freed(struct ccs_device *dev)
 {
 	u64 slack = ccs_pool_slack_roughly(dev->pool);
@@ -114,15 +127,10 @@ void ccs_room_park(struct ccs_device *dev, struct ccs_io *io)
 	spin_unlock(&room->lock);
 }
 
-static bool make_room(struct ccs_device *dev)
-{
-	return ccs_pool_slack(dev->pool) >= PAGE_SIZE && ccs_pool_compact(dev->pool) > 0;
-}
-
 /* Straight after one write has waited in vain, those queued behind it need not. */
 static bool has_waited_enough(struct ccs_room *room, struct ccs_io *io)
 {
-	if (time_before(jiffies, io->deadline) && get_jiffies_64() >= room->hopeless_until)
+	if (time_before(jiffies, io->deadline) && time_is_before_jiffies64(room->hopeless_until))
 		return false;
 	room->hopeless_until = get_jiffies_64() + HOPELESS_TIME;
 	return true;
@@ -131,12 +139,15 @@ static bool has_waited_enough(struct ccs_room *room, struct ccs_io *io)
 /* Returns false if @io should wait longer. Otherwise it has been completed. */
 static bool retry_write(struct ccs_device *dev, struct ccs_io *io)
 {
+	int steps = STEPS_FOR_A_PAGE * (blk_rq_bytes(blk_mq_rq_from_pdu(io)) >> PAGE_SHIFT);
 	int err;
 
+	while (steps-- && ccs_need(dev) == CCS_CRITICAL && ccs_squeeze_step(dev, false))
+		cond_resched();
 	do {
 		err = ccs_io_run(dev, io);
 		cond_resched();
-	} while ((err == -ENOSPC || err == -ENOMEM) && make_room(dev));
+	} while ((err == -ENOSPC || err == -ENOMEM) && ccs_squeeze_step(dev, true));
 
 	/* Reclaim may yet find memory, unless it is reclaim that waits for us. */
 	if (err == -ENOMEM && !ccs_io_is_swapout(io) && !has_waited_enough(&dev->room, io))
@@ -197,6 +208,5 @@ void ccs_room_exit(struct ccs_device *dev)
 
 	cancel_delayed_work_sync(&room->retry);
 	cancel_delayed_work_sync(&room->settle);
-	cancel_work_sync(&room->trim);
 	destroy_workqueue(room->wq);
 }

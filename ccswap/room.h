@@ -39,6 +39,9 @@ bool ccs_room_is_full(struct ccs_device *dev);
 void ccs_room_freed(struct ccs_device *dev);
 void ccs_room_park(struct ccs_device *dev, struct ccs_io *io);
 
+/* Between the steps of a mover at leisure. Sleeps. */
+void ccs_room_yield(struct ccs_device *dev);
+
 /* The "compact" action. Returns 0, -EINTR or -ENOMEM. */
 int ccs_room_compact(struct ccs_device *dev);
 

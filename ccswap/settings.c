@@ -6,10 +6,12 @@
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
+#include "entry.h"
 #include "settings.h"
 #include "size.h"
 
 #define QUOTE_MAX	80
+#define YEAR		(365 * 24 * 60 * 60)
 
 /* Log why @name cannot be @value. What the user wrote stays on one line. */
 int ccs_refuse(const char *name, const char *value, const char *fmt, ...)
@@ -125,6 +127,57 @@ static ssize_t show_allocator(const struct ccs_settings *set, char *buf)
 	return sysfs_emit(buf, "%s\n", set->allocator->name);
 }
 
+static int parse_dense(struct ccs_settings *set, const char *name, const char *text)
+{
+	const char *offer = ccs_codecs[ccs_dense_codec()]->name;
+
+	set->dense = strcasecmp(text, "off");
+	set->dense_level = 0;
+	if (!set->dense || !strcasecmp(text, offer))
+		return 0;
+	if (!ccs_zstd.present())
+		return ccs_refuse(name, text,
+				  "the kernel lacks zstd; load %s before ccswap, or choose from: %s off",
+				  ccs_zstd.module, offer);
+	if (strncasecmp(text, "zstd:", 5) || kstrtouint(text + 5, 10, &set->dense_level) ||
+	    !set->dense_level || set->dense_level > CCS_ZSTD_LEVEL_MAX)
+		return ccs_refuse(name, text, "choose from: zstd, zstd:1 to zstd:%d, off",
+				  CCS_ZSTD_LEVEL_MAX);
+	return 0;
+}
+
+static ssize_t show_dense(const struct ccs_settings *set, char *buf)
+{
+	if (set->dense_level)
+		return sysfs_emit(buf, "zstd:%u\n", set->dense_level);
+	return sysfs_emit(buf, "%s\n", set->dense ? ccs_codecs[ccs_dense_codec()]->name : "off");
+}
+
+static int parse_dense_after(struct ccs_settings *set, const char *name, const char *text)
+{
+	if (kstrtouint(text, 10, &set->dense_after) || set->dense_after > YEAR)
+		return ccs_refuse(name, text, "expected whole seconds, from 0 to %d", YEAR);
+	return 0;
+}
+
+static ssize_t show_dense_after(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", set->dense_after);
+}
+
+static int parse_group_pages(struct ccs_settings *set, const char *name, const char *text)
+{
+	if (kstrtouint(text, 10, &set->group_pages) || !set->group_pages ||
+	    set->group_pages > CCS_GROUP_MAX)
+		return ccs_refuse(name, text, "expected a number from 1 to %u", CCS_GROUP_MAX);
+	return 0;
+}
+
+static ssize_t show_group_pages(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", set->group_pages);
+}
+
 static int parse_pool_max(struct ccs_settings *set, const char *name,
 			  const char *text)
 {
@@ -188,6 +241,9 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 		.allocator = ccs_allocators[0],
 		.codec = ccs_codec_best(),
 		.codec_is_auto = true,
+		.dense = true,
+		.dense_after = 120,
+		.group_pages = 8,
 	};
 	for (id = 0; id < CCS_NR_SETTINGS && !err; id++)
 		if (texts[id])

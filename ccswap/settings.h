@@ -19,6 +19,10 @@ struct ccs_settings {
 	const struct ccs_allocator *allocator;
 	enum ccs_codec_id codec;
 	bool codec_is_auto;
+	bool dense;
+	unsigned int dense_level;	/* 0 if none was given */
+	unsigned int dense_after;
+	unsigned int group_pages;
 };
 
 /*
@@ -28,7 +32,10 @@ struct ccs_settings {
 #define CCS_SETTINGS(X)								\
 	X(size, false, "what the device presents (default: the size of RAM)")	\
 	X(compressor, true, "auto (default), lz4, lzo or zstd")			\
-	X(allocator, false, "cell (default)")					\
+	X(allocator, false, "cell (default) or bucket")				\
+	X(dense, true, "for cold pages: zstd (default), zstd:LEVEL or off")	\
+	X(dense_after, true, "seconds unused until a page is cold (120)")	\
+	X(group_pages, true, "cold pages compressed together (8)")		\
 	X(pool_max, true, "the most RAM the pool may take (default: none)")
 
 #define CCS_SETTING_ID(name, live, help)	CCS_SET_##name,
@@ -46,6 +53,11 @@ __printf(3, 4) int ccs_refuse(const char *name, const char *value,
 ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id,
 			 char *buf);
 int ccs_list_codecs(char *buf, size_t size);
+
+static inline enum ccs_codec_id ccs_dense_codec(void)
+{
+	return ccs_zstd.present() ? CCS_ZSTD : ccs_codec_best();
+}
 
 static inline u64 ccs_ram_bytes(void)
 {

@@ -3,8 +3,8 @@
 #include <linux/highmem.h>
 #include <linux/string.h>
 
-#include "device.h"
 #include "slot.h"
+#include "state.h"
 #include "stream.h"
 
 /* Saving less than this is not worth decoding for. */
@@ -63,39 +63,12 @@ static void encode(struct encoded *out, struct ccs_stream *stream,
 	}
 }
 
-static void count(struct ccs_device *dev, struct ccs_leaf *leaf,
-		  struct ccs_entry entry, int sign)
-{
-	if (entry.state == CCS_EMPTY)
-		return;
-	leaf->used += sign;
-	ccs_stat_add(dev->stats, entry.state, sign);
-}
-
-/* Every change of state goes through here, and lets go of the old contents. */
-static void replace(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
-		    struct ccs_entry new)
-	__must_hold(&dev->table)
-{
-	struct ccs_entry *entry = ccs_leaf_entry(leaf, slot), old = *entry;
-
-	*entry = new;
-	count(dev, leaf, old, -1);
-	count(dev, leaf, new, 1);
-	if (!ccs_has_handle(old))
-		return;
-	ccs_stat_add(dev->stats, CCS_STAT_COMPRESSED,
-		     -(s64)ccs_pool_free(dev->pool, old.place));
-	ccs_room_freed(dev);
-}
-
 int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 		   const void *page, gfp_t gfp)
 {
 	bool full = ccs_room_is_full(dev);
 	struct encoded new = {};
 	struct ccs_leaf *leaf;
-	u64 handle;
 	int err;
 
 	if (!encode_same(&new, page)) {
@@ -115,12 +88,11 @@ int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 	if (!leaf)
 		goto unlock;
 	if (new.len) {
-		if (ccs_pool_store(dev->pool, slot, new.data, new.len, gfp, &handle))
+		if (ccs_state_store(dev, slot, new.data, new.len, gfp, &new.entry))
 			goto unlock;
-		new.entry.place = handle;
-		ccs_stat_add(dev->stats, CCS_STAT_COMPRESSED, new.len);
+		new.entry.epoch = ccs_age_stamp(dev);
 	}
-	replace(dev, leaf, slot, new.entry);
+	ccs_state_replace(dev, leaf, slot, new.entry);
 	err = 0;
 unlock:
 	ccs_table_unlock(&dev->table, slot, leaf);
@@ -144,11 +116,36 @@ static int read_fast(struct ccs_device *dev, struct ccs_stream *stream,
 	return ok ? 0 : -EIO;
 }
 
+/* Copy what is needed of a group to stream->packed, to decode it without the lock. */
+static size_t fetch_group(struct ccs_device *dev, struct ccs_stream *stream,
+			  struct ccs_entry member)
+	__must_hold(&dev->table)
+{
+	struct ccs_group *group = stream->packed;
+	size_t len = ccs_pool_read(dev->pool, member.place, group, sizeof(*group));
+
+	if (!ccs_group_is_cached(stream, group->serial))
+		ccs_pool_read(dev->pool, member.place, group, len);
+	return len;
+}
+
+/* A page that is in use had better stay as it is, so this also cancels a move. */
+static void rejuvenate(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
+		       struct ccs_entry entry)
+	__must_hold(&dev->table)
+{
+	entry.epoch = ccs_age_stamp(dev);
+	if (ccs_is_loose(entry))
+		entry.claim = CCS_UNCLAIMED;
+	ccs_state_amend(dev, leaf, slot, entry);
+}
+
 int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
-		  void *page)
+		  void *page, bool use)
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
 	struct ccs_entry entry = {};
+	size_t len = 0;
 	int err = 0;
 	u64 word;
 
@@ -170,9 +167,15 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 	case CCS_RAW:
 		ccs_pool_read(dev->pool, entry.place, page, PAGE_SIZE);
 		break;
+	case CCS_DENSE:
+		len = fetch_group(dev, stream, entry);
+		break;
 	}
+	if (use && ccs_has_handle(entry))
+		rejuvenate(dev, leaf, slot, entry);
 	ccs_table_unlock(&dev->table, slot, leaf);
-	return err;
+
+	return len ? ccs_group_read(stream, stream->packed, len, entry, page) : err;
 }
 
 void ccs_slots_free(struct ccs_device *dev, u32 slot, u32 count)
@@ -184,23 +187,8 @@ void ccs_slots_free(struct ccs_device *dev, u32 slot, u32 count)
 		struct ccs_leaf *leaf = ccs_table_lock(&dev->table, first);
 
 		for (; leaf && slot < stop; slot++)
-			replace(dev, leaf, slot, (struct ccs_entry){});
+			ccs_state_replace(dev, leaf, slot, (struct ccs_entry){});
 		ccs_table_unlock(&dev->table, first, leaf);
 		slot = stop;
 	}
-}
-
-int ccs_slot_evict(void *device, u32 slot, u64 handle)
-{
-	struct ccs_device *dev = device;
-	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
-	struct ccs_entry *entry = leaf ? ccs_leaf_entry(leaf, slot) : NULL;
-	int err = 0;
-
-	if (entry && ccs_has_handle(*entry) && entry->place == handle) {
-		err = ccs_pool_move(dev->pool, &handle);
-		entry->place = handle;
-	}
-	ccs_table_unlock(&dev->table, slot, leaf);
-	return err;
 }

@@ -15,13 +15,10 @@ struct ccs_stream;
 int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 		   const void *page, gfp_t gfp);
 
-/* Returns 0, or -EIO if what is stored does not decode. */
+/* Returns 0, or -EIO if what is stored does not decode. A @use makes it young. */
 int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
-		  void *page);
+		  void *page, bool use);
 
 void ccs_slots_free(struct ccs_device *dev, u32 slot, u32 count);
-
-/* The pool's ccs_evict_fn. An object's owner is its slot. */
-int ccs_slot_evict(void *device, u32 slot, u64 handle);
 
 #endif

@@ -9,7 +9,9 @@
 /* The first CCS_NR_STATES count the slots in each state. */
 enum ccs_stat {
 	CCS_STAT_COMPRESSED = CCS_NR_STATES,
-	CCS_STAT_FREES,
+	CCS_STAT_LOOSE,		/* pages */
+	CCS_STAT_FREES,		/* of pages in the pool, so far */
+	CCS_STAT_CROWDED,	/* pages written so far to a pool that needed room */
 	CCS_STAT_FAILED_READS,
 	CCS_STAT_FAILED_WRITES,
 	CCS_NR_STATS
@@ -32,7 +34,7 @@ static inline u64 ccs_stat_read(struct ccs_stats __percpu *stats, int stat)
 	int cpu;
 
 	for_each_possible_cpu(cpu)
-		sum += data_race(per_cpu_ptr(stats, cpu)->value[stat]);
+		sum += READ_ONCE(per_cpu_ptr(stats, cpu)->value[stat]);
 	return max_t(s64, sum, 0);
 }
 

@@ -19,13 +19,11 @@ static enum cpuhp_state hotplug_state;
 struct ccs_stream *ccs_stream_get(void)
 {
 	local_lock(&streams.lock);
-	__acquire(ccs_stream);
 	return this_cpu_ptr(&streams);
 }
 
 void ccs_stream_put(void)
 {
-	__release(ccs_stream);
 	local_unlock(&streams.lock);
 }
 
@@ -68,10 +66,13 @@ static void drop_codec(struct ccs_stream *stream, enum ccs_codec_id id)
 static int stream_free(unsigned int cpu)
 {
 	struct ccs_stream *stream = per_cpu_ptr(&streams, cpu);
-	int id;
+	int id, way;
 
 	for (id = 0; id < CCS_NR_CODECS; id++)
 		drop_codec(stream, id);
+	for (way = 0; way < CCS_GROUP_WAYS; way++)
+		drop(&stream->cache.ways[way].pages);
+	memset(&stream->cache, 0, sizeof(stream->cache));
 	drop(&stream->plain);
 	drop(&stream->snapshot);
 	drop(&stream->packed);
@@ -81,13 +82,18 @@ static int stream_free(unsigned int cpu)
 static int stream_alloc(unsigned int cpu)
 {
 	struct ccs_stream *stream = per_cpu_ptr(&streams, cpu);
-	int id, node = cpu_to_node(cpu);
+	int id, way, node = cpu_to_node(cpu);
 
 	stream->plain = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
 	stream->snapshot = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
-	stream->packed = kvmalloc_node(CCS_CODEC_BOUND(PAGE_SIZE), GFP_KERNEL, node);
+	stream->packed = kvmalloc_node(CCS_GROUP_BOUND(CCS_GROUP_BYTES), GFP_KERNEL, node);
 	if (!stream->plain || !stream->snapshot || !stream->packed)
 		goto fail;
+	for (way = 0; way < CCS_GROUP_WAYS; way++) {
+		stream->cache.ways[way].pages = kvmalloc_node(CCS_GROUP_BYTES, GFP_KERNEL, node);
+		if (!stream->cache.ways[way].pages)
+			goto fail;
+	}
 	for (id = 0; id < CCS_NR_CODECS; id++)
 		if (enabled[id] && add_codec(stream, id))
 			goto fail;

@@ -4,14 +4,15 @@
 
 #include <linux/local_lock.h>
 
-#include "compress/codec.h"
+#include "group.h"
 
 /**
  * struct ccs_stream - one CPU's working memory, shared by all devices
  * @lock: taken by ccs_stream_get().
  * @plain: a page, for one that a request has in pieces.
  * @snapshot: a page, for a codec that needs stable input.
- * @packed: compressed bytes on their way to or from the pool.
+ * @packed: a compressed page or group on its way to or from the pool.
+ * @cache: the groups that it last decoded.
  * @encoders: for each codec that has been enabled.
  * @decoders: likewise.
  */
@@ -20,6 +21,7 @@ struct ccs_stream {
 	void *plain;
 	void *snapshot;
 	void *packed;
+	struct ccs_group_cache cache;
 	void *encoders[CCS_NR_CODECS];
 	void *decoders[CCS_NR_CODECS];
 };
@@ -31,8 +33,8 @@ void ccs_streams_exit(void);
 int ccs_streams_enable(enum ccs_codec_id id);
 
 /* The caller must not sleep in between. */
-struct ccs_stream *ccs_stream_get(void) __acquires(ccs_stream);
-void ccs_stream_put(void) __releases(ccs_stream);
+struct ccs_stream *ccs_stream_get(void);
+void ccs_stream_put(void);
 
 /* Compress a page into stream->packed. Returns the length, or 0 on failure. */
 size_t ccs_stream_encode(struct ccs_stream *stream, enum ccs_codec_id id,

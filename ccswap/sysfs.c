@@ -67,14 +67,22 @@ static ssize_t compact_store(struct kobject *kobj, struct kobj_attribute *attr,
 	return expect_one(attr, buf) ?: ccs_room_compact(device_of(kobj)) ?: len;
 }
 
-static struct kobj_attribute compact_attr = __ATTR_WO(compact);
+static ssize_t densify_store(struct kobject *kobj, struct kobj_attribute *attr,
+			     const char *buf, size_t len)
+{
+	return expect_one(attr, buf) ?: ccs_dense_all(device_of(kobj)) ?: len;
+}
 
-#define LIST_SETTING(name, live, help)	&name##_setting.attr.attr,
+static struct kobj_attribute compact_attr = __ATTR_WO(compact);
+static struct kobj_attribute densify_attr = __ATTR_WO(densify);
+
+#define LIST_SETTING(name, live, help)	(&name##_setting.attr.attr),
 
 static struct attribute *control_attrs[] = {
-	CCS_SETTINGS(LIST_SETTING)
 	&compressors_attr.attr,
 	&compact_attr.attr,
+	&densify_attr.attr,
+	CCS_SETTINGS(LIST_SETTING)
 	NULL
 };
 
@@ -101,6 +109,7 @@ static u64 stored_pages(struct ccs_device *dev)
 	X(same_pages, stat(dev, CCS_SAME) + stat(dev, CCS_SAME_WIDE))		\
 	X(fast_pages, stat(dev, CCS_FAST))					\
 	X(raw_pages, stat(dev, CCS_RAW))					\
+	X(dense_pages, stat(dev, CCS_DENSE))					\
 	X(failed_reads, stat(dev, CCS_STAT_FAILED_READS))			\
 	X(failed_writes, stat(dev, CCS_STAT_FAILED_WRITES))
 
@@ -115,7 +124,7 @@ static u64 stored_pages(struct ccs_device *dev)
 	static struct kobj_attribute name##_attr = __ATTR_RO(name);
 COUNTERS(DEFINE_COUNTER)
 
-#define LIST_COUNTER(name, value)	&name##_attr.attr,
+#define LIST_COUNTER(name, value)	(&name##_attr.attr),
 
 static struct attribute *stats_attrs[] = {
 	COUNTERS(LIST_COUNTER)

@@ -26,6 +26,7 @@ u64 ccs_table_bytes(struct ccs_table *table)
 }
 
 struct ccs_leaf *ccs_table_lock(struct ccs_table *table, u32 slot)
+	__acquires(table)
 {
 	struct ccs_stripe *stripe = stripe_of(table, slot);
 	u32 index = slot / CCS_LEAF_SLOTS;
@@ -43,6 +44,7 @@ static void free_leaf(struct ccs_leaf *leaf)
 }
 
 void ccs_table_unlock(struct ccs_table *table, u32 slot, struct ccs_leaf *leaf)
+	__releases(table)
 {
 	struct ccs_stripe *stripe = stripe_of(table, slot);
 

@@ -22,7 +22,9 @@
 struct ccs_leaf {
 	struct ccs_entry *entries;
 	u32 index;		/* in ccs_table.leaves */
-	unsigned int used;	/* entries that are not CCS_EMPTY */
+	u16 used;		/* entries that are not CCS_EMPTY */
+	u16 loose;		/* with the next, lets movers pass it by */
+	bool holey;		/* it may have a holey group */
 };
 
 struct ccs_stripe {
@@ -58,10 +60,18 @@ static inline struct ccs_entry *ccs_leaf_entry(struct ccs_leaf *leaf, u32 slot)
 	return &leaf->entries[slot % CCS_LEAF_SLOTS];
 }
 
+static inline struct ccs_entry *ccs_leaf_window(struct ccs_leaf *leaf, u32 slot)
+{
+	return ccs_leaf_entry(leaf, round_down(slot, CCS_WINDOW));
+}
+
 /* The first slot after @slot's leaf. */
 static inline u32 ccs_leaf_end(u32 slot)
 {
 	return round_down(slot, CCS_LEAF_SLOTS) + CCS_LEAF_SLOTS;
 }
+
+#define ccs_for_each_leaf(table, first) \
+	for ((first) = 0; ccs_table_next(table, &(first)); (first) += CCS_LEAF_SLOTS)
 
 #endif

@@ -12,6 +12,8 @@ enum ccs_codec_id {
 	CCS_NR_CODECS
 };
 
+#define CCS_ZSTD_LEVEL_MAX	22
+
 /* Room for what any codec makes of @len bytes, however badly they compress. */
 #define CCS_CODEC_BOUND(len)	((len) + (len) / 16 + 256)
 

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/jiffies.h>
+#include <linux/sched.h>
+
+#include "state.h"
+
+/* An epoch is this part of the time in which a page turns cold, or of the pool. */
+#define SPANS_TO_COLD	16
+#define QUOTAS_IN_POOL	32
+#define LEAST_SPAN	(HZ / 10)
+#define LEAST_QUOTA	128
+
+/* A CPU reports its stamps this many at a time. */
+#define STAMP_BATCH	32
+
+#define SWEEP_EVERY	(CCS_HORIZON / 2)
+
+/* Reading it without the lock may tear, which only costs a second look. */
+static u64 *closes(struct ccs_ages *ages, u32 epoch)
+{
+	return &ages->closes[epoch % CCS_EPOCHS];
+}
+
+static void close_epoch(struct ccs_ages *ages)
+	__must_hold(&ages->lock)
+{
+	u64 *time = closes(ages, ages->now);
+
+	WRITE_ONCE(*time, min(*time, get_jiffies_64()));
+}
+
+static void open_epoch_after(struct ccs_device *dev, u32 epoch)
+{
+	struct ccs_ages *ages = &dev->ages;
+	bool opened;
+
+	spin_lock(&ages->lock);
+	opened = ages->now == epoch++;
+	if (opened) {
+		close_epoch(ages);
+		WRITE_ONCE(*closes(ages, epoch), get_jiffies_64() + ages->span);
+		atomic_set(&ages->stamped, 0);
+		/* Pairs with ccs_age_stamp(). */
+		smp_store_release(&ages->now, epoch);
+	}
+	spin_unlock(&ages->lock);
+	if (!opened)
+		return;
+	ccs_dense_note_epoch(&dev->dense);
+	if (epoch % SWEEP_EVERY == 0)
+		queue_work(dev->room.wq, &ages->sweep);
+}
+
+u32 ccs_age_stamp(struct ccs_device *dev)
+{
+	struct ccs_ages *ages = &dev->ages;
+	/* Pairs with open_epoch_after(). */
+	u32 epoch = smp_load_acquire(&ages->now);
+
+	if (time_is_before_eq_jiffies64(READ_ONCE(*closes(ages, epoch))) ||
+	    (this_cpu_inc_return(ages->census->stamps) % STAMP_BATCH == 0 &&
+	     atomic_add_return(STAMP_BATCH, &ages->stamped) > READ_ONCE(ages->quota)))
+		open_epoch_after(dev, epoch);
+	return ccs_age_now(ages);
+}
+
+static long loose_in(struct ccs_ages *ages, u32 epoch)
+{
+	s32 sum = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		sum += READ_ONCE(per_cpu_ptr(ages->census, cpu)->loose[epoch % CCS_EPOCHS]);
+	return max(sum, 0);
+}
+
+u32 ccs_age_oldest(struct ccs_ages *ages)
+{
+	struct ccs_device *dev = container_of(ages, struct ccs_device, ages);
+	long wanted = ccs_stat_read(dev->stats, CCS_STAT_LOOSE) / 8 + 1;
+	u32 now = ccs_age_now(ages), epoch;
+
+	for (epoch = now - CCS_EPOCHS + 1; epoch != now; epoch++) {
+		wanted -= loose_in(ages, epoch);
+		if (wanted <= 0)
+			break;
+	}
+	return epoch;
+}
+
+bool ccs_age_due(struct ccs_ages *ages, u64 age, u32 *cutoff, long *wait)
+{
+	u32 now = ccs_age_now(ages), epoch;
+	u64 time = get_jiffies_64();
+	bool found = false;
+
+	*wait = MAX_SCHEDULE_TIMEOUT;
+	for (epoch = now - CCS_EPOCHS + 1; epoch != now + 1; epoch++) {
+		u64 closed = READ_ONCE(*closes(ages, epoch));
+
+		/* An open epoch may yet gain pages, and nothing will say so. */
+		if (!loose_in(ages, epoch) && (epoch != now || closed + LEAST_SPAN < time))
+			continue;
+		if (now - epoch < CCS_HORIZON && closed + age > time) {
+			*wait = min_t(u64, closed + age - time, INT_MAX);
+			break;
+		}
+		if (loose_in(ages, epoch)) {
+			*cutoff = epoch;
+			found = true;
+		} else {
+			*wait = LEAST_SPAN;
+		}
+	}
+	return found;
+}
+
+static void sweep_leaf(struct ccs_device *dev, u32 first)
+{
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, first);
+	u32 horizon = ccs_age_now(&dev->ages) - CCS_HORIZON, slot;
+
+	for (slot = first; leaf && slot < first + CCS_LEAF_SLOTS; slot++) {
+		struct ccs_entry entry = *ccs_leaf_entry(leaf, slot);
+
+		if (!ccs_has_handle(entry) || !ccs_age_reached(&dev->ages, entry, horizon))
+			continue;
+		entry.epoch = horizon;
+		ccs_state_amend(dev, leaf, slot, entry);
+	}
+	ccs_table_unlock(&dev->table, first, leaf);
+}
+
+/* If this comes too late, old pages pass for young. Nothing worse happens. */
+static void sweep(struct work_struct *work)
+{
+	struct ccs_device *dev = container_of(work, struct ccs_device, ages.sweep);
+	u32 slot;
+
+	ccs_for_each_leaf(&dev->table, slot) {
+		sweep_leaf(dev, slot);
+		cond_resched();
+	}
+}
+
+void ccs_ages_tune(struct ccs_ages *ages, u64 cold_after, unsigned long pool_pages)
+{
+	spin_lock(&ages->lock);
+	ages->span = max_t(u64, cold_after / SPANS_TO_COLD, LEAST_SPAN);
+	WRITE_ONCE(ages->quota, max_t(u32, pool_pages / QUOTAS_IN_POOL, LEAST_QUOTA));
+	close_epoch(ages);
+	spin_unlock(&ages->lock);
+}
+
+int ccs_ages_init(struct ccs_ages *ages)
+{
+	spin_lock_init(&ages->lock);
+	INIT_WORK(&ages->sweep, sweep);
+	ages->census = alloc_percpu(struct ccs_census);
+	return ages->census ? 0 : -ENOMEM;
+}
+
+/* After the workqueue that runs the sweep has drained. */
+void ccs_ages_exit(struct ccs_ages *ages)
+{
+	free_percpu(ages->census);
+}

@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* When pages are made dense: as they turn cold, on request, and in a hurry. */
+#include <linux/freezer.h>
+#include <linux/kthread.h>
+#include <linux/sched/signal.h>
+
+#include "device.h"
+#include "stream.h"
+
+/* While the kernel is reclaiming, pages turn cold this many times sooner. */
+#define PRESSED_SOONER	4
+
+/* In a hurry, fewer loose pages than this would make only small groups. */
+#define FEW_PAGES	64
+
+/* How long a lap at leisure waits for memory. */
+#define MEMORY_WAIT	(HZ / 10)
+#define MEMORY_TRIES	50
+
+/* Bits in ccs_dense.news. */
+enum {
+	/* These wake the thread. */
+	LOOK_AGAIN,
+	PRESSED,
+	TIDY_MOSTLY_DEAD,
+	TIDY_HOLEY,
+	/* The thread has set no timer, since there were no loose pages. */
+	UNTIMED,
+	/* Such groups have appeared since that mover last looked. */
+	IDLE_MOSTLY_DEAD,
+	IDLE_HOLEY,
+	URGENT_MOSTLY_DEAD,
+	URGENT_HOLEY,
+};
+
+#define WAKING_NEWS	GENMASK(TIDY_HOLEY, LOOK_AGAIN)
+
+static void tell(struct ccs_dense *dense, int news)
+{
+	if (!test_and_set_bit(news, &dense->news))
+		wake_up(&dense->wake);
+}
+
+static bool hear(struct ccs_dense *dense, int news)
+{
+	return test_and_clear_bit(news, &dense->news);
+}
+
+void ccs_dense_note_epoch(struct ccs_dense *dense)
+{
+	/* The new epoch must be visible to a thread that sets UNTIMED after this. */
+	smp_mb();
+	if (hear(dense, UNTIMED))
+		tell(dense, LOOK_AGAIN);
+}
+
+void ccs_dense_note_hole(struct ccs_dense *dense, bool mostly_dead)
+{
+	unsigned long news = BIT(IDLE_HOLEY) | BIT(URGENT_HOLEY);
+
+	if (mostly_dead)
+		news |= BIT(IDLE_MOSTLY_DEAD) | BIT(URGENT_MOSTLY_DEAD);
+	if (~READ_ONCE(dense->news) & news)
+		set_mask_bits(&dense->news, 0, news);
+}
+
+void ccs_dense_note_pressure(struct ccs_dense *dense)
+{
+	tell(dense, PRESSED);
+}
+
+/* While pages keep dying, a holey group may soon be dead without our help. */
+void ccs_dense_tidy(struct ccs_dense *dense, bool quiet)
+{
+	if (hear(dense, IDLE_MOSTLY_DEAD))
+		tell(dense, TIDY_MOSTLY_DEAD);
+	if (quiet && hear(dense, IDLE_HOLEY))
+		tell(dense, TIDY_HOLEY);
+}
+
+static u32 no_epoch(struct ccs_device *dev)
+{
+	return ccs_age_now(&dev->ages) - CCS_EPOCHS;
+}
+
+static bool start_urgent_lap(struct ccs_device *dev, bool last_resort)
+	__must_hold(&dev->dense.lock)
+{
+	u64 loose = ccs_stat_read(dev->stats, CCS_STAT_LOOSE);
+	struct ccs_dense *dense = &dev->dense;
+
+	if (last_resort) {
+		if (!hear(dense, URGENT_HOLEY) && !loose)
+			return false;
+		ccs_mover_start_lap(dense->urgent, ccs_age_now(&dev->ages), CCS_REPACK_HOLEY);
+	} else {
+		if (!hear(dense, URGENT_MOSTLY_DEAD) && loose < FEW_PAGES)
+			return false;
+		ccs_mover_start_lap(dense->urgent,
+				    loose < FEW_PAGES ? no_epoch(dev) : ccs_age_oldest(&dev->ages),
+				    CCS_REPACK_MOSTLY_DEAD);
+	}
+	return true;
+}
+
+bool ccs_dense_hurry(struct ccs_device *dev, bool last_resort)
+{
+	struct ccs_dense *dense = &dev->dense;
+	int done = 0;
+
+	mutex_lock(&dense->lock);
+	if (dense->urgent) {
+		done = ccs_mover_step(dense->urgent);
+		if (!done && start_urgent_lap(dev, last_resort))
+			done = ccs_mover_step(dense->urgent);
+	}
+	mutex_unlock(&dense->lock);
+	return done > 0;
+}
+
+static struct ccs_recipe current_recipe(struct ccs_dense *dense)
+{
+	struct ccs_recipe recipe = {};
+
+	mutex_lock(&dense->lock);
+	if (dense->urgent)
+		recipe = dense->urgent->recipe;
+	mutex_unlock(&dense->lock);
+	return recipe;
+}
+
+static bool same_recipe(const struct ccs_recipe *a, const struct ccs_recipe *b)
+{
+	return a->codec == b->codec && a->level == b->level && a->pages == b->pages;
+}
+
+static int idle_step(struct ccs_mover *mover)
+{
+	struct ccs_dense *dense = &mover->dev->dense;
+	struct ccs_recipe recipe;
+	int done;
+
+	if (!READ_ONCE(mover->dev->live))
+		return -ENODEV;
+	if (signal_pending(current) || mutex_lock_interruptible(&dense->idle_lock))
+		return -EINTR;
+	recipe = current_recipe(dense);
+	done = same_recipe(&recipe, &mover->recipe) ? ccs_mover_step(mover) : -EAGAIN;
+	mutex_unlock(&dense->idle_lock);
+	return done;
+}
+
+static int finish_lap(struct ccs_mover *mover)
+{
+	int done, tries = 0;
+
+	while ((done = idle_step(mover))) {
+		tries = done > 0 ? 0 : tries + 1;
+		if (done < 0 && (done != -ENOMEM || tries == MEMORY_TRIES))
+			break;
+		if (done < 0)
+			schedule_timeout_interruptible(MEMORY_WAIT);
+		ccs_room_yield(mover->dev);
+		if (current->flags & PF_KTHREAD)
+			try_to_freeze();
+	}
+	return done;
+}
+
+/* Its mover lasts only for the lap, so an idle tier holds less memory. */
+static int idle_lap(struct ccs_device *dev, u32 cutoff, enum ccs_repack repack)
+{
+	int err;
+
+	do {
+		struct ccs_recipe recipe = current_recipe(&dev->dense);
+		struct ccs_mover *mover;
+
+		if (!recipe.pages)
+			return 0;
+		mover = ccs_mover_new(dev, CCS_BY_IDLE, &recipe);
+		if (!mover)
+			return -ENOMEM;
+		ccs_mover_start_lap(mover, cutoff, repack);
+		err = finish_lap(mover);
+		ccs_mover_free(mover);
+	} while (err == -EAGAIN);
+	return err;
+}
+
+int ccs_dense_all(struct ccs_device *dev)
+{
+	int err;
+
+	if (!ccs_dense_is_on(&dev->dense))
+		return ccs_refuse("densify", "1", "dense is off; set dense=zstd first");
+	err = idle_lap(dev, ccs_age_now(&dev->ages), CCS_REPACK_OVERSIZED);
+	return err ?: ccs_room_compact(dev);
+}
+
+/* Do what is due, and return the jiffies until more may be. */
+static long idle_round(struct ccs_device *dev)
+{
+	struct ccs_dense *dense = &dev->dense;
+	bool pressed, holey, mostly_dead, due;
+	u32 cutoff = no_epoch(dev);
+	long wait;
+	u64 age;
+
+	hear(dense, LOOK_AGAIN);
+	pressed = hear(dense, PRESSED);
+	holey = hear(dense, TIDY_HOLEY);
+	mostly_dead = hear(dense, TIDY_MOSTLY_DEAD);
+	if (!ccs_dense_is_on(dense))
+		return MAX_SCHEDULE_TIMEOUT;
+	mutex_lock(&dense->lock);
+	age = dense->cold_after;
+	mutex_unlock(&dense->lock);
+
+	set_bit(UNTIMED, &dense->news);
+	/* Pairs with ccs_dense_note_epoch(). */
+	smp_mb__after_atomic();
+	due = ccs_age_due(&dev->ages, pressed ? age / PRESSED_SOONER : age, &cutoff, &wait);
+	if (wait != MAX_SCHEDULE_TIMEOUT)
+		clear_bit(UNTIMED, &dense->news);
+	if (!due && !holey && !mostly_dead)
+		return wait;
+
+	/* Look again afterwards: the lap takes time, and may have to skip pages. */
+	if (idle_lap(dev, cutoff, holey || due ? CCS_REPACK_HOLEY : CCS_REPACK_MOSTLY_DEAD))
+		return HZ;
+	return HZ / 10;
+}
+
+static int idle_thread(void *device)
+{
+	struct ccs_device *dev = device;
+	struct ccs_dense *dense = &dev->dense;
+	long wait = 0;
+
+	set_user_nice(current, MAX_NICE);
+	set_freezable();
+	for (;;) {
+		wait_event_freezable_timeout(dense->wake, kthread_should_stop() ||
+					     READ_ONCE(dense->news) & WAKING_NEWS, wait);
+		if (kthread_should_stop())
+			return 0;
+		wait = idle_round(dev);
+	}
+}
+
+/* The caller keeps other changes of setting out. On failure nothing has changed. */
+int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
+			u64 cold_after)
+{
+	struct ccs_dense *dense = &dev->dense;
+	struct ccs_recipe old = current_recipe(dense);
+	bool changed = !same_recipe(&old, recipe);
+	struct ccs_mover *mover = NULL;
+
+	if (changed && recipe->pages) {
+		if (ccs_streams_enable(recipe->codec))
+			return -ENOMEM;
+		mover = ccs_mover_new(dev, CCS_BY_URGENT, recipe);
+		if (!mover)
+			return -ENOMEM;
+	}
+
+	mutex_lock(&dense->lock);
+	if (changed)
+		mover = xchg(&dense->urgent, mover);
+	dense->cold_after = cold_after;
+	mutex_unlock(&dense->lock);
+	ccs_mover_free(mover);
+
+	/* Holes that came while the tier was off have gone unheeded. */
+	if (changed && !old.pages)
+		tell(dense, TIDY_HOLEY);
+	tell(dense, LOOK_AGAIN);
+	return 0;
+}
+
+void ccs_dense_init(struct ccs_dense *dense)
+{
+	init_waitqueue_head(&dense->wake);
+	mutex_init(&dense->idle_lock);
+	mutex_init(&dense->lock);
+}
+
+int ccs_dense_start(struct ccs_device *dev, int id)
+{
+	struct task_struct *thread;
+
+	/* A new device has no groups to tidy. */
+	hear(&dev->dense, TIDY_HOLEY);
+	thread = kthread_run(idle_thread, dev, "ccswap%d-dense", id);
+	if (IS_ERR(thread))
+		return PTR_ERR(thread);
+	dev->dense.thread = thread;
+	return 0;
+}
+
+void ccs_dense_stop(struct ccs_dense *dense)
+{
+	kthread_stop(dense->thread);
+}
+
+void ccs_dense_exit(struct ccs_dense *dense)
+{
+	ccs_mover_free(dense->urgent);
+	mutex_destroy(&dense->idle_lock);
+	mutex_destroy(&dense->lock);
+}

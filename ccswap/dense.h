@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_DENSE_H
+#define CCS_DENSE_H
+
+#include <linux/mutex.h>
+#include <linux/wait.h>
+
+#include "mover.h"
+
+/**
+ * struct ccs_dense - a device's dense tier
+ * @news: what has happened that a mover should know; see dense.c.
+ * @wake: where @thread waits for @news.
+ * @thread: makes cold pages dense when a CPU has nothing better to do.
+ * @idle_lock: the right to claim pages as CCS_BY_IDLE. Its holder may be starved
+ *	of CPU, so neither reclaim nor I/O ever waits for it.
+ * @lock: for the rest. Its holder never waits for memory, so reclaim may wait.
+ * @urgent: the mover for when there is no time to lose; NULL if the tier is off.
+ * @cold_after: jiffies unused after which a page is cold.
+ */
+struct ccs_dense {
+	unsigned long news;
+	wait_queue_head_t wake;
+	struct task_struct *thread;
+	struct mutex idle_lock; /* see above */
+	struct mutex lock; /* see above */
+	struct ccs_mover *urgent;
+	u64 cold_after;
+};
+
+/* These sleep. The tier is off until it is configured. */
+void ccs_dense_init(struct ccs_dense *dense);
+int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
+			u64 cold_after);
+int ccs_dense_start(struct ccs_device *dev, int id);
+void ccs_dense_stop(struct ccs_dense *dense);
+void ccs_dense_exit(struct ccs_dense *dense);
+
+/* The "densify" action. Returns 0, -EINTR, -ENOMEM, or -EINVAL if the tier is off. */
+int ccs_dense_all(struct ccs_device *dev);
+
+/*
+ * Make one group from the oldest pages or the deadest groups, and return whether
+ * there was one to make. As a @last_resort, any page and any holey group will do.
+ * Sleeps, but not for memory.
+ */
+bool ccs_dense_hurry(struct ccs_device *dev, bool last_resort);
+
+/* These do not sleep, and may be called with a table lock held. */
+void ccs_dense_note_epoch(struct ccs_dense *dense);
+void ccs_dense_note_hole(struct ccs_dense *dense, bool mostly_dead);
+void ccs_dense_note_pressure(struct ccs_dense *dense);
+void ccs_dense_tidy(struct ccs_dense *dense, bool quiet);
+
+static inline bool ccs_dense_is_on(struct ccs_dense *dense)
+{
+	return READ_ONCE(dense->urgent);
+}
+
+#endif

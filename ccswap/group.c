@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/string.h>
+
+#include "group.h"
+#include "stream.h"
+
+static atomic64_t last_serial;
+
+size_t ccs_group_encode(struct ccs_group *group, enum ccs_codec_id codec, void *encoder,
+			const void *pages, unsigned int count)
+{
+	size_t len = ccs_codecs[codec]->encode(encoder, pages, count * PAGE_SIZE, group->data);
+
+	group->serial = atomic64_inc_return(&last_serial);
+	return len ? struct_size(group, data, len) : 0;
+}
+
+/* The way that has @serial, or else the one to replace. */
+static int find_way(struct ccs_group_cache *cache, u64 serial)
+{
+	int way;
+
+	for (way = 0; way < CCS_GROUP_WAYS - 1; way++)
+		if (cache->ways[way].serial == serial)
+			break;
+	return way;
+}
+
+bool ccs_group_is_cached(struct ccs_stream *stream, u64 serial)
+{
+	return stream->cache.ways[find_way(&stream->cache, serial)].serial == serial;
+}
+
+static int decode(struct ccs_stream *stream, const struct ccs_group *group, size_t len,
+		  struct ccs_entry member, void *pages)
+{
+	return ccs_stream_decode(stream, member.codec, group->data, len - sizeof(*group),
+				 pages, (member.last + 1) * PAGE_SIZE) ? 0 : -EIO;
+}
+
+int ccs_group_read(struct ccs_stream *stream, const struct ccs_group *group, size_t len,
+		   struct ccs_entry member, void *page)
+{
+	struct ccs_decoded *ways = stream->cache.ways;
+	int way;
+
+	if (!member.last)
+		return decode(stream, group, len, member, page);
+
+	for (way = find_way(&stream->cache, group->serial); way; way--)
+		swap(ways[way], ways[way - 1]);
+	if (ways->serial != group->serial) {
+		ways->serial = 0;
+		if (decode(stream, group, len, member, ways->pages))
+			return -EIO;
+		ways->serial = group->serial;
+	}
+	memcpy(page, ways->pages + member.index * PAGE_SIZE, PAGE_SIZE);
+	return 0;
+}

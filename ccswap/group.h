@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A group is several pages compressed as one. Reading any of them decodes them
+ * all, so each CPU keeps the last few groups decoded.
+ */
+#ifndef CCS_GROUP_H
+#define CCS_GROUP_H
+
+#include "compress/codec.h"
+#include "entry.h"
+
+#define CCS_GROUP_BYTES	(CCS_GROUP_MAX * PAGE_SIZE)
+#define CCS_GROUP_WAYS	4
+
+struct ccs_stream;
+
+/* Its codec and its number of pages are in its members' entries. */
+struct ccs_group {
+	u64 serial;	/* never 0 and never reused, so a cached copy cannot go stale */
+	u8 data[];
+};
+
+#define CCS_GROUP_BOUND(bytes)	(sizeof(struct ccs_group) + CCS_CODEC_BOUND(bytes))
+
+/* Most recently used first. */
+struct ccs_group_cache {
+	struct ccs_decoded {
+		u64 serial;
+		void *pages;
+	} ways[CCS_GROUP_WAYS];
+};
+
+/* Returns the length of @group, or 0 on failure. */
+size_t ccs_group_encode(struct ccs_group *group, enum ccs_codec_id codec, void *encoder,
+			const void *pages, unsigned int count);
+
+bool ccs_group_is_cached(struct ccs_stream *stream, u64 serial);
+
+/*
+ * Copy @member out of @group. If that is cached, only its serial is looked at.
+ * Returns 0, or -EIO if it does not decode.
+ */
+int ccs_group_read(struct ccs_stream *stream, const struct ccs_group *group, size_t len,
+		   struct ccs_entry member, void *page);
+
+#endif

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_HOLD_H
+#define CCS_HOLD_H
+
+#include <linux/compiler.h>
+
+/* Where background work is exposed to a race. No spinlock is held at any. */
+enum ccs_hold_point {
+	CCS_HOLD_NONE,
+	CCS_HOLD_CLAIMED,	/* pages are claimed, and not yet read */
+	CCS_HOLD_ENCODED,	/* their group is made, and not yet stored */
+	CCS_HOLD_EVICTING,	/* compaction has found an object, and not yet locked it */
+};
+
+extern enum ccs_hold_point ccs_hold_at;
+
+void ccs_hold_init(void);
+void ccs_hold_exit(void);
+void ccs_hold_wait(enum ccs_hold_point point);
+
+static inline void ccs_hold(enum ccs_hold_point point)
+{
+	if (unlikely(READ_ONCE(ccs_hold_at) == point))
+		ccs_hold_wait(point);
+}
+
+#endif

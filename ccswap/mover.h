@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A mover goes round the page table like a clock's hand, and makes groups. It
+ * claims a few pages, reads and compresses them with no lock held, and replaces
+ * those that still bear its claim. It serves one caller at a time.
+ */
+#ifndef CCS_MOVER_H
+#define CCS_MOVER_H
+
+#include "group.h"
+
+struct ccs_device;
+
+/* How groups are made. */
+struct ccs_recipe {
+	enum ccs_codec_id codec;
+	int level;
+	unsigned int pages;	/* 0 for not at all */
+};
+
+/* Which groups are made again. Each value includes those before it. */
+enum ccs_repack {
+	CCS_REPACK_MOSTLY_DEAD,
+	CCS_REPACK_HOLEY,	/* and small ones that have a neighbour to join */
+	CCS_REPACK_OVERSIZED,	/* made when the recipe allowed more pages */
+};
+
+/**
+ * struct ccs_mover - a hand, and the memory to make a group
+ * @dev: its device.
+ * @name: what it claims pages with.
+ * @recipe: what its memory was sized for.
+ * @cutoff: in this lap it takes loose pages of this epoch or before...
+ * @repack: ...and these groups.
+ * @hand: the window that it is at.
+ * @chosen: the slots of that window still to be moved, a bit for each.
+ * @encoder: the codec's memory.
+ * @plain: the pages of the group in the making.
+ * @group: the same, compressed.
+ */
+struct ccs_mover {
+	struct ccs_device *dev;
+	enum ccs_claim name;
+	struct ccs_recipe recipe;
+	u32 cutoff;
+	enum ccs_repack repack;
+	u32 hand;
+	u64 chosen;
+	void *encoder;
+	void *plain;
+	struct ccs_group *group;
+};
+
+/* Returns NULL when out of memory. */
+struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
+				const struct ccs_recipe *recipe);
+void ccs_mover_free(struct ccs_mover *mover);
+
+void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack repack);
+
+/*
+ * Make the lap's next group. May reschedule, but never waits for memory. Returns
+ * the number of pages dealt with, 0 when the lap is over, or -ENOMEM, after which
+ * the same pages come next.
+ */
+int ccs_mover_step(struct ccs_mover *mover);
+
+#endif

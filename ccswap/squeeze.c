@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What is done when the pool nears pool_max, or crowds out everything else. */
+#include <linux/mm.h>
+
+#include "device.h"
+
+/*
+ * Any swapping at all calls the shrinker, and a fault on a dense page costs
+ * several times one on a fast page. So young pages are made dense only when the
+ * pool is this many times the RAM that is left for programs and files.
+ */
+#define SHORT_TIMES	2
+#define CRITICAL_TIMES	3
+
+/* Or when it is within this part of pool_max. */
+#define NEAR_LIMIT	8
+
+/* Slack is compacted first when it is more than this part of the pool. */
+#define LOOSE_SLACK	16
+#define FULL_SLACK	64
+/* Below this part, even a last resort would search the pool for next to nothing. */
+#define LAST_SLACK	256
+
+/* A CPU wakes the worker after every so many pages. */
+#define WAKE_PAGES	64
+
+/* Steps in one call of the shrinker. */
+#define SHRINK_STEPS	16
+
+static unsigned long pages_left(void)
+{
+	return global_zone_page_state(NR_FREE_PAGES) +
+	       global_node_page_state(NR_ACTIVE_ANON) + global_node_page_state(NR_INACTIVE_ANON) +
+	       global_node_page_state(NR_ACTIVE_FILE) + global_node_page_state(NR_INACTIVE_FILE);
+}
+
+enum ccs_need ccs_need(struct ccs_device *dev)
+{
+	unsigned long used = ccs_mem_used(dev) >> PAGE_SHIFT, limit = READ_ONCE(dev->limit);
+	unsigned long left = pages_left();
+
+	if (used >= limit)
+		return CCS_FULL;
+	if (used > left * CRITICAL_TIMES)
+		return CCS_CRITICAL;
+	if (used > left * SHORT_TIMES || used > limit - limit / NEAR_LIMIT)
+		return CCS_SHORT;
+	return CCS_PLENTY;
+}
+
+static bool compact_above(struct ccs_device *dev, u64 slack)
+{
+	return ccs_pool_slack(dev->pool) > max_t(u64, slack, PAGE_SIZE) &&
+	       ccs_pool_compact(dev->pool) > 0;
+}
+
+bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort)
+{
+	u64 held = ccs_pool_held(dev->pool);
+
+	if (compact_above(dev, last_resort ? held / FULL_SLACK : held / LOOSE_SLACK) ||
+	    ccs_dense_hurry(dev, false))
+		return true;
+	return last_resort && (ccs_dense_hurry(dev, true) || compact_above(dev, held / LAST_SLACK));
+}
+
+static bool step_if_needed(struct ccs_device *dev)
+{
+	enum ccs_need need = ccs_need(dev);
+
+	return need != CCS_PLENTY && READ_ONCE(dev->live) &&
+	       ccs_squeeze_step(dev, need == CCS_FULL);
+}
+
+static void squeeze(struct work_struct *work)
+{
+	struct ccs_device *dev = container_of(work, struct ccs_device, squeeze.work);
+	int steps;
+
+	/* In turns, since it may share the workqueue's last thread with parked writes. */
+	for (steps = 0; steps < SHRINK_STEPS; steps++) {
+		if (!step_if_needed(dev))
+			return;
+		cond_resched();
+	}
+	ccs_squeeze_start(dev);
+}
+
+void ccs_squeeze_start(struct ccs_device *dev)
+{
+	queue_work(dev->room.wq, &dev->squeeze.work);
+}
+
+/* Whether a write of @pages may go ahead without waiting for room to be made. */
+bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages)
+{
+	enum ccs_need need = ccs_need(dev);
+
+	if (likely(need == CCS_PLENTY))
+		return true;
+	if ((u32)this_cpu_add_return(dev->stats->value[CCS_STAT_CROWDED], pages) % WAKE_PAGES <
+	    pages)
+		ccs_squeeze_start(dev);
+	return need != CCS_CRITICAL || !ccs_dense_is_on(&dev->dense);
+}
+
+/*
+ * The need does not grow with the number of pages, so it is not told by their
+ * count. With no seeks, each round of reclaim scans half of this: one batch.
+ */
+static unsigned long shrinker_count(struct shrinker *shrinker, struct shrink_control *sc)
+{
+	struct ccs_device *dev = ccs_shrinker_data(shrinker);
+
+	return ccs_pool_held(dev->pool) ? 2 * SHRINK_STEPS : 0;
+}
+
+static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_control *sc)
+{
+	struct ccs_device *dev = ccs_shrinker_data(shrinker);
+	unsigned long pressed_at = READ_ONCE(dev->squeeze.pressed_at), steps = 0;
+	s64 before = ccs_pool_held(dev->pool);
+
+	if (!time_in_range(jiffies, pressed_at, pressed_at + HZ)) {
+		WRITE_ONCE(dev->squeeze.pressed_at, jiffies);
+		ccs_dense_note_pressure(&dev->dense);
+	}
+	while (steps < sc->nr_to_scan && step_if_needed(dev))
+		steps++;
+	if (!steps)
+		return SHRINK_STOP;
+	return max_t(s64, before - ccs_pool_held(dev->pool), 0) >> PAGE_SHIFT;
+}
+
+int ccs_squeeze_init(struct ccs_device *dev, int id)
+{
+	const struct shrinker model = {
+		.count_objects = shrinker_count,
+		.scan_objects = shrinker_scan,
+		.batch = SHRINK_STEPS,
+	};
+
+	INIT_WORK(&dev->squeeze.work, squeeze);
+	dev->squeeze.shrinker = ccs_shrinker_register(&model, dev, id);
+	return dev->squeeze.shrinker ? 0 : -ENOMEM;
+}
+
+/* Nothing else may start the worker any more. */
+void ccs_squeeze_exit(struct ccs_device *dev)
+{
+	ccs_shrinker_unregister(dev->squeeze.shrinker);
+	cancel_work_sync(&dev->squeeze.work);
+}

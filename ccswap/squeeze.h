@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_SQUEEZE_H
+#define CCS_SQUEEZE_H
+
+#include <linux/workqueue.h>
+
+struct ccs_device;
+
+/* How badly a pool needs to be smaller. */
+enum ccs_need {
+	CCS_PLENTY,
+	CCS_SHORT,	/* a worker should make room */
+	CCS_CRITICAL,	/* and writes should wait for it */
+	CCS_FULL,	/* at pool_max: writes cannot go on until it has */
+};
+
+/**
+ * struct ccs_squeeze - shrinking a pool that has grown too large
+ * @work: does it ahead of the writers.
+ * @shrinker: does it for reclaim.
+ * @pressed_at: when the shrinker last told the dense tier, in jiffies.
+ */
+struct ccs_squeeze {
+	struct work_struct work;
+	struct shrinker *shrinker;
+	unsigned long pressed_at;
+};
+
+int ccs_squeeze_init(struct ccs_device *dev, int id);
+void ccs_squeeze_exit(struct ccs_device *dev);
+
+/* These do not sleep. */
+enum ccs_need ccs_need(struct ccs_device *dev);
+void ccs_squeeze_start(struct ccs_device *dev);
+bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages);
+
+/* One short step towards less need. Returns false if there is none to take. */
+bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort);
+
+#endif
