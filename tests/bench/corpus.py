@@ -136,3 +136,9 @@ def mixture() -> Path:
                 start = len(pages) // PAGE_SIZE * run // MIXTURE_RUNS * PAGE_SIZE
                 output.write(pages[start:start + run_bytes])
     return mixed
+
+
+def split(path: Path) -> list[bytes]:
+    """Return the pages in one of these files."""
+    data = path.read_bytes()
+    return [data[start:start + PAGE_SIZE] for start in range(0, len(data), PAGE_SIZE)]

@@ -35,9 +35,13 @@ class Results:
     release: str
     records: list[Record]
 
+    def every(self, **wanted: str) -> list[Record]:
+        """Return the records that have these fields."""
+        return [record for record in self.records if wanted.items() <= record.fields.items()]
+
     def one(self, **wanted: str) -> Record:
         """Return the only record that has these fields."""
-        found = [record for record in self.records if wanted.items() <= record.fields.items()]
+        found = self.every(**wanted)
         if len(found) != 1:
             raise BenchError(f"expected one record with {wanted}, found {len(found)}")
         return found[0]

@@ -15,6 +15,7 @@ fi
 # shellcheck disable=SC2034 # The measures loop over it.
 DRIVERS=(ccswap zram)
 SCRATCH=$(mktemp -d)
+CCSWAP=/sys/block/ccswap0/ccswap
 
 # record NAME=VALUE...: one line of results for the host.
 record() {
@@ -37,9 +38,9 @@ free_bytes() {
 	     END { printf "%.0f\n", kib * 1024 }' /proc/meminfo /proc/zoneinfo
 }
 
-# ccswap_create SIZE CODEC
+# ccswap_create SIZE CODEC [SETTING...]; the peers ignore the settings.
 ccswap_create() {
-	echo "id=0 size=$1 compressor=$2" > /sys/class/ccswap-control/add
+	echo "id=0 size=$1 compressor=$2 ${*:3}" > /sys/class/ccswap-control/add
 }
 
 ccswap_destroy() {
@@ -47,9 +48,7 @@ ccswap_destroy() {
 }
 
 ccswap_usage() {
-	local stats=/sys/block/ccswap0/ccswap/stats
-
-	echo "compressed=$(< $stats/compressed_bytes) used=$(< $stats/mem_used_bytes)"
+	echo "compressed=$(< $CCSWAP/stats/compressed_bytes) used=$(< $CCSWAP/stats/mem_used_bytes)"
 }
 
 zram_create() {
@@ -86,8 +85,16 @@ zram_slot_bytes() {
 # stored_counter DRIVER: the file that begins with the bytes stored, uncompressed.
 stored_counter() {
 	case $1 in
-	ccswap) echo /sys/block/ccswap0/ccswap/stats/stored_bytes ;;
+	ccswap) echo $CCSWAP/stats/stored_bytes ;;
 	zram) echo /sys/block/zram0/mm_stat ;;
+	esac
+}
+
+# checked_workload DRIVER ARGUMENT...: checking can cost as much as the steps, so peers are spared.
+checked_workload() {
+	case $1 in
+	ccswap) workload --check "${@:2}" ;;
+	*) workload "${@:2}" ;;
 	esac
 }
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A measure is NAME.sh, which runs in a guest, and NAME.py, which judges what it recorded."""
+"""A measure is NAME.py, which judges what NAME.sh found in a guest, or NAME.c on the host."""
 
 from dataclasses import dataclass
 

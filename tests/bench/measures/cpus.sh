@@ -42,7 +42,7 @@ job() {
 
 load_corpus "$1"
 for driver in "${DRIVERS[@]}"; do
-	"${driver}_create" $((2 * JOB_MIB))M "$2"
+	"${driver}_create" $((2 * JOB_MIB))M "$2" dense=off
 	result=$(workload --device "/dev/${driver}0" --mib $((2 * JOB_MIB)) "$SCRATCH/corpus" fill)
 	record "driver=$driver state=before $result $("${driver}_usage")"
 done

@@ -10,7 +10,7 @@ fill_then_free() {
 	local case="driver=$1 codec=$2 program=$3" device=/dev/${1}0 before result usage after
 
 	# No larger than the data, so that zram's table has no unused entry.
-	"${1}_create" "$(stat -c %s "$SCRATCH/corpus")" "$2"
+	"${1}_create" "$(stat -c %s "$SCRATCH/corpus")" "$2" dense=off
 	# What the last device freed may still be waiting for an RCU grace period.
 	sleep 1
 	before=$(free_bytes)
@@ -19,7 +19,7 @@ fill_then_free() {
 	after=$(free_bytes)
 	record "$case state=filled $result $usage fall=$((before - after))"
 
-	workload --device "$device" --check "$SCRATCH/corpus" free-half settle > /dev/null
+	checked_workload "$1" --device "$device" "$SCRATCH/corpus" free-half settle > /dev/null
 	usage=$("${1}_usage")
 	record "$case state=halved $usage"
 	"${1}_destroy"

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """instructions and stored bytes for a swapping workload in which every touch writes"""
 
+from statistics import mean
+from typing import Callable
+
 import corpus
 import guest
 from measures import Cases, Choice
@@ -10,6 +13,8 @@ MACHINE = ["--mem", "256M", "--cpus", "1", "--icount"]
 CASES: Cases = {"6.1": ("lz4", "lzo"), "6.12": ("lz4", "zstd"), "7": ("lz4",)}
 AREA_MIB = 224
 TOUCHES = 40_000
+# Runs differ by 2 or 3%, which matters in the cases that lie near their target.
+RUNS = {("6.12", "lz4"): 3, ("7", "lz4"): 3}
 
 INSTRUCTIONS = Target(1.05)
 STORED = Target(1.25)
@@ -17,26 +22,32 @@ REPORTED_ONLY = ("6.1",)
 
 
 def _rows(kernel: str, codec: str, results: guest.Results) -> list[Row | Killed]:
-    ours, peer = (results.one(driver=driver, codec=codec) for driver in ("ccswap", "zram"))
+    ours, peer = (results.every(driver=driver, codec=codec) for driver in ("ccswap", "zram"))
+
+    def means(figure: Callable[[guest.Record], float]) -> tuple[float, float]:
+        return mean(map(figure, ours)), mean(map(figure, peer))
+
     case = f"{kernel}, {codec}"
-    if ours["killed"] or peer["killed"]:
-        return [Killed(case, bool(ours["killed"]), bool(peer["killed"]))]
+    killed = means(lambda run: run["killed"])
+    if any(killed):
+        return [Killed(case, *map(bool, killed))]
     return [
-        Row(f"{case}: instructions", ours.instructions / 1e6, peer.instructions / 1e6,
+        Row(f"{case}: instructions", *means(lambda run: run.instructions / 1e6),
             "{:,.0f} M", None if kernel in REPORTED_ONLY else INSTRUCTIONS),
-        Row(f"{case}: stored_bytes", ours["watched"] / MIB, peer["watched"] / MIB,
+        Row(f"{case}: stored_bytes", *means(lambda run: run["watched"] / MIB),
             "{:.1f} MiB", STORED),
-        Row(f"{case}: pages out and in", ours["swap_outs"] + ours["swap_ins"],
-            peer["swap_outs"] + peer["swap_ins"], "{:,}"),
+        Row(f"{case}: pages out and in", *means(lambda run: run["swap_outs"] + run["swap_ins"]),
+            "{:,.0f}"),
     ]
 
 
-def compare(cases: Cases, area_mib: int) -> str:
-    """Run the workload over an area of this size, and lay out the figures."""
+def compare(cases: Cases, area_mib: int, runs: dict[tuple[str, str], int]) -> str:
+    """Run the workload over an area of this size, once unless `runs` says otherwise."""
     rows, releases = [], []
     for kernel, codecs in cases.items():
+        turns = [codec for codec in codecs for _ in range(runs.get((kernel, codec), 1))]
         results = guest.run("swap", kernel, MACHINE, corpus.mixture(), str(area_mib),
-                            str(TOUCHES), *codecs)
+                            str(TOUCHES), *turns)
         releases.append(results.release)
         rows += [row for codec in codecs for row in _rows(kernel, codec, results)]
     return f"{comparison(rows)}\n\nLinux {', '.join(releases)}."
@@ -44,4 +55,4 @@ def compare(cases: Cases, area_mib: int) -> str:
 
 def measure(choice: Choice) -> str:
     """Leave much of the area in RAM, so that copies kept after swap-in show in stored_bytes."""
-    return compare(choice.cases(CASES), AREA_MIB)
+    return compare(choice.cases(CASES), AREA_MIB, RUNS)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # usage: swap.sh CORPUS MIB TOUCHES CODEC...
+# A codec is run as often as it is named.
 
 # shellcheck source=tests/bench/guest.sh
 . tests/bench/guest.sh
@@ -14,7 +15,7 @@ for codec in "${@:4}"; do
 		swap_on "$driver"
 		echo 3 > /proc/sys/vm/drop_caches
 		status=0
-		result=$(workload --mib "$2" --touches "$3" --writes 100 --check \
+		result=$(checked_workload "$driver" --mib "$2" --touches "$3" --writes 100 \
 			--watch "$(stored_counter "$driver")" "$SCRATCH/corpus" fill random) || status=$?
 		# Running out of memory is a result; wrong data is a failure.
 		((status == 0 || status == KILLED)) || exit "$status"

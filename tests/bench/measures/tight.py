@@ -9,4 +9,4 @@ AREA_MIB = 320
 
 def measure(choice: Choice) -> str:
     """Show what slack in a busy pool costs when there is no memory to spare."""
-    return swap.compare(choice.cases(CASES), AREA_MIB)
+    return swap.compare(choice.cases(CASES), AREA_MIB, runs={})

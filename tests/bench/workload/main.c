@@ -27,13 +27,15 @@ static const char usage[] =
 	"  --writes N      percentage of touches that write (100)\n"
 	"  --watch FILE    report the mean of this counter during the touches\n"
 	"  --check         compare every page at the end, off the clock\n"
-	"steps: fill, random, in-order, hot-cold, free-half, settle\n";
+	"  --latency       time each touch\n"
+	"steps: fill, random, in-order, shuffled, hot-cold, free-half, settle, evict,\n"
+	"       or the absolute path of an action's file\n";
 
 static const struct medium *medium = &memory_medium;
 static struct area area;
 static size_t touches;
 static size_t write_percent = 100;
-static bool check;
+static bool check, timed;
 
 static struct {
 	int fd;
@@ -57,11 +59,39 @@ static size_t pick_in_order(size_t touch)
 	return touch % area.pages;
 }
 
+/* Each page once in a round, so that no touch finds it already brought back by another. */
+static size_t pick_shuffled(size_t touch)
+{
+	static uint32_t *order;
+	size_t left = area.pages - touch % area.pages, place = random_below(left), index;
+
+	if (!order) {
+		order = calloc(area.pages, sizeof(*order));
+		if (!order)
+			err(1, "shuffling %zu pages", area.pages);
+		for (index = 0; index < area.pages; index++)
+			order[index] = index;
+	}
+	index = order[place];
+	order[place] = order[left - 1];
+	order[left - 1] = index;
+	return index;
+}
+
 static size_t pick_hot_cold(size_t touch)
 {
 	size_t index = random_below(area.pages);
 
 	return random_below(100) < HOT_TOUCH_PERCENT ? index - index % HOT_PAGE_SPACING : index;
+}
+
+static void touch_page(size_t index, bool write)
+{
+	uint64_t start = timed ? now_ns() : 0;
+
+	medium->touch(&area, index, write);
+	if (timed)
+		latency_add(now_ns() - start);
 }
 
 static void touch_pages(size_t (*pick)(size_t touch))
@@ -72,7 +102,7 @@ static void touch_pages(size_t (*pick)(size_t touch))
 		size_t index = pick(touch);
 
 		if (area.writes[index] != DISCARDED)
-			medium->touch(&area, index, random_below(100) < write_percent);
+			touch_page(index, random_below(100) < write_percent);
 		if (watch.fd >= 0 && (touch + 1) % interval == 0) {
 			watch.sum += read_counter(watch.fd);
 			watch.samples++;
@@ -114,12 +144,18 @@ static void run_step(const char *step)
 		touch_pages(pick_random);
 	else if (!strcmp(step, "in-order"))
 		touch_pages(pick_in_order);
+	else if (!strcmp(step, "shuffled"))
+		touch_pages(pick_shuffled);
 	else if (!strcmp(step, "hot-cold"))
 		touch_pages(pick_hot_cold);
 	else if (!strcmp(step, "free-half"))
 		free_half();
 	else if (!strcmp(step, "settle"))
 		sleep(SETTLE_SECONDS);
+	else if (!strcmp(step, "evict"))
+		evict_everything();
+	else if (step[0] == '/')
+		trigger(step);
 	else
 		errx(2, "no step \"%s\"\n%s", step, usage);
 }
@@ -143,6 +179,7 @@ static void parse_options(int argc, char **argv)
 		{ "writes", required_argument, NULL, 'w' },
 		{ "watch", required_argument, NULL, 'W' },
 		{ "check", no_argument, NULL, 'c' },
+		{ "latency", no_argument, NULL, 'l' },
 		{}
 	};
 	int option;
@@ -169,6 +206,9 @@ static void parse_options(int argc, char **argv)
 			break;
 		case 'c':
 			check = true;
+			break;
+		case 'l':
+			timed = true;
 			break;
 		default:
 			errx(2, "%s", usage);
@@ -203,6 +243,8 @@ static void prepare(const char *corpus)
 	if (!area.writes)
 		err(1, "tracking %zu pages", area.pages);
 	meter_open();
+	if (timed)
+		latency_open(touches);
 	/* Before the area exists, so that it is all that can be swapped. */
 	if (mlockall(MCL_CURRENT))
 		err(1, "locking the corpus in memory");
@@ -229,6 +271,7 @@ int main(int argc, char **argv)
 	printf(" swap_ins=%" PRIu64 " swap_outs=%" PRIu64, meter.swap_ins, meter.swap_outs);
 	if (watch.samples)
 		printf(" watched=%" PRIu64, watch.sum / watch.samples);
+	latency_print();
 	putchar('\n');
 	return 0;
 }

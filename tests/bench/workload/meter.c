@@ -40,17 +40,24 @@ static uint64_t number_after(const char *text, const char *label, int column)
 	return strtoull(position, NULL, 10);
 }
 
+uint64_t now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
+}
+
 static struct meter meter_now(void)
 {
 	const char *text = read_text(stat_fd);
 	uint64_t idle_ticks = number_after(text, "cpu ", STAT_IDLE) +
 			      number_after(text, "cpu ", STAT_IOWAIT);
-	struct timespec now;
+	uint64_t now = now_ns();
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
 	text = read_text(vmstat_fd);
 	return (struct meter){
-		.elapsed_ns = now.tv_sec * NS_PER_SECOND + now.tv_nsec,
+		.elapsed_ns = now,
 		.idle_ns = idle_ticks * (NS_PER_SECOND / sysconf(_SC_CLK_TCK)),
 		.swap_ins = number_after(text, "pswpin ", 0),
 		.swap_outs = number_after(text, "pswpout ", 0),

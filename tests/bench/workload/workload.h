@@ -49,7 +49,20 @@ void meter_open(void);
 void meter_start(struct meter *meter);
 void meter_stop(struct meter *meter);
 
+uint64_t now_ns(void);
+
 /* The first number in an open sysfs file. */
 uint64_t read_counter(int fd);
+
+/* Times of single touches. There is room for @count, and more are left out. */
+void latency_open(size_t count);
+void latency_add(uint64_t ns);
+void latency_print(void);
+
+/* Swap out all that can be, and drop it from the swap cache. */
+void evict_everything(void);
+
+/* Write 1 to a sysfs file. */
+void trigger(const char *path);
 
 #endif
