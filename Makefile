@@ -2,7 +2,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module demo test bench clean
+.PHONY: all module demo test test-debug bench clean
 
 all: module
 
@@ -17,6 +17,9 @@ demo:
 
 test:
 	@tests/run
+
+test-debug:
+	@tests/run --kernel debug
 
 bench:
 	@tests/bench/run

@@ -52,7 +52,7 @@ test_incompressible_pages_are_stored_raw() {
 	blocks "$DEV" write 0 2048 random 1 check 0 2048 random 1
 	expect_pages 0 0 2048
 	expect_counter compressed_bytes -eq $((8 * MIB))
-	expect_counter mem_used_bytes -le $((8 * MIB * 106 / 100))
+	expect_counter mem_used_bytes -le $((8 * MIB * (100 + PACKED) / 100))
 }
 
 test_overwriting_moves_a_page_between_states() {

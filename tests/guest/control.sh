@@ -3,8 +3,11 @@
 #
 # Module parameters, adding and removing devices, settings, and bad input.
 
+BAD_DENSE_SETTINGS=(dense={gzip,zstd:,zstd:0,zstd:23,zstd:-1,zstd:3x,off:1}
+	dense_after={soon,-1,1.5,31536001,4294967296} group_pages={0,17,-1,many,4294967297})
 BAD_SETTINGS=(size=lots size=-1G size=1X size=512 size=8193G size=99999999999999999999
-	size=16777217T compressor=gzip allocator=slab pool_max=some pool_max=200%)
+	size=16777217T compressor=gzip allocator=slab pool_max=some pool_max=200%
+	"${BAD_DENSE_SETTINGS[@]}")
 
 test_bare_insmod_makes_a_working_device_with_the_defaults() {
 	insmod "$MODULE"
@@ -13,13 +16,19 @@ test_bare_insmod_makes_a_working_device_with_the_defaults() {
 	expect_setting compressor auto
 	expect_setting allocator cell
 	expect_setting pool_max none
+	expect_setting dense_after 120
+	expect_setting group_pages 8
 	blocks "$DEV" write 0 64 sparse 1 check 0 64 sparse 1
 	expect_pages 0 64 0
 }
 
 test_parameters_reach_the_first_device() {
-	load size=1G compressor=LZO pool_max=16M
+	load size=1G compressor=LZO pool_max=16M dense=OFF dense_after=7 group_pages=16
+	expect_setting dense off
+	expect_setting dense_after 7
+	expect_setting group_pages 16
 	expect_setting size $((1024 * MIB))
+	expect_setting allocator "${ALLOCATOR:-cell}"
 	expect_setting compressor lzo
 	expect_setting pool_max $((16 * MIB))
 }
@@ -116,7 +125,7 @@ test_bad_add_is_refused_and_leaves_nothing() {
 test_refusal_says_what_is_allowed() {
 	load size=0
 	expect_refusal 'compressor=gzip*lzo' put "$CONTROL/add" compressor=gzip
-	expect_refusal 'allocator=slab*cell' put "$CONTROL/add" allocator=slab
+	expect_refusal 'allocator=slab*cell*bucket' put "$CONTROL/add" allocator=slab
 	expect_refusal 'size=9T*8*T' put "$CONTROL/add" size=9T
 	expect_refusal 'id=256*255' put "$CONTROL/add" id=256
 }
@@ -142,6 +151,23 @@ test_bad_value_leaves_a_setting_as_it_was() {
 	expect_setting compressor lzo
 	expect_setting pool_max $((8 * MIB))
 	expect_setting size $((4 * MIB))
+}
+
+test_bad_value_leaves_a_dense_setting_as_it_was() {
+	local setting
+
+	load_codecs
+	load size=4M dense=zstd:22 dense_after="$YEAR" group_pages=1
+	for setting in "${BAD_DENSE_SETTINGS[@]}"; do
+		expect_refusal "$setting" put "$SYS/${setting%=*}" "${setting#*=}"
+	done
+	expect_refusal 'dense=lzo*zstd:22*off' put "$SYS/dense" lzo
+	expect_refusal 'dense_after=*31536000' put "$SYS/dense_after" ''
+	expect_refusal 'group_pages=*16' put "$SYS/group_pages" ''
+	expect_refusal densify put "$SYS/densify" please
+	expect_setting dense zstd:22
+	expect_setting dense_after "$YEAR"
+	expect_setting group_pages 1
 }
 
 test_choices_ignore_case_and_need_no_newline() {

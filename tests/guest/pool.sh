@@ -3,14 +3,6 @@
 #
 # The memory that the pool takes, and gives back.
 
-# Each of the guest's two CPUs may have a cell open.
-OPEN_CELLS=$((2 * 128 * KIB))
-
-# expect_overhead PERCENT
-expect_overhead() {
-	expect_counter mem_used_bytes -le $(($(counter compressed_bytes) * (100 + $1) / 100 + OPEN_CELLS))
-}
-
 test_mem_used_agrees_with_the_fall_in_free_memory() {
 	local before fall
 
@@ -20,7 +12,7 @@ test_mem_used_agrees_with_the_fall_in_free_memory() {
 	fall=$(($(kernel_bytes) - before))
 	expect_counter mem_used_bytes -ge $((fall - MIB))
 	expect_counter mem_used_bytes -le $((fall + MIB))
-	expect_overhead 6
+	expect_overhead "$PACKED"
 }
 
 test_empty_terabyte_device_is_small() {
@@ -44,7 +36,7 @@ test_compact_gives_back_the_slack_before_it_returns() {
 	# Too few holes for the pool to mind by itself.
 	blocks "$DEV" write 0 8192 ramp 1 discard-odd 0 2048
 	put "$SYS/compact" 1
-	expect_overhead 6
+	expect_overhead "$PACKED"
 	blocks "$DEV" check-even 0 2048 ramp 1 check 2048 6144 ramp 1
 }
 

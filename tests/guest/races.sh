@@ -26,7 +26,7 @@ stop_meanwhile() {
 test_writers_discard_and_compaction_on_one_slot_leave_a_whole_value() {
 	load size=1M
 	meanwhile put "$SYS/compact" 1
-	slot-race "$DEV" writers 1500
+	slot-race "$DEV" writers "$(scaled 1500)"
 	stop_meanwhile
 	blocks "$DEV" discard 0 1
 	expect_empty
@@ -40,7 +40,7 @@ test_page_that_changes_while_written_still_reads() {
 	load size=1M
 	for codec in "${CODECS[@]}"; do
 		put "$SYS/compressor" "$codec"
-		slot-race "$DEV" scribble 500
+		slot-race "$DEV" scribble "$(scaled 500)"
 	done
 	expect_no_failures
 }

@@ -3,11 +3,6 @@
 #
 # Programs swap to it, and find every page as they left it.
 
-# ram_mib PERCENT
-ram_mib() {
-	echo $(($(ram_bytes) * $1 / 100 / MIB))
-}
-
 # expect_swapped_out SINCE MIB
 expect_swapped_out() {
 	expect "pages swapped out" $(($(vmstat pswpout) - $1)) -ge $(($2 * MIB / PAGE))

@@ -10,6 +10,8 @@ CODECS=(lzo lz4 zstd)
 PAGE=4096
 KIB=1024
 MIB=$((1024 * KIB))
+# The largest dense_after.
+YEAR=31536000
 
 # load [NAME=VALUE...]
 load() {
@@ -19,6 +21,12 @@ load() {
 load_as_swap() {
 	load size=1G "$@"
 	swap_on "$DEV"
+}
+
+# For tests in which no page may turn cold merely because the guest is slow.
+load_ageless() {
+	load_codecs
+	load size=64M dense_after="$YEAR" "$@"
 }
 
 load_codecs() {
@@ -43,6 +51,15 @@ devices() {
 	(cd /sys/block && shopt -s nullglob && echo ccswap*)
 }
 
+densify() {
+	put "$SYS/densify" 1
+}
+
+# Brings pool_max just close enough for the oldest pages to be made dense.
+approach_pool_max() {
+	put "$SYS/pool_max" $(($(counter mem_used_bytes) * 9 / 8))
+}
+
 mount_new_ext4() {
 	modprobe ext4
 	mkfs.ext4 -q -b "$PAGE" -E lazy_itable_init=0 "$DEV"
@@ -65,12 +82,25 @@ expect_setting() {
 	expect "$1" "$(<"$SYS/$1")" = "$2"
 }
 
-# expect_pages SAME FAST RAW
+# expect_pages SAME FAST RAW [DENSE]
 expect_pages() {
 	expect_counter same_pages -eq "$1"
 	expect_counter fast_pages -eq "$2"
 	expect_counter raw_pages -eq "$3"
-	expect_counter stored_bytes -eq $((($1 + $2 + $3) * PAGE))
+	expect_counter dense_pages -eq "${4:-0}"
+	expect_counter stored_bytes -eq $((($1 + $2 + $3 + ${4:-0}) * PAGE))
+}
+
+# The percentage of overhead in a pool with no slack. Buckets pay for their links.
+PACKED=6
+[[ ${ALLOCATOR:-} != bucket ]] || PACKED=10
+
+# Each of the guest's two CPUs may have a cell open.
+OPEN_CELLS=$((2 * 128 * KIB))
+
+# expect_overhead PERCENT
+expect_overhead() {
+	expect_counter mem_used_bytes -le $(($(counter compressed_bytes) * (100 + $1) / 100 + OPEN_CELLS))
 }
 
 expect_empty() {

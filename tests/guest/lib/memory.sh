@@ -14,6 +14,11 @@ ram_bytes() {
 	echo $(($(field /proc/meminfo MemTotal:) * KIB))
 }
 
+# ram_mib PERCENT
+ram_mib() {
+	echo $(($(ram_bytes) * $1 / 100 / MIB))
+}
+
 vmstat() {
 	field /proc/vmstat "$1"
 }

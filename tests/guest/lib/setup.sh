@@ -9,6 +9,10 @@
 . "$REPO/tests/guest/lib/device.sh"
 # shellcheck source=tests/guest/lib/memory.sh
 . "$REPO/tests/guest/lib/memory.sh"
+# shellcheck source=tests/guest/lib/hold.sh
+. "$REPO/tests/guest/lib/hold.sh"
+# shellcheck source=tests/guest/lib/debug.sh
+. "$REPO/tests/guest/lib/debug.sh"
 
 # host COMMAND...: the host's version of a command that busybox also has.
 host() {

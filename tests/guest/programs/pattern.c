@@ -14,6 +14,8 @@ enum pattern pattern_named(const char *name)
 		[PATTERN_SPARSE] = "sparse",
 		[PATTERN_RANDOM] = "random",
 		[PATTERN_RAMP] = "ramp",
+		[PATTERN_KIN] = "kin",
+		[PATTERN_TWIN] = "twin",
 		[PATTERN_MIXED] = "mixed",
 	};
 
@@ -50,7 +52,7 @@ void pattern_fill(void *page, enum pattern pattern, uint64_t index, uint64_t see
 {
 	uint64_t state = index ^ next_random(&seed);
 	uint64_t *words = page, background;
-	size_t noisy = 0, stride = 1;
+	size_t shared = 0, noisy = 0, stride = 1;
 
 	if (pattern == PATTERN_MIXED)
 		pattern = pick_from_mix(next_random(&state));
@@ -73,9 +75,19 @@ void pattern_fill(void *page, enum pattern pattern, uint64_t index, uint64_t see
 	case PATTERN_RAMP:
 		noisy = index % PAGE_WORDS + 1;
 		break;
+	case PATTERN_KIN:
+		shared = PAGE_WORDS * 3 / 4;
+		noisy = 4;
+		break;
+	case PATTERN_TWIN:
+		shared = PAGE_WORDS;
+		noisy = 4;
+		break;
 	default:
 		break;
 	}
+	for (size_t i = 0; i < shared; i++)
+		words[i] = next_random(&seed);
 	for (size_t i = 0; i < noisy; i++)
 		words[i * stride] = next_random(&state);
 }

@@ -18,6 +18,8 @@ enum pattern {
 	PATTERN_SPARSE, /* compresses about five to one */
 	PATTERN_RANDOM, /* does not compress */
 	PATTERN_RAMP, /* every compressed size in turn */
+	PATTERN_KIN, /* shrinks by a quarter alone, and to an eighth among others of its seed */
+	PATTERN_TWIN, /* does not compress alone, but does among others of its seed */
 	PATTERN_MIXED, /* mostly sparse, with some zero, same and random */
 };
 

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# kernel: debug
+#
+# Allocations fail, and nothing that was stored is lost.
+
+test_write_that_gets_no_page_keeps_the_old_contents() {
+	load_ageless
+	blocks "$DEV" write 0 64 sparse 1 write 64 64 kin 1
+	densify
+	inject fail_page_alloc 100
+	blocks "$DEV" overwrite-until-refused 0 64 random 2 check 64 64 kin 1
+	expect_counter failed_writes -eq 1
+	expect_match "the log" "$(module_log)" '*out of memory*'
+	stop_injecting
+	blocks "$DEV" write 0 64 random 2 check 0 64 random 2 discard 0 128
+	eventually expect_empty
+}
+
+test_write_that_gets_no_page_table_leaves_nothing() {
+	load_ageless
+	inject failslab 100
+	inject fail_page_alloc 100
+	blocks "$DEV" write-until-refused 8192 1 sparse 1 check 8192 1 zero 0
+	expect_counter failed_writes -eq 1
+	stop_injecting
+	expect_empty
+}
+
+test_writes_outlast_passing_failures() {
+	load_ageless
+	inject failslab 20
+	inject fail_page_alloc 5
+	blocks "$DEV" write 0 1024 ramp 1 check 0 1024 ramp 1
+	expect_injected failslab 1
+	expect_injected fail_page_alloc 1
+	expect_no_failures
+}
+
+test_group_that_cannot_be_stored_is_made_again_later() {
+	load_ageless
+	# The other CPU has no room in hand, and so has to allocate.
+	taskset 1 blocks "$DEV" write 0 64 kin 1
+	hold encoded
+	start taskset 2 sh -c "echo 1 >$SYS/densify"
+	eventually expect_held
+	inject fail_page_alloc 100
+	release
+	eventually expect_injected fail_page_alloc 2
+	stop_injecting
+	finish
+	expect_pages 0 0 0 64
+	blocks "$DEV" check 0 64 kin 1
+	expect_no_failures
+}
+
+test_thread_that_gets_no_memory_tries_again() {
+	load_ageless
+	put "$SYS/dense_after" 3
+	blocks "$DEV" write 0 64 kin 1
+	inject failslab 100
+	expect_error 'memory' densify
+	eventually expect_injected failslab 3
+	blocks "$DEV" check 0 64 kin 1
+	stop_injecting
+	eventually expect_pages 0 0 0 64
+}
+
+test_compaction_that_gets_no_memory_loses_nothing() {
+	load_ageless
+	taskset 1 blocks "$DEV" write 0 1024 ramp 1
+	inject fail_page_alloc 100
+	blocks "$DEV" discard-odd 0 1024
+	# Whether it needs memory at all is up to the allocator.
+	taskset 2 sh -c "echo 1 >$SYS/compact" || true
+	blocks "$DEV" check-even 0 1024 ramp 1
+	stop_injecting
+	put "$SYS/compact" 1
+	expect_overhead "$PACKED"
+	blocks "$DEV" check-even 0 1024 ramp 1
+}
+
+test_setting_that_gets_no_memory_stays_as_it_was() {
+	local nth refused=0
+
+	load_ageless
+	inject failslab 0
+	for nth in {1..12}; do
+		if (put /proc/self/fail-nth "$nth" && put "$SYS/group_pages" 16); then
+			expect_setting group_pages 16
+			put "$SYS/group_pages" 8
+		else
+			expect_setting group_pages 8
+			refused=$((refused + 1))
+		fi
+	done
+	expect "refusals" "$refused" -ge 2
+	blocks "$DEV" write 0 64 kin 1
+	densify
+	expect_pages 0 0 0 64
+}
+
+test_device_agrees_with_the_model_while_allocations_fail() {
+	load_codecs
+	load size=4M
+	inject failslab 10
+	inject fail_page_alloc 10
+	model "$DEV" "$SYS" 3 250 short-of-memory
+	expect_injected failslab 10
+	expect_injected fail_page_alloc 10
+}

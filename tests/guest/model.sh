@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Random writes, reads, discards, actions and settings against a shadow copy.
+
+# agrees_with_model SEED
+agrees_with_model() {
+	load size=4M
+	model "$DEV" "$SYS" "$1" "$(scaled 1200)"
+}
+
+test_device_agrees_with_the_model() {
+	load_codecs
+	agrees_with_model 1
+}
+
+test_device_agrees_with_the_model_with_only_built_in_codecs() {
+	agrees_with_model 2
+}
