@@ -10,6 +10,8 @@ const struct ccs_allocator *const ccs_allocators[] = {
 	NULL
 };
 
+atomic64_t ccs_all_pools;
+
 /* Returns NULL when out of memory. */
 struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 				 ccs_evict_fn *evict, void *user)
@@ -60,8 +62,10 @@ struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)
 {
 	struct page *page = alloc_page(gfp | __GFP_HIGHMEM);
 
-	if (page)
-		atomic64_add(PAGE_SIZE, &pool->held);
+	if (!page)
+		return NULL;
+	atomic64_add(PAGE_SIZE, &pool->held);
+	atomic64_add(PAGE_SIZE, &ccs_all_pools);
 	return page;
 }
 
@@ -69,4 +73,5 @@ void ccs_pool_put_page(struct ccs_pool *pool, struct page *page)
 {
 	__free_page(page);
 	atomic64_sub(PAGE_SIZE, &pool->held);
+	atomic64_sub(PAGE_SIZE, &ccs_all_pools);
 }

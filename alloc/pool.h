@@ -68,6 +68,9 @@ extern const struct ccs_allocator ccs_cell_allocator, ccs_bucket_allocator;
 /* The default comes first, and NULL last. */
 extern const struct ccs_allocator *const ccs_allocators[];
 
+/* Bytes in the pages of every pool there is. */
+extern atomic64_t ccs_all_pools;
+
 struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 				 ccs_evict_fn *evict, void *user);
 void ccs_pool_destroy(struct ccs_pool *pool);

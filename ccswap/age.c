@@ -102,7 +102,7 @@ bool ccs_age_due(struct ccs_ages *ages, u64 age, u32 *cutoff, long *wait)
 		if (!loose_in(ages, epoch) && (epoch != now || closed + LEAST_SPAN < time))
 			continue;
 		if (now - epoch < CCS_HORIZON && closed + age > time) {
-			*wait = min_t(u64, closed + age - time, INT_MAX);
+			*wait = min_t(u64, closed + age - time, INT_MAX - 1);
 			break;
 		}
 		if (loose_in(ages, epoch)) {

@@ -120,12 +120,11 @@ bool ccs_dense_hurry(struct ccs_device *dev, bool last_resort)
 
 static struct ccs_recipe current_recipe(struct ccs_dense *dense)
 {
-	struct ccs_recipe recipe = {};
+	struct ccs_recipe recipe;
 
-	mutex_lock(&dense->lock);
-	if (dense->urgent)
-		recipe = dense->urgent->recipe;
-	mutex_unlock(&dense->lock);
+	spin_lock(&dense->recipe_lock);
+	recipe = dense->recipe;
+	spin_unlock(&dense->recipe_lock);
 	return recipe;
 }
 
@@ -213,9 +212,9 @@ static long idle_round(struct ccs_device *dev)
 	mostly_dead = hear(dense, TIDY_MOSTLY_DEAD);
 	if (!ccs_dense_is_on(dense))
 		return MAX_SCHEDULE_TIMEOUT;
-	mutex_lock(&dense->lock);
+	spin_lock(&dense->recipe_lock);
 	age = dense->cold_after;
-	mutex_unlock(&dense->lock);
+	spin_unlock(&dense->recipe_lock);
 
 	set_bit(UNTIMED, &dense->news);
 	/* Pairs with ccs_dense_note_epoch(). */
@@ -227,9 +226,11 @@ static long idle_round(struct ccs_device *dev)
 		return wait;
 
 	/* Look again afterwards: the lap takes time, and may have to skip pages. */
-	if (idle_lap(dev, cutoff, holey || due ? CCS_REPACK_HOLEY : CCS_REPACK_MOSTLY_DEAD))
-		return HZ;
-	return HZ / 10;
+	if (!idle_lap(dev, cutoff, holey || due ? CCS_REPACK_HOLEY : CCS_REPACK_MOSTLY_DEAD))
+		return HZ / 10;
+	wait_event_freezable_timeout(dense->wake, kthread_should_stop(), HZ);
+	tell(dense, TIDY_HOLEY);
+	return 0;
 }
 
 static int idle_thread(void *device)
@@ -266,12 +267,16 @@ int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
 			return -ENOMEM;
 	}
 
-	mutex_lock(&dense->lock);
-	if (changed)
-		mover = xchg(&dense->urgent, mover);
+	if (changed) {
+		mutex_lock(&dense->lock);
+		swap(dense->urgent, mover);
+		mutex_unlock(&dense->lock);
+		ccs_mover_free(mover);
+	}
+	spin_lock(&dense->recipe_lock);
+	dense->recipe = *recipe;
 	dense->cold_after = cold_after;
-	mutex_unlock(&dense->lock);
-	ccs_mover_free(mover);
+	spin_unlock(&dense->recipe_lock);
 
 	/* Holes that came while the tier was off have gone unheeded. */
 	if (changed && !old.pages)
@@ -285,6 +290,7 @@ void ccs_dense_init(struct ccs_dense *dense)
 	init_waitqueue_head(&dense->wake);
 	mutex_init(&dense->idle_lock);
 	mutex_init(&dense->lock);
+	spin_lock_init(&dense->recipe_lock);
 }
 
 int ccs_dense_start(struct ccs_device *dev, int id)

@@ -14,8 +14,10 @@
  * @thread: makes cold pages dense when a CPU has nothing better to do.
  * @idle_lock: the right to claim pages as CCS_BY_IDLE. Its holder may be starved
  *	of CPU, so neither reclaim nor I/O ever waits for it.
- * @lock: for the rest. Its holder never waits for memory, so reclaim may wait.
+ * @lock: for @urgent. Its holder never waits for memory, so reclaim may wait.
  * @urgent: the mover for when there is no time to lose; NULL if the tier is off.
+ * @recipe_lock: for the rest.
+ * @recipe: how groups are made now.
  * @cold_after: jiffies unused after which a page is cold.
  */
 struct ccs_dense {
@@ -25,6 +27,8 @@ struct ccs_dense {
 	struct mutex idle_lock; /* see above */
 	struct mutex lock; /* see above */
 	struct ccs_mover *urgent;
+	spinlock_t recipe_lock; /* innermost */
+	struct ccs_recipe recipe;
 	u64 cold_after;
 };
 
@@ -54,7 +58,7 @@ void ccs_dense_tidy(struct ccs_dense *dense, bool quiet);
 
 static inline bool ccs_dense_is_on(struct ccs_dense *dense)
 {
-	return READ_ONCE(dense->urgent);
+	return READ_ONCE(dense->recipe.pages);
 }
 
 #endif

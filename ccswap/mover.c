@@ -10,17 +10,20 @@
 #define LAP_OVER	U32_MAX
 
 /* The pages of one group in the making. */
-struct batch {
+struct draft {
 	u32 slots[CCS_GROUP_MAX];
 	unsigned int count;
-	size_t worth;	/* a group must be smaller than this to be kept */
+	bool raw;	/* the fast codec gave up on them */
+	bool repack;	/* some come from another group */
+	size_t worth;	/* unless @repack, a group must be smaller than this to be kept */
 };
 
 /* What there is to move in a window, a bit for each slot. */
 struct survey {
 	u64 wanted;
-	u64 small;	/* in groups that had better be larger */
-	bool holes_left;
+	u64 company;	/* worth moving only along with others */
+	unsigned int small_groups;
+	bool holey;
 };
 
 static void survey_group(struct ccs_mover *mover, struct survey *survey,
@@ -29,16 +32,18 @@ static void survey_group(struct ccs_mover *mover, struct survey *survey,
 	unsigned int alive = hweight64(members), size = member.last + 1;
 	bool thorough = mover->repack >= CCS_REPACK_HOLEY;
 
+	survey->holey |= ccs_is_holey(member, alive);
 	if (ccs_is_mostly_dead(member, alive) || (thorough && ccs_is_holey(member, alive)) ||
-	    (mover->repack >= CCS_REPACK_OVERSIZED && size > mover->recipe.pages))
+	    (mover->repack >= CCS_REPACK_OVERSIZED && size > mover->recipe.pages)) {
 		survey->wanted |= members;
-	else if (ccs_is_holey(member, alive))
-		survey->holes_left = true;
-	else if (thorough && size * 2 <= mover->recipe.pages)
-		survey->small |= members;
+	} else if (thorough && size * 2 <= mover->recipe.pages &&
+		   ccs_age_reached(&mover->dev->ages, member, mover->cutoff)) {
+		survey->company |= members;
+		survey->small_groups++;
+	}
 }
 
-static struct survey survey_window(struct ccs_mover *mover, struct ccs_leaf *leaf)
+static void survey_window(struct ccs_mover *mover, struct ccs_leaf *leaf)
 	__must_hold(&mover->dev->table)
 {
 	struct ccs_entry *window = ccs_leaf_window(leaf, mover->hand);
@@ -49,41 +54,37 @@ static struct survey survey_window(struct ccs_mover *mover, struct ccs_leaf *lea
 	for (i = 0; i < CCS_WINDOW; i++) {
 		struct ccs_entry entry = window[i];
 
-		if (ccs_is_loose(entry)) {
-			if (ccs_age_reached(&mover->dev->ages, entry, mover->cutoff))
-				survey.wanted |= BIT_ULL(i);
-		} else if (entry.state == CCS_DENSE && !entry.tried && !(seen & BIT_ULL(i))) {
+		if (entry.state == CCS_DENSE && !(seen & BIT_ULL(i))) {
 			members = entry.last ? ccs_members(leaf, mover->hand, entry) : BIT_ULL(i);
 			seen |= members;
 			survey_group(mover, &survey, entry, members);
+		} else if (!ccs_age_reached(&mover->dev->ages, entry, mover->cutoff)) {
+			continue;
+		} else if (ccs_is_loose(entry)) {
+			survey.wanted |= BIT_ULL(i);
+		} else if (entry.state == CCS_FAST && mover->recipe.pages > 1) {
+			/* It may have been tried with no one to share with. */
+			survey.company |= BIT_ULL(i);
 		}
 	}
-	return survey;
+	if (!survey.holey)
+		__clear_bit(ccs_window_index(mover->hand), leaf->holey);
+	if (survey.wanted || survey.small_groups > 1)
+		mover->chosen = survey.wanted | survey.company;
 }
 
-/*
- * Fill mover->chosen from the window at the hand, or move the hand on. A leaf's
- * holes are forgotten as the hand enters it, and noted again if they stay.
- */
+/* Fill mover->chosen from the window at the hand, or move the hand on. */
 static void look(struct ccs_mover *mover)
 {
 	struct ccs_device *dev = mover->dev;
 	u32 slot = mover->hand;
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
-	struct survey survey;
+	bool every_window = leaf && (leaf->loose || mover->repack >= CCS_REPACK_OVERSIZED);
 
-	if (leaf && slot % CCS_LEAF_SLOTS == 0) {
-		if (leaf->loose || leaf->holey || mover->repack == CCS_REPACK_OVERSIZED)
-			leaf->holey = false;
-		else
-			leaf = NULL;
-	}
-	if (leaf) {
-		survey = survey_window(mover, leaf);
-		leaf->holey |= survey.holes_left;
-		if (survey.wanted)
-			mover->chosen = survey.wanted | survey.small;
-		else
+	if (every_window || (leaf && !bitmap_empty(leaf->holey, CCS_LEAF_SLOTS / CCS_WINDOW))) {
+		if (every_window || test_bit(ccs_window_index(slot), leaf->holey))
+			survey_window(mover, leaf);
+		if (!mover->chosen)
 			mover->hand += CCS_WINDOW;
 	} else {
 		mover->hand = ccs_leaf_end(slot);
@@ -104,44 +105,54 @@ static bool find_window(struct ccs_mover *mover)
 	return true;
 }
 
-/* What a page must shrink to in a group, to be worth the slower fault. */
-static size_t worth(struct ccs_device *dev, struct ccs_entry entry)
-	__must_hold(&dev->table)
+/* It may have changed since the survey. */
+static bool is_movable(struct ccs_mover *mover, struct ccs_entry entry)
 {
-	size_t len;
-
+	if (entry.claim)
+		return false;
 	if (entry.state == CCS_DENSE)
-		return PAGE_SIZE;
-	len = ccs_pool_read(dev->pool, entry.place, NULL, 0);
-	return len - len / 32;
+		return true;
+	return (entry.state == CCS_FAST || ccs_is_loose(entry)) &&
+	       ccs_age_reached(&mover->dev->ages, entry, mover->cutoff);
 }
 
-/* Pages that the fast codec gave up on would drag others down, so they go apart. */
-static void claim(struct ccs_mover *mover, struct batch *batch)
+/*
+ * Raw pages would drag others down, so they go apart. A repack is kept however
+ * badly it compresses, so it stays a page short of the largest object.
+ */
+static bool fits(const struct draft *draft, struct ccs_entry entry)
+{
+	bool raw = entry.state == CCS_RAW;
+
+	if (draft->count && draft->raw != raw)
+		return false;
+	return draft->count < CCS_GROUP_MAX - 1 || !(draft->repack || entry.state == CCS_DENSE);
+}
+
+static void claim(struct ccs_mover *mover, struct draft *draft)
 {
 	struct ccs_device *dev = mover->dev;
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, mover->hand);
 	u64 left = leaf ? mover->chosen : 0, later = 0;
-	bool raw = false, is_raw;
 
-	for (; left && batch->count < mover->recipe.pages; left &= left - 1) {
+	for (; left && draft->count < mover->recipe.pages; left &= left - 1) {
 		u32 slot = mover->hand + __ffs64(left);
 		struct ccs_entry *entry = ccs_leaf_entry(leaf, slot);
+		size_t len;
 
-		if (entry->claim)
+		if (!is_movable(mover, *entry))
 			continue;
-		if (ccs_is_loose(*entry) ? !ccs_age_reached(&dev->ages, *entry, mover->cutoff) :
-					   entry->state != CCS_DENSE)
-			continue;
-		is_raw = entry->state == CCS_RAW;
-		if (batch->count && raw != is_raw) {
+		if (!fits(draft, *entry)) {
 			later |= BIT_ULL(slot % CCS_WINDOW);
 			continue;
 		}
-		raw = is_raw;
 		entry->claim = mover->name;
-		batch->worth += worth(dev, *entry);
-		batch->slots[batch->count++] = slot;
+		draft->slots[draft->count++] = slot;
+		draft->raw = entry->state == CCS_RAW;
+		draft->repack |= entry->state == CCS_DENSE;
+		/* Saving less is not worth the slower fault. */
+		len = ccs_pool_read(dev->pool, entry->place, NULL, 0);
+		draft->worth += len - len / 32;
 	}
 	ccs_table_unlock(&dev->table, mover->hand, leaf);
 
@@ -151,38 +162,41 @@ static void claim(struct ccs_mover *mover, struct batch *batch)
 }
 
 /* Returns the group's length, or 0 if it is not worth keeping. */
-static size_t encode(struct ccs_mover *mover, struct batch *batch)
+static size_t encode(struct ccs_mover *mover, struct draft *draft)
 {
 	size_t len;
 	int i, err;
 
 	/* A page that has changed since it was claimed becomes a dead member. */
-	for (i = 0; i < batch->count; i++) {
-		err = ccs_slot_read(mover->dev, ccs_stream_get(), batch->slots[i],
+	for (i = 0; i < draft->count; i++) {
+		err = ccs_slot_read(mover->dev, ccs_stream_get(), draft->slots[i],
 				    mover->plain + i * PAGE_SIZE, false);
 		ccs_stream_put();
 		if (err)
 			return 0;
 	}
 	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder,
-			       mover->plain, batch->count);
-	return len < batch->worth ? len : 0;
+			       mover->plain, draft->count);
+	return len < (draft->repack ? CCS_OBJECT_MAX : draft->worth) ? len : 0;
 }
 
 /* Replace the pages that are still ours with a group of @len bytes, if any. */
-static int commit(struct ccs_mover *mover, struct batch *batch, size_t len)
+static int commit(struct ccs_mover *mover, struct draft *draft, size_t len)
 {
 	struct ccs_entry member = {
-		.state = CCS_DENSE, .codec = mover->recipe.codec, .last = batch->count - 1
+		.state = CCS_DENSE, .codec = mover->recipe.codec, .last = draft->count - 1
 	};
 	gfp_t gfp = mover->name == CCS_BY_IDLE ? GFP_ATOMIC | __GFP_NOWARN : CCS_GFP_MOVE;
 	struct ccs_device *dev = mover->dev;
-	u32 first = batch->slots[0];
+	u32 first = draft->slots[0];
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, first);
-	int i, moved = 0, err = 0;
+	int i, ours = 0, moved = 0, err = 0;
 
-	for (i = 0; leaf && i < batch->count; i++) {
-		u32 slot = batch->slots[i];
+	for (i = 0; leaf && i < draft->count; i++)
+		ours += ccs_leaf_entry(leaf, draft->slots[i])->claim == mover->name;
+
+	for (i = 0; leaf && i < draft->count; i++) {
+		u32 slot = draft->slots[i];
 		struct ccs_entry entry = *ccs_leaf_entry(leaf, slot);
 
 		if (entry.claim != mover->name)
@@ -196,32 +210,33 @@ static int commit(struct ccs_mover *mover, struct batch *batch, size_t len)
 			moved++;
 		} else {
 			entry.claim = CCS_UNCLAIMED;
-			entry.tried = !err;
+			/* A page that changed may have spoilt the group for the rest. */
+			entry.tried |= !err && ours == draft->count;
 			ccs_state_amend(dev, leaf, slot, entry);
 		}
 	}
-	ccs_state_note_group(dev, leaf, member, moved);
+	ccs_state_note_group(dev, leaf, first, member, moved);
 	ccs_table_unlock(&dev->table, first, leaf);
 	return err;
 }
 
 int ccs_mover_step(struct ccs_mover *mover)
 {
-	struct batch batch = {};
+	struct draft draft = {};
 	size_t len;
 	u32 window;
 
-	while (!batch.count) {
+	while (!draft.count) {
 		if (!find_window(mover))
 			return 0;
 		window = mover->hand;
-		claim(mover, &batch);
+		claim(mover, &draft);
 	}
 	ccs_hold(CCS_HOLD_CLAIMED);
-	len = encode(mover, &batch);
+	len = encode(mover, &draft);
 	ccs_hold(CCS_HOLD_ENCODED);
-	if (!commit(mover, &batch, len))
-		return batch.count;
+	if (!commit(mover, &draft, len))
+		return draft.count;
 	mover->hand = window;
 	mover->chosen = 0;
 	return -ENOMEM;

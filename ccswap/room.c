@@ -44,7 +44,8 @@ static u64 busy_slack(struct ccs_device *dev)
 {
 	u64 held = ccs_pool_held(dev->pool);
 
-	return clamp(ccs_ram_bytes() / BUSY_OF_RAM, held / BUSY_TIGHTEST, held / BUSY_LOOSEST);
+	return clamp(ccs_ram_bytes() / BUSY_OF_RAM, div_u64(held, BUSY_TIGHTEST),
+		     div_u64(held, BUSY_LOOSEST));
 }
 
 /* Slack that arises meanwhile is not chased, so this ends however busy we are. */

@@ -7,7 +7,7 @@
 /*
  * Any swapping at all calls the shrinker, and a fault on a dense page costs
  * several times one on a fast page. So young pages are made dense only when the
- * pool is this many times the RAM that is left for programs and files.
+ * pools are this many times the RAM that is left for programs and files.
  */
 #define SHORT_TIMES	2
 #define CRITICAL_TIMES	3
@@ -37,13 +37,13 @@ static unsigned long pages_left(void)
 enum ccs_need ccs_need(struct ccs_device *dev)
 {
 	unsigned long used = ccs_mem_used(dev) >> PAGE_SHIFT, limit = READ_ONCE(dev->limit);
-	unsigned long left = pages_left();
+	unsigned long pools = atomic64_read(&ccs_all_pools) >> PAGE_SHIFT, left = pages_left();
 
 	if (used >= limit)
 		return CCS_FULL;
-	if (used > left * CRITICAL_TIMES)
+	if (pools > left * CRITICAL_TIMES)
 		return CCS_CRITICAL;
-	if (used > left * SHORT_TIMES || used > limit - limit / NEAR_LIMIT)
+	if (pools > left * SHORT_TIMES || used > limit - limit / NEAR_LIMIT)
 		return CCS_SHORT;
 	return CCS_PLENTY;
 }
@@ -121,6 +121,9 @@ static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_cont
 	unsigned long pressed_at = READ_ONCE(dev->squeeze.pressed_at), steps = 0;
 	s64 before = ccs_pool_held(dev->pool);
 
+	/* It may be starved of CPU, and must not hold what others wait for. */
+	if (current == dev->dense.thread)
+		return SHRINK_STOP;
 	if (!time_in_range(jiffies, pressed_at, pressed_at + HZ)) {
 		WRITE_ONCE(dev->squeeze.pressed_at, jiffies);
 		ccs_dense_note_pressure(&dev->dense);

@@ -56,12 +56,12 @@ void ccs_state_amend(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 	*entry = new;
 }
 
-void ccs_state_note_group(struct ccs_device *dev, struct ccs_leaf *leaf,
+void ccs_state_note_group(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 			  struct ccs_entry member, unsigned int alive)
 {
 	if (!alive || !ccs_is_holey(member, alive))
 		return;
-	leaf->holey = true;
+	__set_bit(ccs_window_index(slot), leaf->holey);
 	ccs_dense_note_hole(&dev->dense, ccs_is_mostly_dead(member, alive));
 }
 
@@ -71,7 +71,7 @@ static bool leave_group(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 {
 	unsigned int alive = old.last ? hweight64(ccs_members(leaf, slot, old)) : 0;
 
-	ccs_state_note_group(dev, leaf, old, alive);
+	ccs_state_note_group(dev, leaf, slot, old, alive);
 	return alive;
 }
 

@@ -31,7 +31,7 @@ void ccs_state_amend(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 		     struct ccs_entry new) __must_hold(&dev->table);
 
 /* Have @member's group repacked if @alive is too few. */
-void ccs_state_note_group(struct ccs_device *dev, struct ccs_leaf *leaf,
+void ccs_state_note_group(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 			  struct ccs_entry member, unsigned int alive) __must_hold(&dev->table);
 
 /* The pool's ccs_evict_fn. An object's owner is a slot in its window. */

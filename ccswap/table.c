@@ -4,7 +4,7 @@
 #include "table.h"
 
 /* Its entries, its descriptor and its place in the index. */
-#define LEAF_BYTES	(PAGE_SIZE + sizeof(struct ccs_leaf) + sizeof(void *))
+#define LEAF_BYTES	(PAGE_SIZE + roundup_pow_of_two(sizeof(struct ccs_leaf)) + sizeof(void *))
 
 static struct ccs_stripe *stripe_of(struct ccs_table *table, u32 slot)
 {

@@ -11,6 +11,7 @@
 #ifndef CCS_TABLE_H
 #define CCS_TABLE_H
 
+#include <linux/bitmap.h>
 #include <linux/spinlock.h>
 #include <linux/xarray.h>
 
@@ -24,7 +25,7 @@ struct ccs_leaf {
 	u32 index;		/* in ccs_table.leaves */
 	u16 used;		/* entries that are not CCS_EMPTY */
 	u16 loose;		/* with the next, lets movers pass it by */
-	bool holey;		/* it may have a holey group */
+	DECLARE_BITMAP(holey, CCS_LEAF_SLOTS / CCS_WINDOW); /* windows that may have such groups */
 };
 
 struct ccs_stripe {
@@ -63,6 +64,11 @@ static inline struct ccs_entry *ccs_leaf_entry(struct ccs_leaf *leaf, u32 slot)
 static inline struct ccs_entry *ccs_leaf_window(struct ccs_leaf *leaf, u32 slot)
 {
 	return ccs_leaf_entry(leaf, round_down(slot, CCS_WINDOW));
+}
+
+static inline unsigned int ccs_window_index(u32 slot)
+{
+	return slot % CCS_LEAF_SLOTS / CCS_WINDOW;
 }
 
 /* The first slot after @slot's leaf. */

@@ -143,7 +143,7 @@ extern __thread int shim_cpu;
 
 #define alloc_percpu(type)	calloc(NR_CPUS, sizeof(type))
 #define free_percpu		free
-#define per_cpu_ptr(p, cpu)	((p) + (cpu))
+#define per_cpu_ptr(p, cpu)	(&(p)[cpu])
 #define raw_cpu_ptr(p)		per_cpu_ptr(p, shim_cpu)
 #define for_each_possible_cpu(cpu) for ((cpu) = 0; (cpu) < NR_CPUS; (cpu)++)
 
