@@ -206,18 +206,19 @@ test_reading_a_page_keeps_it_young() {
 	expect_first_to_go 1024 1024
 }
 
-# pass_epochs COUNT: in twenties, by using same-filled pages, which is quickest.
+# pass_epochs COUNT: in twenties, with same-filled pages, which are quickest to write.
 pass_epochs() {
-	local epoch
+	local epoch steps=()
 
 	for ((epoch = 0; epoch < $1; epoch += 20)); do
-		dd if="$DEV" of=/dev/null bs=512K skip=32 count=25 iflag=direct 2>/dev/null
+		steps+=(write 4096 3200 same 1)
 	done
+	blocks "$DEV" "${steps[@]}"
 }
 
 test_old_pages_stay_old_when_epochs_wrap() {
 	load_ageless pool_max=16M
-	blocks "$DEV" write 4096 3200 same 1 write 1024 1024 kin 1
+	blocks "$DEV" write 1024 1024 kin 1
 	pass_epochs 400
 	blocks "$DEV" write 0 1024 kin 1
 	# Modulo 512, the old pages are now half the age of the young ones.
