@@ -84,11 +84,11 @@ expect_setting() {
 
 # expect_pages SAME FAST RAW [DENSE]
 expect_pages() {
-	expect_counter same_pages -eq "$1"
-	expect_counter fast_pages -eq "$2"
-	expect_counter raw_pages -eq "$3"
-	expect_counter dense_pages -eq "${4:-0}"
-	expect_counter stored_bytes -eq $((($1 + $2 + $3 + ${4:-0}) * PAGE))
+	expect_counter same_pages -eq "$1" &&
+		expect_counter fast_pages -eq "$2" &&
+		expect_counter raw_pages -eq "$3" &&
+		expect_counter dense_pages -eq "${4:-0}" &&
+		expect_counter stored_bytes -eq $((($1 + $2 + $3 + ${4:-0}) * PAGE))
 }
 
 # The percentage of overhead in a pool with no slack. Buckets pay for their links.
@@ -104,10 +104,10 @@ expect_overhead() {
 }
 
 expect_empty() {
-	expect_pages 0 0 0
-	expect_counter compressed_bytes -eq 0
-	put "$SYS/compact" 1
-	expect_counter mem_used_bytes -eq 0
+	expect_pages 0 0 0 &&
+		expect_counter compressed_bytes -eq 0 &&
+		put "$SYS/compact" 1 &&
+		expect_counter mem_used_bytes -eq 0
 }
 
 expect_no_failures() {

@@ -31,7 +31,8 @@ expect_error() {
 }
 
 # eventually ASSERTION...: for what a worker does in its own time. The deadline
-# only turns "never" into a failure.
+# only turns "never" into a failure. It switches set -e off, so an assertion of
+# several steps has to join them with &&.
 eventually() {
 	local deadline=$((SECONDS + 30))
 
