@@ -27,4 +27,4 @@ bench:
 clean:
 	rm -rf .build .probes
 	rm -f *.ko *.mod *.mod.c Module.symvers modules.order
-	rm -f $(foreach dir,. ccswap alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)
+	rm -f $(foreach dir,. ccswap ccswap/backing alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)

@@ -64,28 +64,51 @@ u32 ccs_age_stamp(struct ccs_device *dev)
 	return ccs_age_now(ages);
 }
 
-static long loose_in(struct ccs_ages *ages, u32 epoch)
+u32 ccs_age_close(struct ccs_ages *ages)
+{
+	u32 epoch;
+
+	spin_lock(&ages->lock);
+	close_epoch(ages);
+	epoch = ages->now;
+	spin_unlock(&ages->lock);
+	return epoch;
+}
+
+static long pages_in(struct ccs_ages *ages, enum ccs_kind kind, u32 epoch)
 {
 	s32 sum = 0;
 	int cpu;
 
 	for_each_possible_cpu(cpu)
-		sum += READ_ONCE(per_cpu_ptr(ages->census, cpu)->loose[epoch % CCS_EPOCHS]);
+		sum += READ_ONCE(per_cpu_ptr(ages->census, cpu)->pages[kind][epoch % CCS_EPOCHS]);
 	return max(sum, 0);
 }
 
-u32 ccs_age_oldest(struct ccs_ages *ages)
+u32 ccs_age_oldest(struct ccs_ages *ages, enum ccs_kind kind, int parts)
 {
-	struct ccs_device *dev = container_of(ages, struct ccs_device, ages);
-	long wanted = ccs_stat_read(dev->stats, CCS_STAT_LOOSE) / 8 + 1;
 	u32 now = ccs_age_now(ages), epoch;
+	long wanted = 0;
 
+	for (epoch = 0; epoch < CCS_EPOCHS; epoch++)
+		wanted += pages_in(ages, kind, epoch);
+	wanted = wanted / parts + 1;
 	for (epoch = now - CCS_EPOCHS + 1; epoch != now; epoch++) {
-		wanted -= loose_in(ages, epoch);
+		wanted -= pages_in(ages, kind, epoch);
 		if (wanted <= 0)
 			break;
 	}
 	return epoch;
+}
+
+bool ccs_age_any(struct ccs_ages *ages, enum ccs_kind kind, u32 cutoff)
+{
+	u32 epoch;
+
+	for (epoch = ccs_age_now(ages) - CCS_EPOCHS + 1; (s32)(cutoff - epoch) >= 0; epoch++)
+		if (pages_in(ages, kind, epoch))
+			return true;
+	return false;
 }
 
 bool ccs_age_due(struct ccs_ages *ages, u64 age, u32 *cutoff, long *wait)
@@ -97,15 +120,16 @@ bool ccs_age_due(struct ccs_ages *ages, u64 age, u32 *cutoff, long *wait)
 	*wait = MAX_SCHEDULE_TIMEOUT;
 	for (epoch = now - CCS_EPOCHS + 1; epoch != now + 1; epoch++) {
 		u64 closed = READ_ONCE(*closes(ages, epoch));
+		bool loose = pages_in(ages, CCS_LOOSE, epoch);
 
 		/* An open epoch may yet gain pages, and nothing will say so. */
-		if (!loose_in(ages, epoch) && (epoch != now || closed + LEAST_SPAN < time))
+		if (!loose && (epoch != now || closed + LEAST_SPAN < time))
 			continue;
 		if (now - epoch < CCS_HORIZON && closed + age > time) {
 			*wait = min_t(u64, closed + age - time, INT_MAX - 1);
 			break;
 		}
-		if (loose_in(ages, epoch)) {
+		if (loose) {
 			*cutoff = epoch;
 			found = true;
 		} else {

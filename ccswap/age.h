@@ -21,10 +21,12 @@
 
 struct ccs_device;
 
+enum ccs_kind { CCS_LOOSE, CCS_POOLED, CCS_NR_KINDS };
+
 /* One CPU's share of the counts, which may be negative. */
 struct ccs_census {
 	u32 stamps;
-	s32 loose[CCS_EPOCHS];
+	s32 pages[CCS_NR_KINDS][CCS_EPOCHS];
 };
 
 /**
@@ -58,8 +60,14 @@ void ccs_ages_tune(struct ccs_ages *ages, u64 cold_after, unsigned long pool_pag
 /* The epoch for a page that is used now. Does not sleep. */
 u32 ccs_age_stamp(struct ccs_device *dev);
 
-/* The latest epoch among the oldest eighth of the loose pages. */
-u32 ccs_age_oldest(struct ccs_ages *ages);
+/* End the latest epoch, and return it. */
+u32 ccs_age_close(struct ccs_ages *ages);
+
+/* The latest epoch in the oldest of so many @parts of the pages of a @kind. */
+u32 ccs_age_oldest(struct ccs_ages *ages, enum ccs_kind kind, int parts);
+
+/* Whether there is a page of that @kind from @cutoff or before. */
+bool ccs_age_any(struct ccs_ages *ages, enum ccs_kind kind, u32 cutoff);
 
 /*
  * Whether any loose page has been unused for @age jiffies. If so, @cutoff is the
@@ -67,9 +75,9 @@ u32 ccs_age_oldest(struct ccs_ages *ages);
  */
 bool ccs_age_due(struct ccs_ages *ages, u64 age, u32 *cutoff, long *wait);
 
-static inline void ccs_age_count(struct ccs_ages *ages, u32 epoch, int sign)
+static inline void ccs_age_count(struct ccs_ages *ages, enum ccs_kind kind, u32 epoch, int sign)
 {
-	this_cpu_add(ages->census->loose[epoch], sign);
+	this_cpu_add(ages->census->pages[kind][epoch], sign);
 }
 
 static inline u32 ccs_age_now(struct ccs_ages *ages)

@@ -82,6 +82,53 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 	return disk;
 }
 
+/* A block device that is open for reading and writing, by no one else. */
+struct ccs_opened {
+	struct block_device *bdev;
+	void *handle;
+};
+
+static inline int ccs_open_exclusive(struct ccs_opened *opened, const char *path)
+{
+#if defined(HAVE_BDEV_FILE)
+	struct file *handle = bdev_file_open_by_path(path, BLK_OPEN_READ | BLK_OPEN_WRITE,
+						     opened, NULL);
+
+	opened->bdev = IS_ERR(handle) ? NULL : file_bdev(handle);
+#elif defined(HAVE_BDEV_HANDLE)
+	struct bdev_handle *handle = bdev_open_by_path(path, BLK_OPEN_READ | BLK_OPEN_WRITE,
+						       opened, NULL);
+
+	opened->bdev = IS_ERR(handle) ? NULL : handle->bdev;
+#elif defined(HAVE_BLKDEV_PUT_HOLDER)
+	struct block_device *handle = blkdev_get_by_path(path, BLK_OPEN_READ | BLK_OPEN_WRITE,
+							 opened, NULL);
+
+	opened->bdev = handle;
+#else
+	struct block_device *handle = blkdev_get_by_path(path,
+							 FMODE_READ | FMODE_WRITE | FMODE_EXCL,
+							 opened);
+
+	opened->bdev = handle;
+#endif
+	opened->handle = handle;
+	return PTR_ERR_OR_ZERO(handle);
+}
+
+static inline void ccs_close_exclusive(struct ccs_opened *opened)
+{
+#if defined(HAVE_BDEV_FILE)
+	bdev_fput(opened->handle);
+#elif defined(HAVE_BDEV_HANDLE)
+	bdev_release(opened->handle);
+#elif defined(HAVE_BLKDEV_PUT_HOLDER)
+	blkdev_put(opened->handle, opened);
+#else
+	blkdev_put(opened->handle, FMODE_READ | FMODE_WRITE | FMODE_EXCL);
+#endif
+}
+
 /* A registered shrinker like @model, or NULL. */
 #ifdef HAVE_SHRINKER_ALLOC
 static inline struct shrinker *ccs_shrinker_register(const struct shrinker *model,

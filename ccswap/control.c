@@ -34,10 +34,8 @@ static int add_device(int id, const struct ccs_settings *set)
 	}
 
 	dev = ccs_device_create(major, id, set);
-	if (IS_ERR(dev)) {
-		pr_err("cannot make ccswap%d: %pe\n", id, dev);
+	if (IS_ERR(dev))
 		return PTR_ERR(dev);
-	}
 	devices[id] = dev;
 	return 0;
 }

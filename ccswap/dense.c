@@ -13,6 +13,9 @@
 /* In a hurry, fewer loose pages than this would make only small groups. */
 #define FEW_PAGES	64
 
+/* A hurried lap takes the oldest of this many parts of them. */
+#define HURRIED_PARTS	8
+
 /* How long a lap at leisure waits for memory. */
 #define MEMORY_WAIT	(HZ / 10)
 #define MEMORY_TRIES	50
@@ -96,8 +99,8 @@ static bool start_urgent_lap(struct ccs_device *dev, bool last_resort)
 	} else {
 		if (!hear(dense, URGENT_MOSTLY_DEAD) && loose < FEW_PAGES)
 			return false;
-		ccs_mover_start_lap(dense->urgent,
-				    loose < FEW_PAGES ? no_epoch(dev) : ccs_age_oldest(&dev->ages),
+		ccs_mover_start_lap(dense->urgent, loose < FEW_PAGES ? no_epoch(dev) :
+				    ccs_age_oldest(&dev->ages, CCS_LOOSE, HURRIED_PARTS),
 				    CCS_REPACK_MOSTLY_DEAD);
 	}
 	return true;
@@ -116,6 +119,17 @@ bool ccs_dense_hurry(struct ccs_device *dev, bool last_resort)
 	}
 	mutex_unlock(&dense->lock);
 	return done > 0;
+}
+
+void ccs_dense_window(struct ccs_device *dev, u32 window, u32 cutoff, bool tight)
+{
+	struct ccs_dense *dense = &dev->dense;
+
+	mutex_lock(&dense->lock);
+	if (dense->urgent)
+		ccs_mover_detour(dense->urgent, window, cutoff,
+				 tight ? CCS_REPACK_ANY_DEAD : CCS_REPACK_OVERSIZED);
+	mutex_unlock(&dense->lock);
 }
 
 static struct ccs_recipe current_recipe(struct ccs_dense *dense)

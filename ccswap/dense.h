@@ -50,6 +50,12 @@ int ccs_dense_all(struct ccs_device *dev);
  */
 bool ccs_dense_hurry(struct ccs_device *dev, bool last_resort);
 
+/*
+ * Group a window's pages of epoch @cutoff or before, for the backing. If that is
+ * @tight, no group keeps a dead member. Sleeps, but not for memory.
+ */
+void ccs_dense_window(struct ccs_device *dev, u32 window, u32 cutoff, bool tight);
+
 /* These do not sleep, and may be called with a table lock held. */
 void ccs_dense_note_epoch(struct ccs_dense *dense);
 void ccs_dense_note_hole(struct ccs_dense *dense, bool mostly_dead);

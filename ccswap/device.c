@@ -3,6 +3,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
+#include "backing/backing.h"
 #include "device.h"
 #include "handback.h"
 #include "queue.h"
@@ -30,6 +31,11 @@ static const struct block_device_operations device_ops = {
 	.swap_slot_free_notify = device_slot_freed,
 };
 
+bool ccs_is_our_disk(struct gendisk *disk)
+{
+	return disk->fops == &device_ops;
+}
+
 /* Put @set in force, or fail and change nothing. */
 static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 {
@@ -53,6 +59,8 @@ static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 	/* Pairs with ccs_slot_write(), which must find the codec's memory. */
 	smp_store_release(&dev->codec, set->codec);
 	WRITE_ONCE(dev->limit, min_t(u64, set->pool_max >> PAGE_SHIFT, ULONG_MAX));
+	if (dev->backing)
+		atomic64_set(&dev->backing->writeback.budget.limit, set->write_budget);
 	ccs_ages_tune(&dev->ages, cold_after, min(dev->limit, totalram_pages()));
 	return 0;
 }
@@ -73,6 +81,7 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 
 static void free_device(struct ccs_device *dev)
 {
+	ccs_backing_close(dev->backing);
 	ccs_dense_exit(&dev->dense);
 	ccs_ages_exit(&dev->ages);
 	ccs_pool_destroy(dev->pool);
@@ -91,39 +100,22 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set)
 	mutex_init(&dev->settings_lock);
 	ccs_table_init(&dev->table);
 	ccs_dense_init(&dev->dense);
+	ccs_park_init(&dev->park);
 	dev->stats = alloc_percpu(struct ccs_stats);
 	dev->recent = alloc_percpu(struct ccs_recent);
 	dev->pool = ccs_pool_create(set->allocator, ccs_state_evict, dev);
-	if (!dev->stats || !dev->recent || !dev->pool || ccs_ages_init(&dev->ages) ||
-	    apply(dev, set)) {
+	if (!dev->stats || !dev->recent || !dev->pool || ccs_ages_init(&dev->ages)) {
 		free_device(dev);
 		return NULL;
 	}
 	return dev;
 }
 
-struct ccs_device *ccs_device_create(int major, int id, const struct ccs_settings *set)
+static int publish(struct ccs_device *dev, int major, int id)
 {
-	struct ccs_device *dev = alloc_device(set);
-	struct gendisk *disk;
+	struct gendisk *disk = dev->disk;
 	int err;
 
-	if (!dev)
-		return ERR_PTR(-ENOMEM);
-	err = ccs_room_init(dev, id);
-	if (err)
-		goto free;
-	err = ccs_squeeze_init(dev, id);
-	if (err)
-		goto exit_room;
-	err = ccs_dense_start(dev, id);
-	if (err)
-		goto exit_squeeze;
-	err = ccs_queue_init(dev);
-	if (err)
-		goto stop_dense;
-
-	disk = dev->disk;
 	disk->major = major;
 	disk->first_minor = id;
 	disk->minors = 1;
@@ -132,31 +124,81 @@ struct ccs_device *ccs_device_create(int major, int id, const struct ccs_setting
 	disk->fops = &device_ops;
 	disk->private_data = dev;
 	snprintf(disk->disk_name, sizeof(disk->disk_name), "ccswap%d", id);
-	set_capacity(disk, set->size >> SECTOR_SHIFT);
+	set_capacity(disk, dev->settings.size >> SECTOR_SHIFT);
 	err = add_disk(disk);
 	if (err)
-		goto exit_queue;
-	err = ccs_sysfs_init(dev);
+		return err;
+	err = dev->backing ? bd_link_disk_holder(dev->backing->opened.bdev, disk) : 0;
 	if (err)
 		goto delete_disk;
+	err = ccs_sysfs_init(dev);
+	if (err)
+		goto unlink;
 
 	/* udev may have come too soon to find it whole. */
 	WRITE_ONCE(dev->live, true);
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
-	return dev;
+	return 0;
 
+unlink:
+	if (dev->backing)
+		bd_unlink_disk_holder(dev->backing->opened.bdev, disk);
 delete_disk:
 	del_gendisk(disk);
-exit_queue:
+	return err;
+}
+
+static int start(struct ccs_device *dev, int major, int id)
+{
+	int err = ccs_room_init(dev, id);
+
+	if (err)
+		return err;
+	err = ccs_dense_start(dev, id);
+	if (err)
+		goto exit_room;
+	err = ccs_squeeze_init(dev, id);
+	if (err)
+		goto stop_dense;
+	err = ccs_queue_init(dev);
+	if (err)
+		goto exit_squeeze;
+	err = publish(dev, major, id);
+	if (!err)
+		return 0;
+
 	ccs_queue_exit(dev);
-stop_dense:
-	ccs_dense_stop(&dev->dense);
 exit_squeeze:
 	ccs_squeeze_exit(dev);
+stop_dense:
+	ccs_dense_stop(&dev->dense);
 exit_room:
 	ccs_room_exit(dev);
-free:
-	free_device(dev);
+	return err;
+}
+
+struct ccs_device *ccs_device_create(int major, int id, const struct ccs_settings *given)
+{
+	struct ccs_device *dev = alloc_device(given);
+	struct ccs_settings set = *given;
+	int err = dev ? 0 : -ENOMEM;
+
+	if (!err && *set.backing) {
+		err = ccs_backing_open(dev, set.backing, id);
+		if (err && err != -ENOMEM)
+			goto refused;
+	}
+	if (!err) {
+		ccs_settings_complete(&set, dev->backing ? dev->backing->bytes : 0);
+		err = apply(dev, &set) ?: start(dev, major, id);
+	}
+	if (!err)
+		return dev;
+
+	pr_err("cannot make ccswap%d: %pe\n", id, ERR_PTR(err));
+refused:
+	if (dev)
+		free_device(dev);
 	return ERR_PTR(err);
 }
 
@@ -179,9 +221,13 @@ void ccs_device_destroy(struct ccs_device *dev)
 
 	WRITE_ONCE(dev->live, false);
 	ccs_sysfs_exit(dev);
+	if (dev->backing)
+		bd_unlink_disk_holder(dev->backing->opened.bdev, dev->disk);
 	del_gendisk(dev->disk);
-	ccs_dense_stop(&dev->dense);
+	ccs_park_exit(&dev->park);
+	ccs_backing_stop(dev->backing);
 	ccs_squeeze_exit(dev);
+	ccs_dense_stop(&dev->dense);
 
 	ccs_for_each_leaf(&dev->table, slot) {
 		ccs_slots_free(dev, slot, CCS_LEAF_SLOTS);

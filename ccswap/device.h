@@ -7,6 +7,7 @@
 #include "age.h"
 #include "compat.h"
 #include "dense.h"
+#include "park.h"
 #include "room.h"
 #include "settings.h"
 #include "squeeze.h"
@@ -17,6 +18,7 @@
  * struct ccs_device - one /dev/ccswapN
  * @disk: its face to the block layer.
  * @pool: where its pages are.
+ * @backing: where the coldest go, or NULL.
  * @stats: its counters.
  * @recent: pages just swapped in; see handback.c.
  * @codec: settings.codec, for readers without the lock.
@@ -27,7 +29,8 @@
  * @settings_lock: for @settings.
  * @folder: its folder in sysfs.
  * @tags: its hardware queues.
- * @room: compaction, and the writes that wait for it.
+ * @room: compaction.
+ * @park: writes that wait for room.
  * @squeeze: what shrinks the pool when it is too large.
  * @dense: the dense tier.
  * @ages: the clock that pages age by.
@@ -36,6 +39,7 @@
 struct ccs_device {
 	struct gendisk *disk;
 	struct ccs_pool *pool;
+	struct ccs_backing *backing;
 	struct ccs_stats __percpu *stats;
 	struct ccs_recent __percpu *recent;
 	enum ccs_codec_id codec;
@@ -46,17 +50,20 @@ struct ccs_device {
 	struct kobject *folder;
 	struct blk_mq_tag_set tags;
 	struct ccs_room room;
+	struct ccs_park park;
 	struct ccs_squeeze squeeze;
 	struct ccs_dense dense;
 	struct ccs_ages ages;
 	struct ccs_table table;
 };
 
-/* These sleep. */
+/* These sleep. A failure has logged one line that says why. */
 struct ccs_device *ccs_device_create(int major, int id, const struct ccs_settings *set);
 bool ccs_device_retire(struct ccs_device *dev);
 void ccs_device_destroy(struct ccs_device *dev);
 int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text);
+
+bool ccs_is_our_disk(struct gendisk *disk);
 
 /* All the RAM that is held for the device's contents. */
 static inline u64 ccs_mem_used(struct ccs_device *dev)
@@ -69,6 +76,9 @@ static inline bool ccs_device_is_swap(struct ccs_device *dev)
 {
 	return IS_SWAPFILE(ccs_bdev_inode(dev->disk->part0));
 }
+
+#define ccs_log(level, dev, fmt, ...)				\
+	printk(level "%s: " fmt, (dev)->disk->disk_name, ##__VA_ARGS__)
 
 #define ccs_log_ratelimited(level, dev, fmt, ...)		\
 	printk_ratelimited(level "%s: " fmt, (dev)->disk->disk_name, ##__VA_ARGS__)

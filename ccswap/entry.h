@@ -24,6 +24,7 @@ enum ccs_state {
 	CCS_FAST,	/* @place is a handle to the page, compressed by @codec */
 	CCS_RAW,	/* @place is a handle to the page as it is */
 	CCS_DENSE,	/* @place is a handle to a group, compressed by @codec */
+	CCS_BACKING,	/* one of the last three is on the backing, at @granule */
 	CCS_NR_STATES
 };
 
@@ -36,35 +37,54 @@ enum ccs_claim {
 	CCS_UNCLAIMED,
 	CCS_BY_IDLE,
 	CCS_BY_URGENT,
+	CCS_BY_BATCH,	/* and upwards: one for each write to the backing */
 };
 
 /**
  * struct ccs_entry - all that the page table knows about a slot
  * @state: an enum ccs_state.
  * @claim: an enum ccs_claim.
- * @codec: an enum ccs_codec_id.
- * @tried: recompressing the page gained nothing.
  * @epoch: when it was last used; see age.h.
  * @index: its position in its group.
  * @last: the position of the group's last page, alive or not.
+ * @codec: an enum ccs_codec_id.
+ * @tried: recompressing the page gained nothing.
  * @place: where it is.
+ * @units: with @granule, these three's place when it is on the backing: its
+ *	record's length; see backing/record.h.
+ * @granule: where that record starts.
  */
 struct ccs_entry {
-	u64 state : 3;
-	u64 claim : 3;
-	u64 codec : 3;
-	u64 tried : 1;
-	u64 epoch : CCS_EPOCH_BITS;
-	u64 index : CCS_GROUP_BITS;
-	u64 last : CCS_GROUP_BITS;
-	u64 place : CCS_HANDLE_BITS;
+	union {
+		struct {
+			u64 state : 3;
+			u64 claim : 3;
+			u64 epoch : CCS_EPOCH_BITS;
+			u64 index : CCS_GROUP_BITS;
+			u64 last : CCS_GROUP_BITS;
+			u64 codec : 3;
+			u64 tried : 1;
+			u64 place : CCS_HANDLE_BITS;
+		};
+		struct {
+			u64 : 3 + 3 + CCS_EPOCH_BITS + 2 * CCS_GROUP_BITS;
+			u64 units : 8;
+			u64 granule : 32;
+		};
+	};
 };
 
 static_assert(sizeof(struct ccs_entry) == 8);
 
 static inline bool ccs_has_handle(struct ccs_entry entry)
 {
-	return entry.state >= CCS_SAME_WIDE;
+	return entry.state >= CCS_SAME_WIDE && entry.state <= CCS_DENSE;
+}
+
+/* A pooled page is one that could go to the backing. */
+static inline bool ccs_is_pooled(struct ccs_entry entry)
+{
+	return entry.state >= CCS_FAST && entry.state <= CCS_DENSE;
 }
 
 /* A loose page is one that could be made dense. */

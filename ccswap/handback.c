@@ -16,6 +16,7 @@
 #include <linux/swap.h>
 #include <linux/swapops.h>
 
+#include "backing/record.h"
 #include "device.h"
 #include "handback.h"
 #include "slot.h"
@@ -24,6 +25,14 @@ static bool is_cache_for(struct folio *folio, swp_entry_t entry)
 {
 	return folio_test_swapcache(folio) && !folio_test_large(folio) &&
 	       ccs_folio_swap(folio).val == entry.val;
+}
+
+/* A copy there costs no RAM, and spares a write if the page leaves unchanged. */
+static bool is_on_backing(struct ccs_device *dev, u32 slot)
+{
+	struct ccs_spot spot;
+
+	return dev->backing && ccs_slot_locate(dev, slot, &spot);
 }
 
 /* Since it was noted, the page may have been freed, reused or unplugged. */
@@ -44,7 +53,8 @@ static void hand_back(struct ccs_device *dev, unsigned long pfn, swp_entry_t ent
 	    folio_trylock(folio)) {
 		/* It is anonymous only once a fault has mapped it. */
 		if (is_cache_for(folio, entry) && folio_test_anon(folio) &&
-		    folio_test_uptodate(folio) && !folio_test_writeback(folio)) {
+		    folio_test_uptodate(folio) && !folio_test_writeback(folio) &&
+		    !is_on_backing(dev, swp_offset(entry))) {
 			folio_set_dirty(folio);
 			ccs_slots_free(dev, swp_offset(entry), 1);
 		}

@@ -19,6 +19,9 @@ static const char *const names[] = {
 	[CCS_HOLD_CLAIMED] = "claimed",
 	[CCS_HOLD_ENCODED] = "encoded",
 	[CCS_HOLD_EVICTING] = "evicting",
+	[CCS_HOLD_WRITTEN] = "written",
+	[CCS_HOLD_RECALLING] = "recalling",
+	[CCS_HOLD_FETCHING] = "fetching",
 };
 
 static DECLARE_WAIT_QUEUE_HEAD(released);

@@ -10,6 +10,9 @@ enum ccs_hold_point {
 	CCS_HOLD_CLAIMED,	/* pages are claimed, and not yet read */
 	CCS_HOLD_ENCODED,	/* their group is made, and not yet stored */
 	CCS_HOLD_EVICTING,	/* compaction has found an object, and not yet locked it */
+	CCS_HOLD_WRITTEN,	/* a batch is on the disk, and its pages still in the pool */
+	CCS_HOLD_RECALLING,	/* a segment has been read, and not yet put in the pool */
+	CCS_HOLD_FETCHING,	/* a read knows its place, and has not gone to the disk */
 };
 
 extern enum ccs_hold_point ccs_hold_at;

@@ -53,6 +53,9 @@ static int __init ccswap_init(void)
 	err = ccs_settings_parse(&first, texts);
 	if (err)
 		return err;
+	if (no_device && *first.backing)
+		return ccs_refuse("backing", first.backing,
+				  "size=0 makes no device to use it; leave one of them out");
 
 	err = ccs_streams_init();
 	if (err)

@@ -7,8 +7,6 @@
 #include "state.h"
 #include "stream.h"
 
-#define LAP_OVER	U32_MAX
-
 /* The pages of one group in the making. */
 struct draft {
 	u32 slots[CCS_GROUP_MAX];
@@ -34,7 +32,8 @@ static void survey_group(struct ccs_mover *mover, struct survey *survey,
 
 	survey->holey |= ccs_is_holey(member, alive);
 	if (ccs_is_mostly_dead(member, alive) || (thorough && ccs_is_holey(member, alive)) ||
-	    (mover->repack >= CCS_REPACK_OVERSIZED && size > mover->recipe.pages)) {
+	    (mover->repack >= CCS_REPACK_OVERSIZED && size > mover->recipe.pages) ||
+	    (mover->repack >= CCS_REPACK_ANY_DEAD && alive < size)) {
 		survey->wanted |= members;
 	} else if (thorough && size * 2 <= mover->recipe.pages &&
 		   ccs_age_reached(&mover->dev->ages, member, mover->cutoff)) {
@@ -95,8 +94,8 @@ static void look(struct ccs_mover *mover)
 static bool find_window(struct ccs_mover *mover)
 {
 	while (!mover->chosen) {
-		if (mover->hand == LAP_OVER || !ccs_table_next(&mover->dev->table, &mover->hand)) {
-			mover->hand = LAP_OVER;
+		if (!ccs_table_next(&mover->dev->table, &mover->hand) || mover->hand >= mover->end) {
+			mover->end = 0;
 			return false;
 		}
 		look(mover);
@@ -247,7 +246,20 @@ void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack re
 	mover->cutoff = cutoff;
 	mover->repack = repack;
 	mover->hand = 0;
+	mover->end = U32_MAX;
 	mover->chosen = 0;
+}
+
+void ccs_mover_detour(const struct ccs_mover *mover, u32 window, u32 cutoff,
+		      enum ccs_repack repack)
+{
+	struct ccs_mover detour = *mover;
+
+	ccs_mover_start_lap(&detour, cutoff, repack);
+	detour.hand = window;
+	detour.end = window + CCS_WINDOW;
+	while (ccs_mover_step(&detour) > 0)
+		cond_resched();
 }
 
 struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
@@ -261,7 +273,6 @@ struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
 	mover->dev = dev;
 	mover->name = name;
 	mover->recipe = *recipe;
-	mover->hand = LAP_OVER;
 	mover->encoder = ccs_codecs[recipe->codec]->new_encoder(recipe->level, bytes);
 	mover->plain = kvmalloc(bytes, GFP_KERNEL);
 	mover->group = kvmalloc(CCS_GROUP_BOUND(bytes), GFP_KERNEL);

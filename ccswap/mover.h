@@ -23,6 +23,7 @@ enum ccs_repack {
 	CCS_REPACK_MOSTLY_DEAD,
 	CCS_REPACK_HOLEY,	/* and small ones that have a neighbour to join */
 	CCS_REPACK_OVERSIZED,	/* made when the recipe allowed more pages */
+	CCS_REPACK_ANY_DEAD,
 };
 
 /**
@@ -33,6 +34,7 @@ enum ccs_repack {
  * @cutoff: in this lap it takes loose pages of this epoch or before...
  * @repack: ...and these groups.
  * @hand: the window that it is at.
+ * @end: the slot at which the lap ends.
  * @chosen: the slots of that window still to be moved, a bit for each.
  * @encoder: the codec's memory.
  * @plain: the pages of the group in the making.
@@ -45,6 +47,7 @@ struct ccs_mover {
 	u32 cutoff;
 	enum ccs_repack repack;
 	u32 hand;
+	u32 end;
 	u64 chosen;
 	void *encoder;
 	void *plain;
@@ -64,5 +67,9 @@ void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack re
  * the same pages come next.
  */
 int ccs_mover_step(struct ccs_mover *mover);
+
+/* Deal with one window as far as memory allows, leaving the lap where it is. */
+void ccs_mover_detour(const struct ccs_mover *mover, u32 window, u32 cutoff,
+		      enum ccs_repack repack);
 
 #endif

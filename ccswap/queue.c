@@ -1,21 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The blk-mq side: requests are cut into pages and, as a rule, completed on the
- * submitter's CPU before queue_rq() returns.
+ * The blk-mq side. As a rule a request is completed on the submitter's CPU, before
+ * queue_rq() returns.
  *
  * The queue is not declared synchronous, though it is. Reclaim holds a plug, so
  * each synchronous write would detour through a worker; without the flag they
  * arrive in batches from the reclaiming task itself.
  */
-#include <linux/highmem.h>
 #include <linux/sizes.h>
 
 #include "device.h"
-#include "handback.h"
 #include "hibernate.h"
+#include "io.h"
 #include "queue.h"
 #include "slot.h"
-#include "stream.h"
 
 /* Two plugs' worth. When writes have to wait, their submitters soon do too. */
 #define QUEUE_DEPTH	64
@@ -24,131 +22,11 @@
 #define MAX_TRANSFER	(32 * PAGE_SIZE)
 #define MAX_DISCARD	SZ_16M
 
-static u32 slot_of(sector_t sector)
-{
-	return sector >> PAGE_SECTORS_SHIFT;
-}
-
-static bool is_whole_pages(sector_t sector, unsigned int bytes)
-{
-	return IS_ALIGNED(sector, PAGE_SECTORS) && PAGE_ALIGNED(bytes);
-}
-
-/* Direct I/O may split a page over several segments. */
-static void copy_pieces(struct ccs_io *io, void *page, bool to_bio)
-{
-	struct bvec_iter iter, start = io->iter;
-	struct bio_vec piece;
-
-	start.bi_size = PAGE_SIZE;
-	__bio_for_each_segment(piece, io->bio, iter, start) {
-		if (to_bio)
-			memcpy_to_bvec(&piece, page);
-		else
-			memcpy_from_bvec(page, &piece);
-		page += piece.bv_len;
-	}
-}
-
-static int write_page(struct ccs_device *dev, struct ccs_io *io)
-{
-	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
-	u32 slot = slot_of(io->iter.bi_sector);
-	gfp_t gfp = GFP_NOWAIT | __GFP_NOWARN;
-	struct ccs_stream *stream;
-	void *page;
-	int err;
-
-	/* Swapping out frees memory, even from a worker that is not reclaim. */
-	gfp |= ccs_io_is_swapout(io) ? __GFP_MEMALLOC : __GFP_NOMEMALLOC;
-
-	stream = ccs_stream_get();
-	if (first.bv_len == PAGE_SIZE) {
-		page = kmap_local_page(first.bv_page);
-		err = ccs_slot_write(dev, stream, slot, page, gfp);
-		kunmap_local(page);
-	} else {
-		copy_pieces(io, stream->plain, false);
-		err = ccs_slot_write(dev, stream, slot, stream->plain, gfp);
-	}
-	ccs_stream_put();
-	return err;
-}
-
-static int read_page(struct ccs_device *dev, struct ccs_io *io)
-{
-	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
-	struct ccs_stream *stream = ccs_stream_get();
-	u32 slot = slot_of(io->iter.bi_sector);
-	/* What swap reads is either handed back, or was only read ahead. */
-	bool use = !ccs_device_is_swap(dev);
-	void *page;
-	int err;
-
-	if (first.bv_len != PAGE_SIZE) {
-		err = ccs_slot_read(dev, stream, slot, stream->plain, use);
-		if (!err)
-			copy_pieces(io, stream->plain, true);
-		ccs_stream_put();
-		return err;
-	}
-
-	page = kmap_local_page(first.bv_page);
-	err = ccs_slot_read(dev, stream, slot, page, use);
-	kunmap_local(page);
-	ccs_stream_put();
-	flush_dcache_page(first.bv_page);
-	if (!err)
-		ccs_handback_note(dev, io->bio, first.bv_page, slot);
-	return err;
-}
-
-static void begin_bio(struct ccs_io *io, struct bio *bio)
-{
-	io->bio = bio;
-	if (bio)
-		io->iter = bio->bi_iter;
-}
-
-int ccs_io_run(struct ccs_device *dev, struct ccs_io *io)
-{
-	int err;
-
-	for (; io->bio; begin_bio(io, io->bio->bi_next)) {
-		if (!is_whole_pages(io->iter.bi_sector, io->iter.bi_size))
-			return -EINVAL;
-		while (io->iter.bi_size) {
-			err = bio_data_dir(io->bio) == WRITE ? write_page(dev, io) :
-							       read_page(dev, io);
-			if (err)
-				return err;
-			bio_advance_iter(io->bio, &io->iter, PAGE_SIZE);
-		}
-	}
-	return 0;
-}
-
-void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err)
-{
-	struct request *rq = blk_mq_rq_from_pdu(io);
-	blk_status_t status = BLK_STS_OK;
-
-	if (unlikely(err)) {
-		ccs_stat_add(dev->stats, rq_data_dir(rq) == WRITE ? CCS_STAT_FAILED_WRITES :
-								    CCS_STAT_FAILED_READS, 1);
-		status = err == -ENOSPC || err == -ENOMEM ? BLK_STS_NOSPC : BLK_STS_IOERR;
-		/* A write that fails has said why, which the block layer cannot. */
-		if (rq_data_dir(rq) == WRITE)
-			rq->rq_flags |= RQF_QUIET;
-	}
-	blk_mq_end_request(rq, status);
-}
-
 static int discard(struct ccs_device *dev, struct request *rq)
 {
-	if (!is_whole_pages(blk_rq_pos(rq), blk_rq_bytes(rq)))
+	if (!ccs_is_whole_pages(blk_rq_pos(rq), blk_rq_bytes(rq)))
 		return -EINVAL;
-	ccs_slots_free(dev, slot_of(blk_rq_pos(rq)), blk_rq_bytes(rq) >> PAGE_SHIFT);
+	ccs_slots_free(dev, ccs_slot_of(blk_rq_pos(rq)), blk_rq_bytes(rq) >> PAGE_SHIFT);
 	return 0;
 }
 
@@ -167,7 +45,7 @@ static int start_write(struct ccs_device *dev, struct request *rq, struct ccs_io
 		if (err != -ENOSPC && err != -ENOMEM)
 			return err;
 	}
-	ccs_room_park(dev, io);
+	ccs_park(dev, io);
 	return -EINPROGRESS;
 }
 
@@ -180,11 +58,11 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 	int err;
 
 	blk_mq_start_request(rq);
-	begin_bio(io, rq->bio);
+	ccs_io_init(io);
 	switch (req_op(rq)) {
 	case REQ_OP_READ:
-		err = ccs_io_run(dev, io);
-		break;
+		ccs_io_read(dev, io);
+		return BLK_STS_OK;
 	case REQ_OP_WRITE:
 		err = start_write(dev, rq, io);
 		break;

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* When to compact, and what becomes of a write that finds no room. */
+/* When to compact. */
 #include <linux/sched/signal.h>
-#include <linux/sizes.h>
 
 #include "device.h"
-#include "queue.h"
 #include "room.h"
 
 /*
@@ -24,14 +22,6 @@
 /* A pool is quiet after SETTLE_TIME with fewer than QUIET_FREES. */
 #define SETTLE_TIME	(HZ / 2)
 #define QUIET_FREES	128
-
-/* When RAM is critically short, a write first waits for this much room-making. */
-#define STEPS_FOR_A_PAGE	2
-
-/* How long a write may wait for reclaim, and how often it looks. */
-#define PARK_TIME	(5 * HZ)
-#define HOPELESS_TIME	(HZ / 4)
-#define RETRY_TIME	msecs_to_jiffies(10)
 
 bool ccs_room_is_full(struct ccs_device *dev)
 {
@@ -116,89 +106,12 @@ void ccs_room_freed(struct ccs_device *dev)
 		queue_work(room->wq, &room->trim);
 }
 
-void ccs_room_park(struct ccs_device *dev, struct ccs_io *io)
-{
-	struct ccs_room *room = &dev->room;
-
-	io->deadline = jiffies + PARK_TIME;
-	spin_lock(&room->lock);
-	list_add_tail(&io->link, &room->parked);
-	/* Under the lock, so that the device outlives this call. */
-	mod_delayed_work(room->wq, &room->retry, 0);
-	spin_unlock(&room->lock);
-}
-
-/* Straight after one write has waited in vain, those queued behind it need not. */
-static bool has_waited_enough(struct ccs_room *room, struct ccs_io *io)
-{
-	if (time_before(jiffies, io->deadline) && time_is_before_jiffies64(room->hopeless_until))
-		return false;
-	room->hopeless_until = get_jiffies_64() + HOPELESS_TIME;
-	return true;
-}
-
-/* Returns false if @io should wait longer. Otherwise it has been completed. */
-static bool retry_write(struct ccs_device *dev, struct ccs_io *io)
-{
-	int steps = STEPS_FOR_A_PAGE * (blk_rq_bytes(blk_mq_rq_from_pdu(io)) >> PAGE_SHIFT);
-	int err;
-
-	while (steps-- && ccs_need(dev) == CCS_CRITICAL && ccs_squeeze_step(dev, false))
-		cond_resched();
-	do {
-		err = ccs_io_run(dev, io);
-		cond_resched();
-	} while ((err == -ENOSPC || err == -ENOMEM) && ccs_squeeze_step(dev, true));
-
-	/* Reclaim may yet find memory, unless it is reclaim that waits for us. */
-	if (err == -ENOMEM && !ccs_io_is_swapout(io) && !has_waited_enough(&dev->room, io))
-		return false;
-
-	if (err == -ENOSPC)
-		ccs_log_ratelimited(KERN_WARNING, dev,
-				    "a write failed: the pool is at pool_max; raise pool_max, or use a smaller size with other swap behind it\n");
-	else if (err == -ENOMEM)
-		ccs_log_ratelimited(KERN_WARNING, dev,
-				    "a write failed: out of memory; use a smaller size, with swap on a disk behind it\n");
-	ccs_io_end(dev, io, err);
-	return true;
-}
-
-static void retry(struct work_struct *work)
-{
-	struct ccs_device *dev = container_of(work, struct ccs_device, room.retry.work);
-	struct ccs_room *room = &dev->room;
-	struct ccs_io *io, *next;
-	LIST_HEAD(writes);
-	LIST_HEAD(waiting);
-
-	spin_lock(&room->lock);
-	list_splice_init(&room->parked, &writes);
-	spin_unlock(&room->lock);
-
-	list_for_each_entry_safe(io, next, &writes, link) {
-		list_del(&io->link);
-		if (!retry_write(dev, io))
-			list_add_tail(&io->link, &waiting);
-	}
-	if (list_empty(&waiting))
-		return;
-
-	spin_lock(&room->lock);
-	list_splice(&waiting, &room->parked);
-	spin_unlock(&room->lock);
-	queue_delayed_work(room->wq, &room->retry, RETRY_TIME);
-}
-
 int ccs_room_init(struct ccs_device *dev, int id)
 {
 	struct ccs_room *room = &dev->room;
 
 	INIT_WORK(&room->trim, trim);
 	INIT_DELAYED_WORK(&room->settle, settle);
-	INIT_DELAYED_WORK(&room->retry, retry);
-	spin_lock_init(&room->lock);
-	INIT_LIST_HEAD(&room->parked);
 	room->wq = alloc_workqueue("ccswap%d", WQ_UNBOUND | WQ_MEM_RECLAIM, 0, id);
 	return room->wq ? 0 : -ENOMEM;
 }
@@ -207,7 +120,6 @@ void ccs_room_exit(struct ccs_device *dev)
 {
 	struct ccs_room *room = &dev->room;
 
-	cancel_delayed_work_sync(&room->retry);
 	cancel_delayed_work_sync(&room->settle);
 	destroy_workqueue(room->wq);
 }

@@ -11,6 +11,7 @@
 #include "size.h"
 
 #define QUOTE_MAX	80
+#define BUDGET_MAX	(1ULL << 50)
 #define YEAR		(365 * 24 * 60 * 60)
 
 /* Log why @name cannot be @value. What the user wrote stays on one line. */
@@ -27,9 +28,8 @@ int ccs_refuse(const char *name, const char *value, const char *fmt, ...)
 	return -EINVAL;
 }
 
-/* @other names what is allowed besides sizes; @limit names @max. */
-static int parse_bytes(const char *name, const char *text, const char *other,
-		       u64 max, const char *limit, u64 *bytes)
+/* Any size; one that overflows is U64_MAX. @other names what else is allowed. */
+int ccs_parse_bytes(const char *name, const char *text, const char *other, u64 *bytes)
 {
 	int err = ccs_parse_size(text, ccs_ram_bytes(), bytes);
 
@@ -39,7 +39,18 @@ static int parse_bytes(const char *name, const char *text, const char *other,
 	if (err == -EDOM)
 		return ccs_refuse(name, text,
 				  "the comma is ambiguous; leave it out, or use a point for decimals");
-	if (err || *bytes > max)
+	if (err)
+		*bytes = U64_MAX;
+	return 0;
+}
+
+/* From a page up to @max, which @limit names. */
+static int parse_pages(const char *name, const char *text, const char *other,
+		       u64 max, const char *limit, u64 *bytes)
+{
+	if (ccs_parse_bytes(name, text, other, bytes))
+		return -EINVAL;
+	if (*bytes > max)
 		return ccs_refuse(name, text, "the most is %s (%llu bytes)", limit, max);
 	if (*bytes >= PAGE_SIZE)
 		return 0;
@@ -52,7 +63,7 @@ static int parse_bytes(const char *name, const char *text, const char *other,
 
 static int parse_size(struct ccs_settings *set, const char *name, const char *text)
 {
-	int err = parse_bytes(name, text, "", CCS_SIZE_MAX, "8T", &set->size);
+	int err = parse_pages(name, text, "", CCS_SIZE_MAX, "8T", &set->size);
 
 	set->size = round_down(set->size, PAGE_SIZE);
 	return err;
@@ -178,6 +189,53 @@ static ssize_t show_group_pages(const struct ccs_settings *set, char *buf)
 	return sysfs_emit(buf, "%u\n", set->group_pages);
 }
 
+static int parse_backing(struct ccs_settings *set, const char *name, const char *text)
+{
+	if (!strcasecmp(text, "none"))
+		return 0;
+	if (*text != '/' || strscpy(set->backing, text, sizeof(set->backing)) < 0)
+		return ccs_refuse(name, text,
+				  "expected none, or a full path such as /dev/sdb2, of at most %d bytes",
+				  CCS_PATH_MAX);
+	return 0;
+}
+
+static ssize_t show_backing(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", *set->backing ? set->backing : "none");
+}
+
+static ssize_t show_limit(u64 limit, char *buf)
+{
+	return limit == CCS_NO_LIMIT ? sysfs_emit(buf, "none\n") : sysfs_emit(buf, "%llu\n", limit);
+}
+
+static int parse_write_budget(struct ccs_settings *set, const char *name, const char *text)
+{
+	set->write_budget = CCS_NO_LIMIT;
+	if (!strcasecmp(text, "none"))
+		return 0;
+	/* 0 is a budget too: nothing goes out but what must. */
+	if (!ccs_parse_size(text, ccs_ram_bytes(), &set->write_budget) && !set->write_budget)
+		return 0;
+	return parse_pages(name, text, "none, or ", BUDGET_MAX, "1P", &set->write_budget);
+}
+
+static ssize_t show_write_budget(const struct ccs_settings *set, char *buf)
+{
+	return show_limit(set->write_budget, buf);
+}
+
+static int parse_policy(struct ccs_settings *set, const char *name, const char *text)
+{
+	return strcasecmp(text, "fixed") ? ccs_refuse(name, text, "choose from: fixed") : 0;
+}
+
+static ssize_t show_policy(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "fixed\n");
+}
+
 static int parse_pool_max(struct ccs_settings *set, const char *name,
 			  const char *text)
 {
@@ -185,15 +243,13 @@ static int parse_pool_max(struct ccs_settings *set, const char *name,
 		set->pool_max = CCS_NO_LIMIT;
 		return 0;
 	}
-	return parse_bytes(name, text, "none, or ", ccs_ram_bytes(),
+	return parse_pages(name, text, "none, or ", ccs_ram_bytes(),
 			   "the size of RAM", &set->pool_max);
 }
 
 static ssize_t show_pool_max(const struct ccs_settings *set, char *buf)
 {
-	if (set->pool_max == CCS_NO_LIMIT)
-		return sysfs_emit(buf, "none\n");
-	return sysfs_emit(buf, "%llu\n", set->pool_max);
+	return show_limit(set->pool_max, buf);
 }
 
 #define SETTING(id, live, help)	{ #id, parse_##id, show_##id },
@@ -236,8 +292,7 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 	int id, err = 0;
 
 	*set = (struct ccs_settings){
-		.size = min(ccs_ram_bytes(), CCS_SIZE_MAX),
-		.pool_max = CCS_NO_LIMIT,
+		.write_budget = CCS_NO_LIMIT,
 		.allocator = ccs_allocators[0],
 		.codec = ccs_codec_best(),
 		.codec_is_auto = true,
@@ -249,6 +304,14 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 		if (texts[id])
 			err = ccs_setting_parse(set, id, texts[id]);
 	return err;
+}
+
+void ccs_settings_complete(struct ccs_settings *set, u64 backing_bytes)
+{
+	if (!set->size)
+		set->size = min(ccs_ram_bytes() + backing_bytes, CCS_SIZE_MAX);
+	if (!set->pool_max)
+		set->pool_max = backing_bytes ? ccs_ram_bytes() / 4 * 3 : CCS_NO_LIMIT;
 }
 
 ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id, char *buf)

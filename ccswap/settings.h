@@ -11,11 +11,13 @@
 /* Slot numbers have 31 bits, whatever the page size. */
 #define CCS_SIZE_MAX	(8ULL << 40)
 #define CCS_NO_LIMIT	U64_MAX
+#define CCS_PATH_MAX	255
 
 /* A device's settings. The manual's page on them says what each means. */
 struct ccs_settings {
-	u64 size;
+	u64 size;			/* these two are 0 until they have their default */
 	u64 pool_max;
+	u64 write_budget;
 	const struct ccs_allocator *allocator;
 	enum ccs_codec_id codec;
 	bool codec_is_auto;
@@ -23,6 +25,7 @@ struct ccs_settings {
 	unsigned int dense_level;	/* 0 if none was given */
 	unsigned int dense_after;
 	unsigned int group_pages;
+	char backing[CCS_PATH_MAX + 1];	/* empty for none */
 };
 
 /*
@@ -30,13 +33,16 @@ struct ccs_settings {
  * are all made from this list.
  */
 #define CCS_SETTINGS(X)								\
-	X(size, false, "what the device presents (default: the size of RAM)")	\
+	X(size, false, "what the device presents (RAM plus the backing)")	\
 	X(compressor, true, "auto (default), lz4, lzo or zstd")			\
 	X(allocator, false, "cell (default) or bucket")				\
 	X(dense, true, "for cold pages: zstd (default), zstd:LEVEL or off")	\
 	X(dense_after, true, "seconds unused until a page is cold (120)")	\
 	X(group_pages, true, "cold pages compressed together (8)")		\
-	X(pool_max, true, "the most RAM the pool may take (default: none)")
+	X(backing, false, "an inactive swap partition for the coldest pages")	\
+	X(write_budget, true, "bytes a day that may go to the backing (none)")	\
+	X(policy, true, "fixed: keep up to pool_max in RAM")			\
+	X(pool_max, true, "the most RAM for the pool (none; with a backing, 75%)")
 
 #define CCS_SETTING_ID(name, live, help)	CCS_SET_##name,
 enum ccs_setting { CCS_SETTINGS(CCS_SETTING_ID) CCS_NR_SETTINGS };
@@ -47,8 +53,12 @@ int ccs_setting_parse(struct ccs_settings *set, enum ccs_setting id,
 		      const char *text);
 int ccs_settings_parse(struct ccs_settings *set,
 		       char *const texts[CCS_NR_SETTINGS]);
+int ccs_parse_bytes(const char *name, const char *text, const char *other, u64 *bytes);
 __printf(3, 4) int ccs_refuse(const char *name, const char *value,
 			      const char *fmt, ...);
+
+/* Fill in the defaults that depend on the backing. */
+void ccs_settings_complete(struct ccs_settings *set, u64 backing_bytes);
 
 ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id,
 			 char *buf);

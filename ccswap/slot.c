@@ -3,6 +3,7 @@
 #include <linux/highmem.h>
 #include <linux/string.h>
 
+#include "backing/backing.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"
@@ -64,9 +65,8 @@ static void encode(struct encoded *out, struct ccs_stream *stream,
 }
 
 int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
-		   const void *page, gfp_t gfp)
+		   const void *page, gfp_t gfp, bool full)
 {
-	bool full = ccs_room_is_full(dev);
 	struct encoded new = {};
 	struct ccs_leaf *leaf;
 	int err;
@@ -145,6 +145,7 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
 	struct ccs_entry entry = {};
+	struct ccs_spot spot;
 	size_t len = 0;
 	int err = 0;
 	u64 word;
@@ -170,12 +171,30 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 	case CCS_DENSE:
 		len = fetch_group(dev, stream, entry);
 		break;
+	case CCS_BACKING:
+		spot = ccs_entry_spot(&dev->backing->space, entry);
+		break;
 	}
 	if (use && ccs_has_handle(entry))
 		rejuvenate(dev, leaf, slot, entry);
 	ccs_table_unlock(&dev->table, slot, leaf);
 
-	return len ? ccs_group_read(stream, stream->packed, len, entry, page) : err;
+	if (entry.state == CCS_DENSE)
+		return ccs_group_read(stream, stream->packed, len, entry, page);
+	if (entry.state == CCS_BACKING)
+		return ccs_fetch_read(dev->backing, stream, entry, &spot, page);
+	return err;
+}
+
+bool ccs_slot_locate(struct ccs_device *dev, u32 slot, struct ccs_spot *spot)
+{
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
+	bool found = leaf && ccs_leaf_entry(leaf, slot)->state == CCS_BACKING;
+
+	if (found)
+		*spot = ccs_entry_spot(&dev->backing->space, *ccs_leaf_entry(leaf, slot));
+	ccs_table_unlock(&dev->table, slot, leaf);
+	return found;
 }
 
 void ccs_slots_free(struct ccs_device *dev, u32 slot, u32 count)

@@ -2,6 +2,7 @@
 /* What is done when the pool nears pool_max, or crowds out everything else. */
 #include <linux/mm.h>
 
+#include "backing/backing.h"
 #include "device.h"
 
 /*
@@ -34,15 +35,25 @@ static unsigned long pages_left(void)
 	       global_node_page_state(NR_ACTIVE_FILE) + global_node_page_state(NR_INACTIVE_FILE);
 }
 
-enum ccs_need ccs_need(struct ccs_device *dev)
+static unsigned long pages_after(u64 bytes, u64 leaving)
 {
-	unsigned long used = ccs_mem_used(dev) >> PAGE_SHIFT, limit = READ_ONCE(dev->limit);
-	unsigned long pools = atomic64_read(&ccs_all_pools) >> PAGE_SHIFT, left = pages_left();
+	return (bytes - min(bytes, leaving)) >> PAGE_SHIFT;
+}
+
+/* The need as it will be once @leaving bytes of the pool have been given back. */
+enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)
+{
+	unsigned long used = pages_after(ccs_mem_used(dev), leaving), limit = READ_ONCE(dev->limit);
+	unsigned long pools = pages_after(atomic64_read(&ccs_all_pools), leaving);
+	unsigned long left = pages_left() + PFN_DOWN(leaving);
 
 	if (used >= limit)
 		return CCS_FULL;
 	if (pools > left * CRITICAL_TIMES)
 		return CCS_CRITICAL;
+	/* Write-back starts half way between the other two. */
+	if (pools > left * (SHORT_TIMES + CRITICAL_TIMES) / 2 || used > limit - limit / NEAR_LIMIT / 2)
+		return CCS_OVER;
 	if (pools > left * SHORT_TIMES || used > limit - limit / NEAR_LIMIT)
 		return CCS_SHORT;
 	return CCS_PLENTY;
@@ -64,12 +75,20 @@ bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort)
 	return last_resort && (ccs_dense_hurry(dev, true) || compact_above(dev, held / LAST_SLACK));
 }
 
+static bool backing_is_sound(struct ccs_device *dev)
+{
+	return dev->backing && !ccs_writeback_trouble(dev->backing);
+}
+
 static bool step_if_needed(struct ccs_device *dev)
 {
 	enum ccs_need need = ccs_need(dev);
 
-	return need != CCS_PLENTY && READ_ONCE(dev->live) &&
-	       ccs_squeeze_step(dev, need == CCS_FULL);
+	if (need == CCS_PLENTY || !READ_ONCE(dev->live))
+		return false;
+	if (need >= CCS_OVER && dev->backing)
+		ccs_writeback_start(dev->backing);
+	return ccs_squeeze_step(dev, need == CCS_FULL && !backing_is_sound(dev));
 }
 
 static void squeeze(struct work_struct *work)
@@ -101,7 +120,7 @@ bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages)
 	if ((u32)this_cpu_add_return(dev->stats->value[CCS_STAT_CROWDED], pages) % WAKE_PAGES <
 	    pages)
 		ccs_squeeze_start(dev);
-	return need != CCS_CRITICAL || !ccs_dense_is_on(&dev->dense);
+	return need != CCS_CRITICAL || (!ccs_dense_is_on(&dev->dense) && !dev->backing);
 }
 
 /*
@@ -128,6 +147,10 @@ static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_cont
 		WRITE_ONCE(dev->squeeze.pressed_at, jiffies);
 		ccs_dense_note_pressure(&dev->dense);
 	}
+	/* Reclaim cannot see that the disk is freeing memory, and would give up. */
+	if (ccs_need(dev) == CCS_CRITICAL && !current_is_kswapd() && (sc->gfp_mask & __GFP_FS) &&
+	    backing_is_sound(dev) && ccs_writeback_has_work(dev->backing))
+		ccs_writeback_throttle(dev->backing);
 	while (steps < sc->nr_to_scan && step_if_needed(dev))
 		steps++;
 	if (!steps)
@@ -148,7 +171,7 @@ int ccs_squeeze_init(struct ccs_device *dev, int id)
 	return dev->squeeze.shrinker ? 0 : -ENOMEM;
 }
 
-/* Nothing else may start the worker any more. */
+/* If the worker is started after this, it finds the device not live. */
 void ccs_squeeze_exit(struct ccs_device *dev)
 {
 	ccs_shrinker_unregister(dev->squeeze.shrinker);

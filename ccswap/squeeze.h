@@ -10,6 +10,7 @@ struct ccs_device;
 enum ccs_need {
 	CCS_PLENTY,
 	CCS_SHORT,	/* a worker should make room */
+	CCS_OVER,	/* and pages should go to the backing */
 	CCS_CRITICAL,	/* and writes should wait for it */
 	CCS_FULL,	/* at pool_max: writes cannot go on until it has */
 };
@@ -30,9 +31,14 @@ int ccs_squeeze_init(struct ccs_device *dev, int id);
 void ccs_squeeze_exit(struct ccs_device *dev);
 
 /* These do not sleep. */
-enum ccs_need ccs_need(struct ccs_device *dev);
+enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving);
 void ccs_squeeze_start(struct ccs_device *dev);
 bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages);
+
+static inline enum ccs_need ccs_need(struct ccs_device *dev)
+{
+	return ccs_need_after(dev, 0);
+}
 
 /* One short step towards less need. Returns false if there is none to take. */
 bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort);

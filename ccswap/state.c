@@ -5,6 +5,7 @@
  */
 #include <linux/bitops.h>
 
+#include "backing/backing.h"
 #include "hold.h"
 #include "state.h"
 
@@ -39,10 +40,14 @@ static __always_inline void count(struct ccs_device *dev, struct ccs_leaf *leaf,
 		return;
 	leaf->used += sign;
 	ccs_stat_add(dev->stats, entry.state, sign);
+	if (!ccs_is_pooled(entry))
+		return;
+	leaf->pooled += sign;
+	ccs_age_count(&dev->ages, CCS_POOLED, entry.epoch, sign);
 	if (ccs_is_loose(entry)) {
 		leaf->loose += sign;
 		ccs_stat_add(dev->stats, CCS_STAT_LOOSE, sign);
-		ccs_age_count(&dev->ages, entry.epoch, sign);
+		ccs_age_count(&dev->ages, CCS_LOOSE, entry.epoch, sign);
 	}
 }
 
@@ -81,6 +86,10 @@ void ccs_state_replace(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 	struct ccs_entry old = *ccs_leaf_entry(leaf, slot);
 
 	ccs_state_amend(dev, leaf, slot, new);
+	if (new.state == CCS_BACKING)
+		ccs_backing_get(dev->backing, new);
+	if (old.state == CCS_BACKING)
+		ccs_backing_put(dev->backing, old);
 	if (!ccs_has_handle(old))
 		return;
 	if (old.state != CCS_DENSE || !leave_group(dev, leaf, slot, old))

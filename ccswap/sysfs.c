@@ -3,6 +3,7 @@
 #include <linux/kobject.h>
 #include <linux/slab.h>
 
+#include "backing/backing.h"
 #include "device.h"
 #include "sysfs.h"
 
@@ -73,6 +74,28 @@ static ssize_t densify_store(struct kobject *kobj, struct kobj_attribute *attr,
 	return expect_one(attr, buf) ?: ccs_dense_all(device_of(kobj)) ?: len;
 }
 
+static int write_back(struct ccs_device *dev, const char *amount)
+{
+	u64 bytes = U64_MAX;
+
+	if (!dev->backing)
+		return ccs_refuse("writeback", amount, "the device was made without a backing");
+	if (strcasecmp(amount, "all") && ccs_parse_bytes("writeback", amount, "all, or ", &bytes))
+		return -EINVAL;
+	return ccs_writeback_now(dev->backing, bytes);
+}
+
+static ssize_t writeback_store(struct kobject *kobj, struct kobj_attribute *attr,
+			       const char *buf, size_t len)
+{
+	char *amount = kstrdup(buf, GFP_KERNEL);
+	int err = amount ? write_back(device_of(kobj), strim(amount)) : -ENOMEM;
+
+	kfree(amount);
+	return err ?: len;
+}
+
+static struct kobj_attribute writeback_attr = __ATTR_WO(writeback);
 static struct kobj_attribute compact_attr = __ATTR_WO(compact);
 static struct kobj_attribute densify_attr = __ATTR_WO(densify);
 
@@ -82,6 +105,7 @@ static struct attribute *control_attrs[] = {
 	&compressors_attr.attr,
 	&compact_attr.attr,
 	&densify_attr.attr,
+	&writeback_attr.attr,
 	CCS_SETTINGS(LIST_SETTING)
 	NULL
 };
@@ -110,6 +134,13 @@ static u64 stored_pages(struct ccs_device *dev)
 	X(fast_pages, stat(dev, CCS_FAST))					\
 	X(raw_pages, stat(dev, CCS_RAW))					\
 	X(dense_pages, stat(dev, CCS_DENSE))					\
+	X(backing_pages, stat(dev, CCS_BACKING))				\
+	X(backing_used_bytes, stat(dev, CCS_STAT_BACKING_USED))			\
+	X(backing_written_bytes, stat(dev, CCS_STAT_BACKING_WRITTEN))		\
+	X(backing_read_bytes, stat(dev, CCS_STAT_BACKING_READ))			\
+	X(over_budget_bytes, stat(dev, CCS_STAT_OVER_BUDGET))			\
+	X(backing_errors, stat(dev, CCS_STAT_BACKING_ERRORS))			\
+	X(checksum_errors, stat(dev, CCS_STAT_CHECKSUM_ERRORS))			\
 	X(failed_reads, stat(dev, CCS_STAT_FAILED_READS))			\
 	X(failed_writes, stat(dev, CCS_STAT_FAILED_WRITES))
 

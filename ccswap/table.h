@@ -24,7 +24,8 @@ struct ccs_leaf {
 	struct ccs_entry *entries;
 	u32 index;		/* in ccs_table.leaves */
 	u16 used;		/* entries that are not CCS_EMPTY */
-	u16 loose;		/* with the next, lets movers pass it by */
+	u16 pooled;		/* the rest let clock hands pass it by */
+	u16 loose;
 	DECLARE_BITMAP(holey, CCS_LEAF_SLOTS / CCS_WINDOW); /* windows that may have such groups */
 };
 

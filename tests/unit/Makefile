@@ -10,11 +10,12 @@ CFLAGS := -std=gnu11 -g -O1 -Wall -Werror -pthread -fno-strict-aliasing \
 	-I$(ROOT) -I$(OUT)/include -include shim.h
 
 size_SOURCES := ccswap/size.c
+space_SOURCES := ccswap/backing/space.c
 pool_SOURCES := alloc/pool.c alloc/holes.c alloc/cell.c alloc/bucket.c
 
 # The allocators are tested with large pages too.
-PROGRAMS := $(addprefix $(OUT)/,size pool pool-16k)
-SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(pool_SOURCES))
+PROGRAMS := $(addprefix $(OUT)/,size space pool pool-16k)
+SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(space_SOURCES) $(pool_SOURCES))
 HEADERS := $(wildcard *.h $(ROOT)/alloc/*.h $(SOURCES:.c=.h))
 
 .PHONY: run

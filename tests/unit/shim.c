@@ -7,11 +7,14 @@ __thread int shim_cpu, shim_mapped, shim_fail_one_in;
 atomic_t shim_pages;
 pthread_rwlock_t shim_readers = PTHREAD_RWLOCK_INITIALIZER;
 
-unsigned long find_first(const unsigned long *map, unsigned long bits, unsigned long invert)
+unsigned long find_bit(const unsigned long *map, unsigned long bits, unsigned long from, bool set)
 {
-	for (unsigned long n = 0; n < bits; n += 64)
-		if (map[n / 64] ^ invert)
-			return min(bits, n + __builtin_ctzl(map[n / 64] ^ invert));
+	for (; from < bits; from = ALIGN(from + 1, 64)) {
+		unsigned long word = (set ? map[from / 64] : ~map[from / 64]) >> from % 64;
+
+		if (word)
+			return min(bits, from + __builtin_ctzl(word));
+	}
 	return bits;
 }
 

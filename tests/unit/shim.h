@@ -56,13 +56,16 @@ static inline const char *skip_spaces(const char *text)
 
 /* Bitmaps and lists */
 
-#define DECLARE_BITMAP(name, bits)	unsigned long name[DIV_ROUND_UP(bits, 64)]
+#define BITS_TO_LONGS(bits)		DIV_ROUND_UP(bits, 64)
+#define DECLARE_BITMAP(name, bits)	unsigned long name[BITS_TO_LONGS(bits)]
 #define __set_bit(n, map)		((map)[(n) / 64] |= BIT((n) % 64))
 #define __clear_bit(n, map)		((map)[(n) / 64] &= ~BIT((n) % 64))
-#define find_first_bit(map, bits)	find_first(map, bits, 0)
-#define find_first_zero_bit(map, bits)	find_first(map, bits, ~0UL)
+#define test_bit(n, map)		((map)[(n) / 64] >> (n) % 64 & 1)
+#define find_next_bit(map, bits, from)	find_bit(map, bits, from, true)
+#define find_first_bit(map, bits)	find_bit(map, bits, 0, true)
+#define find_first_zero_bit(map, bits)	find_bit(map, bits, 0, false)
 
-unsigned long find_first(const unsigned long *map, unsigned long bits, unsigned long invert);
+unsigned long find_bit(const unsigned long *map, unsigned long bits, unsigned long from, bool set);
 
 struct list_head {
 	struct list_head *next, *prev;
@@ -141,7 +144,7 @@ void free_after_readers(void *memory);
 
 extern __thread int shim_cpu;
 
-#define alloc_percpu(type)	calloc(NR_CPUS, sizeof(type))
+#define alloc_percpu(type)	calloc(sizeof(type[NR_CPUS]), 1)
 #define free_percpu		free
 #define per_cpu_ptr(p, cpu)	(&(p)[cpu])
 #define raw_cpu_ptr(p)		per_cpu_ptr(p, shim_cpu)
@@ -180,6 +183,7 @@ struct page *alloc_page(gfp_t gfp);
 void __free_page(struct page *page);
 
 #define kvzalloc		kzalloc
+#define kvcalloc(n, size, gfp)	kzalloc((n) * (size), gfp)
 #define kfree			free
 #define kvfree			free
 #define kmap_local_page(page)	(shim_mapped++, (void *)(page))

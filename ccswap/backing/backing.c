@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Taking a partition as the backing, and giving it up. */
+#include <linux/random.h>
+#include <linux/sizes.h>
+
+#include "backing.h"
+#include "ccswap/device.h"
+#include "signature.h"
+
+#define LEAST_SEGMENTS	16
+#define LEAST_BYTES	((u64)LEAST_SEGMENTS * CCS_SEGMENT_SIZE)
+
+static int refuse_open(const char *path, int err)
+{
+	const char *why = "it cannot be opened";
+
+	if (err == -ENOENT || err == -ENXIO || err == -ENODEV)
+		why = "there is no such device";
+	else if (err == -ENOTBLK)
+		why = "it is not a block device; put a file behind a loop device";
+	else if (err == -EBUSY)
+		why = "it is in use; swapoff or unmount it, and its partitions, first";
+	else if (err == -EROFS || err == -EACCES)
+		why = "it is read-only, or may not be opened for writing";
+	ccs_refuse("backing", path, "%s (%pe)", why, ERR_PTR(err));
+	return err;
+}
+
+static int refuse_tiny(const char *path)
+{
+	return ccs_refuse("backing", path, "it is too small; the least is %lluM",
+			  LEAST_BYTES / SZ_1M);
+}
+
+static int check_device(struct block_device *bdev, const char *path)
+{
+	if (ccs_is_our_disk(bdev->bd_disk))
+		return ccs_refuse("backing", path, "it is a ccswap device; name a disk");
+	if (bdev_read_only(bdev))
+		return ccs_refuse("backing", path, "it is read-only; name a writable partition");
+	if (bdev_is_zoned(bdev))
+		return ccs_refuse("backing", path, "it is zoned; name an ordinary partition");
+	if (bdev_logical_block_size(bdev) > PAGE_SIZE)
+		return ccs_refuse("backing", path, "its sectors are larger than a page");
+	return bdev_nr_bytes(bdev) < LEAST_BYTES ? refuse_tiny(path) : 0;
+}
+
+static int map_space(struct ccs_backing *backing, const char *path, union swap_header *header)
+{
+	const u32 *bad_pages = (void *)header + offsetof(union swap_header, info.badpages);
+	u64 bytes = (header->info.last_page + 1ULL) << PAGE_SHIFT;
+	struct ccs_space *space = &backing->space;
+	u32 i;
+
+	if (bytes < LEAST_BYTES)
+		return refuse_tiny(path);
+	if (bytes > CCS_BACKING_MAX)
+		pr_notice("only the first %lluG of the backing is used\n", CCS_BACKING_MAX / SZ_1G);
+	backing->bytes = min(bytes, CCS_BACKING_MAX);
+	if (ccs_space_init(space, backing->bytes / CCS_SEGMENT_SIZE))
+		return -ENOMEM;
+
+	/* All of the header's segment is spared, which keeps the others aligned. */
+	ccs_space_exclude(space, 0);
+	for (i = 0; i < header->info.nr_badpages; i++)
+		ccs_space_exclude(space, bad_pages[i] / CCS_SEGMENT_PAGES);
+	return 0;
+}
+
+static int accept(struct ccs_backing *backing, const char *path)
+{
+	union swap_header *header = kmalloc(sizeof(*header), GFP_KERNEL);
+	struct block_device *bdev = backing->opened.bdev;
+	int err;
+
+	if (!header)
+		return -ENOMEM;
+	err = check_device(bdev, path) ?: ccs_signature_check(bdev, path, header) ?:
+	      map_space(backing, path, header);
+	kfree(header);
+	return err;
+}
+
+int ccs_backing_open(struct ccs_device *dev, const char *path, int id)
+{
+	struct ccs_backing *backing = kvzalloc(sizeof(*backing), GFP_KERNEL);
+	int err;
+
+	if (!backing)
+		return -ENOMEM;
+	err = ccs_open_exclusive(&backing->opened, path);
+	if (err) {
+		kvfree(backing);
+		return refuse_open(path, err);
+	}
+	backing->dev = dev;
+	backing->key = get_random_u64();
+	err = accept(backing, path) ?: ccs_writeback_init(backing, id) ?:
+	      ccs_fetcher_init(backing, id);
+	if (err)
+		ccs_backing_close(backing);
+	else
+		dev->backing = backing;
+	return err;
+}
+
+void ccs_backing_stop(struct ccs_backing *backing)
+{
+	if (!backing)
+		return;
+	ccs_fetcher_stop(backing);
+	ccs_writeback_stop(backing);
+}
+
+void ccs_backing_close(struct ccs_backing *backing)
+{
+	if (!backing)
+		return;
+	ccs_fetcher_exit(backing);
+	ccs_writeback_exit(backing);
+	ccs_space_exit(&backing->space);
+	ccs_close_exclusive(&backing->opened);
+	kvfree(backing);
+}
+
+void ccs_backing_get(struct ccs_backing *backing, struct ccs_entry entry)
+{
+	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_USED, ccs_entry_share(entry));
+	ccs_space_get(&backing->space, ccs_entry_segment(entry), ccs_entry_share(entry));
+}
+
+void ccs_backing_put(struct ccs_backing *backing, struct ccs_entry entry)
+{
+	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_USED, -(s64)ccs_entry_share(entry));
+	if (ccs_space_put(&backing->space, ccs_entry_segment(entry), ccs_entry_share(entry)))
+		ccs_writeback_note_free(backing);
+}

@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/highmem.h>
+#include <linux/vmalloc.h>
+
+#include "backing.h"
+#include "ccswap/hold.h"
+#include "ccswap/state.h"
+
+int ccs_batch_init(struct ccs_batch *batch, struct ccs_backing *backing, enum ccs_claim name)
+{
+	batch->backing = backing;
+	batch->name = name;
+	init_completion(&batch->done);
+	batch->bytes = vmalloc(CCS_SEGMENT_SIZE);
+	return batch->bytes ? 0 : -ENOMEM;
+}
+
+void ccs_batch_exit(struct ccs_batch *batch)
+{
+	vfree(batch->bytes);
+}
+
+int ccs_batch_open(struct ccs_batch *batch, u32 room)
+{
+	int segment = ccs_space_open(&batch->backing->space);
+
+	if (segment < 0)
+		return segment;
+	batch->segment = segment;
+	batch->room = room;
+	batch->filled = 0;
+	batch->count = 0;
+	return 0;
+}
+
+static struct ccs_spot spot_at(struct ccs_batch *batch, u32 offset)
+{
+	return (struct ccs_spot){
+		.segment = batch->segment,
+		.serial = ccs_space_serial(&batch->backing->space, batch->segment),
+		.offset = offset,
+	};
+}
+
+/* The slots that share @slot's object, or 0 if it is not there for the taking. */
+static u64 unclaimed_members(struct ccs_leaf *leaf, u32 slot)
+{
+	struct ccs_entry *window = ccs_leaf_window(leaf, slot), entry = *ccs_leaf_entry(leaf, slot);
+	u64 members, left;
+
+	if (!ccs_is_pooled(entry))
+		return 0;
+	members = entry.last ? ccs_members(leaf, slot, entry) : BIT_ULL(slot % CCS_WINDOW);
+	for (left = members; left; left &= left - 1)
+		if (window[__ffs64(left)].claim)
+			return 0;
+	return members;
+}
+
+/* Copy the object to @record and claim its @members, if there is room for it. */
+static bool copy_out(struct ccs_batch *batch, struct ccs_leaf *leaf, u32 slot, u64 members,
+		     struct ccs_record *record)
+{
+	struct ccs_entry *window = ccs_leaf_window(leaf, slot), entry = *ccs_leaf_entry(leaf, slot);
+	struct ccs_pool *pool = batch->backing->dev->pool;
+	size_t len = ccs_pool_read(pool, entry.place, NULL, 0);
+
+	if (batch->filled + sizeof(*record) + len > batch->room)
+		return false;
+	*record = (struct ccs_record){
+		.slot = slot, .len = len, .state = entry.state, .codec = entry.codec
+	};
+	ccs_pool_read(pool, entry.place, record->data, len);
+	for (; members; members &= members - 1)
+		window[__ffs64(members)].claim = batch->name;
+	return true;
+}
+
+bool ccs_batch_take(struct ccs_batch *batch, u32 slot)
+{
+	struct ccs_record *record = batch->bytes + batch->filled;
+	struct ccs_spot spot = spot_at(batch, batch->filled);
+	struct ccs_device *dev = batch->backing->dev;
+	struct ccs_leaf *leaf;
+	bool copied;
+	u64 members;
+
+	if (batch->count == CCS_BATCH_RECORDS)
+		return false;
+	leaf = ccs_table_lock(&dev->table, slot);
+	members = leaf ? unclaimed_members(leaf, slot) : 0;
+	copied = members && copy_out(batch, leaf, slot, members, record);
+	ccs_table_unlock(&dev->table, slot, leaf);
+	if (!copied)
+		return !members;
+
+	ccs_record_seal(record, batch->backing->key, &spot);
+	batch->taken[batch->count].members = members;
+	batch->taken[batch->count++].offset = batch->filled;
+	batch->filled += ccs_record_size(record);
+	return true;
+}
+
+static void prepare(struct ccs_batch *batch, blk_opf_t op, u32 segment, u32 pages)
+{
+	struct bio *bio = &batch->bio;
+	u32 i;
+
+	flush_kernel_vmap_range(batch->bytes, pages * PAGE_SIZE);
+	bio_init(bio, batch->backing->opened.bdev, batch->vecs, CCS_SEGMENT_PAGES, op);
+	bio->bi_iter.bi_sector = ccs_sector(segment, 0);
+	for (i = 0; i < pages; i++)
+		__bio_add_page(bio, vmalloc_to_page(batch->bytes + i * PAGE_SIZE), PAGE_SIZE, 0);
+}
+
+static void written(struct bio *bio)
+{
+	complete(&container_of(bio, struct ccs_batch, bio)->done);
+}
+
+u32 ccs_batch_submit(struct ccs_batch *batch)
+{
+	u32 bytes = PAGE_ALIGN(batch->filled);
+
+	if (!bytes) {
+		ccs_space_close(&batch->backing->space, batch->segment, 0);
+		return 0;
+	}
+	memset(batch->bytes + batch->filled, 0, bytes - batch->filled);
+	prepare(batch, REQ_OP_WRITE | REQ_SYNC | REQ_SWAP, batch->segment, PFN_DOWN(bytes));
+	batch->bio.bi_end_io = written;
+	batch->in_flight = true;
+	submit_bio(&batch->bio);
+	return bytes;
+}
+
+static u32 finish_record(struct ccs_batch *batch, u32 offset, u64 members, bool on_disk)
+{
+	struct ccs_record *record = batch->bytes + offset;
+	u32 window = round_down(record->slot, CCS_WINDOW), gained = 0;
+	struct ccs_spot spot = spot_at(batch, offset);
+	struct ccs_device *dev = batch->backing->dev;
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, window);
+
+	for (; leaf && members; members &= members - 1) {
+		u32 slot = window + __ffs64(members);
+		struct ccs_entry *claimed = ccs_leaf_entry(leaf, slot), entry;
+
+		if (claimed->claim != batch->name)
+			continue;
+		claimed->claim = CCS_UNCLAIMED;
+		if (!on_disk)
+			continue;
+		entry = *claimed;
+		ccs_entry_set_record(&entry, record, &spot);
+		ccs_state_replace(dev, leaf, slot, entry);
+		gained += ccs_entry_share(entry);
+	}
+	ccs_table_unlock(&dev->table, window, leaf);
+	return gained;
+}
+
+long ccs_batch_finish(struct ccs_batch *batch)
+{
+	struct ccs_backing *backing = batch->backing;
+	long gained = 0;
+	int err;
+
+	if (wait_for_completion_interruptible(&batch->done))
+		return -EINTR;
+	err = batch->bio.bi_status ? -EIO : 0;
+	bio_uninit(&batch->bio);
+	ccs_hold(CCS_HOLD_WRITTEN);
+
+	/* Last first: a slot that was rewritten meanwhile may have been taken twice. */
+	while (batch->count--)
+		gained += finish_record(batch, batch->taken[batch->count].offset,
+					batch->taken[batch->count].members, !err);
+	if (ccs_space_close(&backing->space, batch->segment, err ? 0 : PFN_UP(batch->filled)))
+		ccs_writeback_note_free(backing);
+	batch->in_flight = false;
+	if (!err)
+		ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_WRITTEN,
+			     PAGE_ALIGN(batch->filled));
+	return err ?: gained;
+}
+
+int ccs_batch_read(struct ccs_batch *batch, u32 segment, u32 pages)
+{
+	int err;
+
+	prepare(batch, REQ_OP_READ, segment, pages);
+	err = submit_bio_wait(&batch->bio);
+	bio_uninit(&batch->bio);
+	invalidate_kernel_vmap_range(batch->bytes, pages * PAGE_SIZE);
+	if (!err)
+		ccs_stat_add(batch->backing->dev->stats, CCS_STAT_BACKING_READ, pages * PAGE_SIZE);
+	return err ? -EIO : 0;
+}

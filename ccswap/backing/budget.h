@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* write_budget: so many bytes in each 24 hours since the device was made. */
+#ifndef CCS_BUDGET_H
+#define CCS_BUDGET_H
+
+#include <linux/atomic.h>
+#include <linux/minmax.h>
+#include <linux/timekeeping.h>
+
+#define CCS_DAY	(24 * 60 * 60)
+
+/* @limit may be set at any time; the rest is for one caller at a time. */
+struct ccs_budget {
+	atomic64_t limit;
+	time64_t day_ends;
+	u64 spent;
+};
+
+static inline void ccs_budget_init(struct ccs_budget *budget)
+{
+	budget->day_ends = ktime_get_boottime_seconds() + CCS_DAY;
+}
+
+static inline u64 ccs_budget_left(struct ccs_budget *budget)
+{
+	u64 limit = atomic64_read(&budget->limit);
+
+	for (; budget->day_ends <= ktime_get_boottime_seconds(); budget->day_ends += CCS_DAY)
+		budget->spent = 0;
+	return limit - min(budget->spent, limit);
+}
+
+/* Returns how many of @bytes were over the budget. */
+static inline u64 ccs_budget_spend(struct ccs_budget *budget, u64 bytes)
+{
+	u64 left = ccs_budget_left(budget);
+
+	budget->spent += bytes;
+	return bytes - min(bytes, left);
+}
+
+#endif

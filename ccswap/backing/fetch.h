@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Reading from the backing. A fetch is a run of pages of one segment, on its way
+ * from the disk or kept for the faults that follow. All its memory is allocated
+ * in advance.
+ *
+ * A fetch pins nothing. A request that waited for one looks its slot up afresh,
+ * and a segment that was reused meanwhile has a new serial and no longer matches.
+ */
+#ifndef CCS_FETCH_H
+#define CCS_FETCH_H
+
+#include <linux/bio.h>
+#include <linux/workqueue.h>
+
+#include "record.h"
+
+#define CCS_FETCHES	64
+#define CCS_FETCH_PAGES	(5 * CCS_SEGMENT_PAGES)
+
+struct ccs_backing;
+struct ccs_io;
+
+/**
+ * struct ccs_fetch - a run of pages from one segment
+ * @link: in ccs_fetcher.used or .unused.
+ * @backing: its backing.
+ * @state: see fetch.c.
+ * @busy: its worker has not finished with it, so it cannot be reused.
+ * @segment: the segment.
+ * @serial: the segment's, when the fetch was made.
+ * @first: the first page.
+ * @count: how many.
+ * @streak: how many fetches in a row have led up to it.
+ * @followed: the next segment has been asked for.
+ * @waiters: requests to resume when it has arrived.
+ * @work: submits it, and later resumes @waiters.
+ * @bio: its I/O.
+ * @vecs: likewise.
+ * @pages: the bytes.
+ */
+struct ccs_fetch {
+	struct list_head link;
+	struct ccs_backing *backing;
+	u8 state;
+	bool busy;
+	bool followed;
+	u8 streak;
+	u32 segment;
+	u32 serial;
+	u32 first;
+	u32 count;
+	struct list_head waiters;
+	struct work_struct work;
+	struct bio bio;
+	struct bio_vec vecs[CCS_SEGMENT_PAGES];
+	struct page *pages[CCS_SEGMENT_PAGES];
+};
+
+/**
+ * struct ccs_fetcher - a backing's fetches
+ * @wq: apart from write-back's, so that reads never queue behind writes.
+ * @lock: for the rest, and for each fetch.
+ * @used: most recently used first.
+ * @unused: the other fetches.
+ * @starved: requests that found every fetch or page busy.
+ * @nr_busy: fetches that are.
+ * @idle: woken when none is.
+ * @nr_spare: how many of @spare there are.
+ * @spare: pages that no fetch has.
+ * @fetches: all of them.
+ */
+struct ccs_fetcher {
+	struct workqueue_struct *wq;
+	spinlock_t lock; /* inside the stream, and never with a leaf lock */
+	struct list_head used;
+	struct list_head unused;
+	struct list_head starved;
+	u32 nr_busy;
+	wait_queue_head_t idle;
+	u32 nr_spare;
+	struct page *spare[CCS_FETCH_PAGES];
+	struct ccs_fetch fetches[CCS_FETCHES];
+};
+
+int ccs_fetcher_init(struct ccs_backing *backing, int id);
+void ccs_fetcher_stop(struct ccs_backing *backing);
+/* Also after a failed ccs_fetcher_init(), or none. */
+void ccs_fetcher_exit(struct ccs_backing *backing);
+
+/* The rest do not sleep. */
+
+/*
+ * Read @entry's page from a fetch that has arrived. Returns 0, -EREMOTE if there
+ * is none, -EBADMSG if its record is damaged, or -EIO.
+ */
+int ccs_fetch_read(struct ccs_backing *backing, struct ccs_stream *stream,
+		   struct ccs_entry entry, const struct ccs_spot *spot, void *page);
+
+/* Ask for @spot, if that is convenient. */
+void ccs_fetch_ahead(struct ccs_backing *backing, const struct ccs_spot *spot);
+
+/*
+ * Returns false if @spot is here after all. Otherwise @io is no longer the
+ * caller's, and will be given to ccs_io_resume().
+ */
+bool ccs_fetch_wait(struct ccs_backing *backing, struct ccs_io *io, const struct ccs_spot *spot);
+
+#endif

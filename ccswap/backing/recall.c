@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Emptying a segment into the pool. This is all there is to cleaning: the pages
+ * arrive as the oldest, and are regrouped and written out again like any others.
+ * So cleaning needs no room on the disk, only a segment's worth of RAM.
+ */
+#include "backing.h"
+#include "ccswap/hold.h"
+#include "ccswap/state.h"
+#include "recall.h"
+
+/* The segment cannot have been reused, so an entry that points here is current. */
+static long recall_record(struct ccs_device *dev, const struct ccs_record *record,
+			  const struct ccs_spot *spot)
+{
+	struct ccs_entry on_disk = {}, in_pool = { .state = record->state, .codec = record->codec };
+	u32 window = round_down(record->slot, CCS_WINDOW);
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, window);
+	u64 members, left;
+	long lost = 0;
+
+	ccs_entry_set_record(&on_disk, record, spot);
+	members = leaf ? ccs_members(leaf, window, on_disk) : 0;
+	if (members && ccs_state_store(dev, record->slot, record->data, record->len, CCS_GFP_MOVE,
+				       &in_pool))
+		lost = -ENOMEM;
+
+	for (left = lost ? 0 : members; left; left &= left - 1) {
+		u32 slot = window + __ffs64(left);
+		struct ccs_entry old = *ccs_leaf_entry(leaf, slot);
+
+		/* A raw page has had its try, or it would have left in a group. */
+		in_pool.tried = in_pool.state == CCS_RAW;
+		in_pool.epoch = ccs_age_now(&dev->ages) - CCS_HORIZON;
+		in_pool.index = old.index;
+		in_pool.last = old.last;
+		lost += ccs_entry_share(old);
+		ccs_state_replace(dev, leaf, slot, in_pool);
+	}
+	if (lost > 0)
+		ccs_state_note_group(dev, leaf, window, in_pool, hweight64(members));
+	ccs_table_unlock(&dev->table, window, leaf);
+	return lost;
+}
+
+long ccs_recall(struct ccs_batch *batch, u32 segment)
+{
+	struct ccs_backing *backing = batch->backing;
+	u32 pages = ccs_space_pages(&backing->space, segment), end = pages * PAGE_SIZE;
+	struct ccs_spot spot = { segment, ccs_space_serial(&backing->space, segment) };
+	long lost = 0, moved;
+
+	if (pages && ccs_batch_read(batch, segment, pages))
+		return -EIO;
+	ccs_hold(CCS_HOLD_RECALLING);
+
+	while (spot.offset < end) {
+		const struct ccs_record *record = batch->bytes + spot.offset;
+
+		/* After damage, the next record may start at any granule. */
+		spot.len = end - spot.offset;
+		if (!ccs_record_is_sound(record, backing->key, &spot)) {
+			spot.offset += CCS_GRANULE;
+			continue;
+		}
+		moved = recall_record(backing->dev, record, &spot);
+		if (moved < 0)
+			return moved;
+		lost += moved;
+		spot.offset += ccs_record_size(record);
+		cond_resched();
+	}
+	return lost;
+}

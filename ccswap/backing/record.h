@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A record is a pool object as it lies on the backing. It is no lasting format:
+ * its check depends on secrets that die with the device.
+ */
+#ifndef CCS_RECORD_H
+#define CCS_RECORD_H
+
+#include "ccswap/group.h"
+#include "space.h"
+
+/* Records start at multiples of this, which an entry counts in 32 bits. */
+#define CCS_GRANULE		64
+#define CCS_SEGMENT_GRANULES	(CCS_SEGMENT_SIZE / CCS_GRANULE)
+#define CCS_BACKING_MAX		((u64)CCS_GRANULE << 32)
+
+/* An entry knows its record's length only in these, rounded up. */
+#define CCS_UNIT		((u32)(PAGE_SIZE / 16))
+
+/**
+ * struct ccs_record - an object on the backing
+ * @check: of all that follows, of its place, and of its segment's serial. So it
+ *	also fails for bytes that were right at another time or place.
+ * @slot: one of the slots that it was written for.
+ * @len: of @data.
+ * @state: what the object was in the pool: CCS_FAST, CCS_RAW or CCS_DENSE.
+ * @codec: likewise.
+ * @data: the object.
+ */
+struct ccs_record {
+	u64 check;
+	u32 slot;
+	u32 len : 24;
+	u32 state : 4;
+	u32 codec : 4;
+	u8 data[];
+};
+
+/* Where a record is, and which writing of its segment it belongs to. */
+struct ccs_spot {
+	u32 segment;
+	u32 serial;
+	u32 offset;
+	u32 len;	/* or a little more */
+};
+
+void ccs_record_seal(struct ccs_record *record, u64 key, const struct ccs_spot *spot);
+
+/* Reads no more than spot->len bytes. */
+bool ccs_record_is_sound(const struct ccs_record *record, u64 key, const struct ccs_spot *spot);
+
+/* Copy @entry's page out of a sound record. Returns 0 or -EIO. */
+int ccs_record_read(struct ccs_stream *stream, const struct ccs_record *record,
+		    struct ccs_entry entry, void *page);
+
+static inline u32 ccs_record_size(const struct ccs_record *record)
+{
+	return ALIGN(sizeof(*record) + record->len, CCS_GRANULE);
+}
+
+/* Point @entry at @record, which is at @spot. */
+static inline void ccs_entry_set_record(struct ccs_entry *entry, const struct ccs_record *record,
+					const struct ccs_spot *spot)
+{
+	entry->state = CCS_BACKING;
+	entry->granule = spot->segment * CCS_SEGMENT_GRANULES + spot->offset / CCS_GRANULE;
+	entry->units = DIV_ROUND_UP(ccs_record_size(record), CCS_UNIT) - 1;
+}
+
+static inline u32 ccs_entry_segment(struct ccs_entry entry)
+{
+	return (u32)entry.granule / CCS_SEGMENT_GRANULES;
+}
+
+/* A page's part of its record, which is what it keeps alive in its segment. */
+static inline u32 ccs_entry_share(struct ccs_entry entry)
+{
+	return (entry.units + 1U) * CCS_UNIT / (entry.last + 1U);
+}
+
+/* @entry's leaf must be locked, which keeps the segment from being reused. */
+static inline struct ccs_spot ccs_entry_spot(struct ccs_space *space, struct ccs_entry entry)
+{
+	struct ccs_spot spot = {
+		.segment = ccs_entry_segment(entry),
+		.serial = ccs_space_serial(space, ccs_entry_segment(entry)),
+		.offset = (u32)entry.granule % CCS_SEGMENT_GRANULES * CCS_GRANULE,
+	};
+	u32 end = (ccs_space_pages(space, spot.segment) ?: CCS_SEGMENT_PAGES) * PAGE_SIZE;
+
+	spot.len = min((entry.units + 1U) * CCS_UNIT, end - spot.offset);
+	return spot;
+}
+
+#endif

@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The map of the backing. It is cut into segments, each filled by one write and
+ * free again once all that it holds has died. Also compiled for the host.
+ *
+ * Opening, choosing victims and taking stale runs are for one caller at a time,
+ * so for that caller a segment is never reused or discarded behind its back.
+ * Only ccs_space_init() and ccs_space_exit() sleep.
+ */
+#ifndef CCS_SPACE_H
+#define CCS_SPACE_H
+
+#include <linux/atomic.h>
+#include <linux/mm.h>
+#include <linux/spinlock.h>
+
+#define CCS_SEGMENT_PAGES	64
+#define CCS_SEGMENT_SIZE	((u32)(CCS_SEGMENT_PAGES * PAGE_SIZE))
+
+/**
+ * struct ccs_segment - what is known of one
+ * @live: bytes that are still wanted, plus one while it is open.
+ * @serial: how often it has been opened, which tells today's bytes from old ones.
+ * @pages: how much of it was written; 0 until that write has succeeded.
+ * @shunned: cleaning it has failed.
+ */
+struct ccs_segment {
+	atomic_t live;
+	u32 serial;
+	u8 pages;
+	bool shunned;
+};
+
+/**
+ * struct ccs_space - the segments
+ * @segments: all of them.
+ * @count: how many.
+ * @next: where the search for a free one starts, so that writes go in order.
+ * @hand: likewise for a victim.
+ * @lock: for the rest.
+ * @nr_free: bits set in @free.
+ * @free: those that may be opened.
+ * @stale: free ones that the disk has not been told to discard.
+ */
+struct ccs_space {
+	struct ccs_segment *segments;
+	u32 count;
+	u32 next;
+	u32 hand;
+	spinlock_t lock; /* innermost */
+	u32 nr_free;
+	unsigned long *free;
+	unsigned long *stale;
+};
+
+int ccs_space_init(struct ccs_space *space, u32 count);
+void ccs_space_exit(struct ccs_space *space);
+
+/* Keep a segment out of use for good. Before anything is opened. */
+void ccs_space_exclude(struct ccs_space *space, u32 segment);
+
+/* Returns a segment to write, or -ENOSPC. */
+int ccs_space_open(struct ccs_space *space);
+
+/* Its write is over: @pages were written, or 0. Returns as ccs_space_put(). */
+bool ccs_space_close(struct ccs_space *space, u32 segment, u32 pages);
+
+/* Returns whether the segment has become free. */
+bool ccs_space_put(struct ccs_space *space, u32 segment, u32 bytes);
+
+/* The segment that is cheapest to clean, or -ENOSPC if none is worth it. */
+int ccs_space_victim(struct ccs_space *space);
+void ccs_space_forgive(struct ccs_space *space);
+
+/* Take a run of up to @most segments to discard. Returns its length. */
+u32 ccs_space_take_stale(struct ccs_space *space, u32 most, u32 *first);
+
+/* The segment must be open. */
+static inline void ccs_space_get(struct ccs_space *space, u32 segment, u32 bytes)
+{
+	atomic_add(bytes, &space->segments[segment].live);
+}
+
+static inline u32 ccs_space_nr_free(struct ccs_space *space)
+{
+	return READ_ONCE(space->nr_free);
+}
+
+/* The pages of a segment that are worth reading: 0 unless something in it lives. */
+static inline u32 ccs_space_pages(struct ccs_space *space, u32 segment)
+{
+	struct ccs_segment *s = &space->segments[segment];
+
+	return atomic_read(&s->live) ? READ_ONCE(s->pages) : 0;
+}
+
+static inline u32 ccs_space_serial(struct ccs_space *space, u32 segment)
+{
+	return READ_ONCE(space->segments[segment].serial);
+}
+
+#endif

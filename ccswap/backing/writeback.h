@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_WRITEBACK_H
+#define CCS_WRITEBACK_H
+
+#include <linux/mutex.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+
+#include "budget.h"
+#include "gather.h"
+
+/* One is filled while the disk has the other. */
+#define CCS_BATCHES	2
+
+/**
+ * struct ccs_writeback - everything that changes the backing
+ * @wq: freezable, and its work waits for its own I/O, so that the backing
+ *	stands still before a hibernation image is taken.
+ * @work: writes, cleans and recalls.
+ * @discard: tells the disk what has been freed.
+ * @flags: see writeback.c.
+ * @progress: woken whenever the disk has answered.
+ * @progress_at: when it last did, in jiffies.
+ * @swapoff_until: swapoff is taken to be running until then.
+ * @full_at: with FULL, the live bytes on the backing at the time.
+ * @budget: the limit on wear.
+ * @lock: for the rest, and for being the one caller that space.h asks for.
+ * @retry_at: with FAILING, when to try again.
+ * @backoff: and how long to wait after that.
+ * @cleaned: segments cleaned since @gained was last 0.
+ * @gained: the live bytes that the backing has gained in that time.
+ * @recall_next: swapoff has had every segment from here up.
+ * @gather: chooses pages.
+ * @oldest: the batch that was submitted first.
+ * @batches: the writes.
+ */
+struct ccs_writeback {
+	struct workqueue_struct *wq;
+	struct delayed_work work;
+	struct delayed_work discard;
+	unsigned long flags;
+	wait_queue_head_t progress;
+	unsigned long progress_at;
+	unsigned long swapoff_until;
+	atomic64_t full_at;
+	struct ccs_budget budget;
+	struct mutex lock; /* see above */
+	unsigned long retry_at;
+	unsigned long backoff;
+	unsigned int cleaned;
+	s64 gained;
+	u32 recall_next;
+	struct ccs_gather gather;
+	unsigned int oldest;
+	struct ccs_batch batches[CCS_BATCHES];
+};
+
+int ccs_writeback_init(struct ccs_backing *backing, int id);
+void ccs_writeback_stop(struct ccs_backing *backing);
+/* Also after a failed ccs_writeback_init(), or none. */
+void ccs_writeback_exit(struct ccs_backing *backing);
+
+/* The "writeback" action, for @bytes of the pool. An error has been logged. */
+int ccs_writeback_now(struct ccs_backing *backing, u64 bytes);
+
+/* For reclaim: wait a moment for a write to finish. */
+void ccs_writeback_throttle(struct ccs_backing *backing);
+
+/* The rest do not sleep. */
+void ccs_writeback_start(struct ccs_backing *backing);
+void ccs_writeback_note_free(struct ccs_backing *backing);
+void ccs_writeback_note_swapoff(struct ccs_backing *backing);
+
+/* Why the backing cannot take pages now, or NULL if it can. */
+const char *ccs_writeback_trouble(struct ccs_backing *backing);
+
+/* Whether the pool holds enough for a large write. */
+bool ccs_writeback_has_work(struct ccs_backing *backing);
+
+/*
+ * A write that was parked at @since wants room. Returns true if it should wait,
+ * and then ccs_park_retry() will be called; false if the disk has stalled.
+ */
+bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since);
+
+/* Whether writes are waiting for the disk, and the disk for the CPU. */
+bool ccs_writeback_is_late(struct ccs_backing *backing);
+
+#endif

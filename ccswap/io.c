@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Taking a read or a write through its pages, stopping wherever it must wait. */
+#include <linux/highmem.h>
+#include <linux/oom.h>
+
+#include "backing/backing.h"
+#include "device.h"
+#include "handback.h"
+#include "io.h"
+#include "slot.h"
+#include "stream.h"
+
+/* Direct I/O may split a page over several segments. */
+static void copy_pieces(struct ccs_io *io, void *page, bool to_bio)
+{
+	struct bvec_iter iter, start = io->iter;
+	struct bio_vec piece;
+
+	start.bi_size = PAGE_SIZE;
+	__bio_for_each_segment(piece, io->bio, iter, start) {
+		if (to_bio)
+			memcpy_to_bvec(&piece, page);
+		else
+			memcpy_from_bvec(page, &piece);
+		page += piece.bv_len;
+	}
+}
+
+static int write_page(struct ccs_device *dev, struct ccs_io *io)
+{
+	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
+	u32 slot = ccs_slot_of(io->iter.bi_sector);
+	gfp_t gfp = GFP_NOWAIT | __GFP_NOWARN;
+	bool full = !io->overdraft && ccs_room_is_full(dev);
+	struct ccs_stream *stream;
+	void *page;
+	int err;
+
+	/* Swapping out frees memory, even from a worker that is not reclaim. */
+	gfp |= ccs_io_is_swapout(io) ? __GFP_MEMALLOC : __GFP_NOMEMALLOC;
+
+	stream = ccs_stream_get();
+	if (first.bv_len == PAGE_SIZE) {
+		page = kmap_local_page(first.bv_page);
+		err = ccs_slot_write(dev, stream, slot, page, gfp, full);
+		kunmap_local(page);
+	} else {
+		copy_pieces(io, stream->plain, false);
+		err = ccs_slot_write(dev, stream, slot, stream->plain, gfp, full);
+	}
+	ccs_stream_put();
+	return err;
+}
+
+static int read_page(struct ccs_device *dev, struct ccs_io *io)
+{
+	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
+	struct ccs_stream *stream = ccs_stream_get();
+	u32 slot = ccs_slot_of(io->iter.bi_sector);
+	/* What swap reads is either handed back, or was only read ahead. */
+	bool use = !ccs_device_is_swap(dev);
+	void *page;
+	int err;
+
+	if (first.bv_len != PAGE_SIZE) {
+		err = ccs_slot_read(dev, stream, slot, stream->plain, use);
+		if (!err)
+			copy_pieces(io, stream->plain, true);
+		ccs_stream_put();
+		return err;
+	}
+
+	page = kmap_local_page(first.bv_page);
+	err = ccs_slot_read(dev, stream, slot, page, use);
+	kunmap_local(page);
+	ccs_stream_put();
+	flush_dcache_page(first.bv_page);
+	if (!err)
+		ccs_handback_note(dev, io->bio, first.bv_page, slot);
+	return err;
+}
+
+static void begin_bio(struct ccs_io *io, struct bio *bio)
+{
+	io->bio = bio;
+	if (bio)
+		io->iter = bio->bi_iter;
+}
+
+void ccs_io_init(struct ccs_io *io)
+{
+	begin_bio(io, blk_mq_rq_from_pdu(io)->bio);
+	io->overdraft = false;
+	io->second_try = false;
+	io->asked_ahead = false;
+}
+
+int ccs_io_run(struct ccs_device *dev, struct ccs_io *io)
+{
+	int err;
+
+	for (; io->bio; begin_bio(io, io->bio->bi_next)) {
+		if (!ccs_is_whole_pages(io->iter.bi_sector, io->iter.bi_size))
+			return -EINVAL;
+		while (io->iter.bi_size) {
+			err = bio_data_dir(io->bio) == WRITE ? write_page(dev, io) :
+							       read_page(dev, io);
+			if (err)
+				return err;
+			io->second_try = false;
+			bio_advance_iter(io->bio, &io->iter, PAGE_SIZE);
+		}
+	}
+	return 0;
+}
+
+void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err)
+{
+	struct request *rq = blk_mq_rq_from_pdu(io);
+	blk_status_t status = BLK_STS_OK;
+
+	if (unlikely(err)) {
+		ccs_stat_add(dev->stats, rq_data_dir(rq) == WRITE ? CCS_STAT_FAILED_WRITES :
+								    CCS_STAT_FAILED_READS, 1);
+		status = err == -ENOSPC || err == -ENOMEM ? BLK_STS_NOSPC : BLK_STS_IOERR;
+		/* A write that fails has said why, which the block layer cannot. */
+		if (rq_data_dir(rq) == WRITE)
+			rq->rq_flags |= RQF_QUIET;
+	}
+	blk_mq_end_request(rq, status);
+}
+
+/* So that all of a request's pages are on their way at once. */
+static void ask_ahead(struct ccs_device *dev, struct ccs_io *io)
+{
+	u32 slot = ccs_slot_of(io->iter.bi_sector), end = slot + PFN_DOWN(io->iter.bi_size);
+	struct ccs_spot spot;
+
+	io->asked_ahead = true;
+	for (; slot < end; slot++)
+		if (ccs_slot_locate(dev, slot, &spot))
+			ccs_fetch_ahead(dev->backing, &spot);
+
+	/* swapoff marks itself so. Little else does, and this is only a hint. */
+	if (oom_task_origin(current) && ccs_device_is_swap(dev))
+		ccs_writeback_note_swapoff(dev->backing);
+}
+
+/* What came with other pages, or came wrong once, is asked for again by itself. */
+static bool may_try_again(struct ccs_io *io)
+{
+	bool first = !io->second_try;
+
+	io->second_try = true;
+	return first;
+}
+
+void ccs_io_read(struct ccs_device *dev, struct ccs_io *io)
+{
+	struct ccs_spot spot;
+	int err;
+
+	for (;;) {
+		err = ccs_io_run(dev, io);
+		if (err == -EBADMSG) {
+			ccs_stat_add(dev->stats, CCS_STAT_CHECKSUM_ERRORS, 1);
+			if (!may_try_again(io))
+				break;
+		} else if (err != -EREMOTE) {
+			break;
+		}
+		if (!io->asked_ahead && !io->second_try)
+			ask_ahead(dev, io);
+		if (ccs_slot_locate(dev, ccs_slot_of(io->iter.bi_sector), &spot) &&
+		    ccs_fetch_wait(dev->backing, io, &spot))
+			return;
+	}
+	if (err == -EBADMSG)
+		ccs_log_ratelimited(KERN_ERR, dev,
+				    "a read failed: the backing returned wrong bytes; check the disk, and that nothing else writes to it\n");
+	ccs_io_end(dev, io, err);
+}
+
+void ccs_io_resume(struct ccs_device *dev, struct ccs_io *io, int err)
+{
+	if (!err || may_try_again(io)) {
+		ccs_io_read(dev, io);
+		return;
+	}
+	ccs_log_ratelimited(KERN_ERR, dev, "a read failed: the backing cannot be read\n");
+	ccs_io_end(dev, io, err);
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Nothing here sleeps. */
+#ifndef CCS_IO_H
+#define CCS_IO_H
+
+#include <linux/blk-mq.h>
+
+struct ccs_device;
+
+/**
+ * struct ccs_io - how far a read or write has got; lives behind its request
+ * @link: on the list of whoever it waits for.
+ * @bio: the one in progress, or NULL when all are done.
+ * @iter: the next page of @bio.
+ * @parked_at: when a write began to wait, in jiffies.
+ * @overdraft: the write may take the pool past pool_max.
+ * @second_try: the backing has failed to give this page once.
+ * @asked_ahead: the backing has been asked for the read's later pages.
+ */
+struct ccs_io {
+	struct list_head link;
+	struct bio *bio;
+	struct bvec_iter iter;
+	unsigned long parked_at;
+	bool overdraft;
+	bool second_try;
+	bool asked_ahead;
+};
+
+void ccs_io_init(struct ccs_io *io);
+
+/*
+ * Carry on until the last page, or until one fails with an error from slot.h;
+ * a later call tries that page again.
+ */
+int ccs_io_run(struct ccs_device *dev, struct ccs_io *io);
+void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err);
+
+/* See a read through to its end, now or once the backing has answered. */
+void ccs_io_read(struct ccs_device *dev, struct ccs_io *io);
+void ccs_io_resume(struct ccs_device *dev, struct ccs_io *io, int err);
+
+static inline bool ccs_io_is_swapout(struct ccs_io *io)
+{
+	return blk_mq_rq_from_pdu(io)->cmd_flags & REQ_SWAP;
+}
+
+static inline u32 ccs_slot_of(sector_t sector)
+{
+	return sector >> PAGE_SECTORS_SHIFT;
+}
+
+static inline bool ccs_is_whole_pages(sector_t sector, unsigned int bytes)
+{
+	return IS_ALIGNED(sector, PAGE_SECTORS) && PAGE_ALIGNED(bytes);
+}
+
+#endif

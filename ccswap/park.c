@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What becomes of a write that finds no room. */
+#include "backing/backing.h"
+#include "device.h"
+#include "io.h"
+
+/* When RAM is critically short, a write first waits for this much room-making. */
+#define STEPS_FOR_A_PAGE	2
+
+/* How long a write may wait for reclaim, and how often any waiter looks. */
+#define RECLAIM_TIME	(5 * HZ)
+#define HOPELESS_TIME	(HZ / 4)
+#define RETRY_TIME	msecs_to_jiffies(10)
+
+void ccs_park(struct ccs_device *dev, struct ccs_io *io)
+{
+	struct ccs_park *park = &dev->park;
+
+	io->parked_at = jiffies;
+	spin_lock(&park->lock);
+	/* Under the lock, so that the device outlives this call. */
+	if (list_empty(&park->writes))
+		mod_delayed_work(dev->room.wq, &park->retry, 0);
+	list_add_tail(&io->link, &park->writes);
+	spin_unlock(&park->lock);
+}
+
+void ccs_park_retry(struct ccs_device *dev)
+{
+	struct ccs_park *park = &dev->park;
+
+	spin_lock(&park->lock);
+	if (!list_empty(&park->writes))
+		mod_delayed_work(dev->room.wq, &park->retry, 0);
+	spin_unlock(&park->lock);
+}
+
+/* Straight after one write has waited in vain, those queued behind it need not. */
+static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
+{
+	/* It is reclaim that waits for a swap write. */
+	if (ccs_io_is_swapout(io))
+		return false;
+	if (time_is_after_jiffies(io->parked_at + RECLAIM_TIME) &&
+	    time_is_before_jiffies64(park->hopeless_until))
+		return true;
+	park->hopeless_until = get_jiffies_64() + HOPELESS_TIME;
+	return false;
+}
+
+/* Make room and write. Returns the write's result, or -EAGAIN to wait longer. */
+static int try_write(struct ccs_device *dev, struct ccs_io *io)
+{
+	int steps = STEPS_FOR_A_PAGE * PFN_DOWN(blk_rq_bytes(blk_mq_rq_from_pdu(io))), err;
+	struct ccs_backing *backing = dev->backing;
+
+	for (;; cond_resched()) {
+		bool sound = backing && !ccs_writeback_trouble(backing);
+		bool helps = sound && ccs_writeback_has_work(backing);
+
+		if (ccs_need(dev) == CCS_CRITICAL) {
+			if (steps-- > 0 && ccs_squeeze_step(dev, false))
+				continue;
+			if (helps && ccs_writeback_await(backing, io->parked_at))
+				return -EAGAIN;
+		}
+
+		/* Then it is the page table that fills the pool, and that cannot leave. */
+		io->overdraft = sound && !helps;
+		err = ccs_io_run(dev, io);
+		if (err != -ENOSPC && err != -ENOMEM)
+			return err;
+		if (ccs_squeeze_step(dev, !helps))
+			continue;
+		if (!helps)
+			return err == -ENOMEM && wait_for_reclaim(&dev->park, io) ? -EAGAIN : err;
+		if (ccs_writeback_await(backing, io->parked_at))
+			return -EAGAIN;
+	}
+}
+
+static void explain(struct ccs_device *dev, int err)
+{
+	const char *cause = err == -ENOSPC ? "the pool is at pool_max" : "out of memory";
+	const char *trouble = dev->backing ? ccs_writeback_trouble(dev->backing) : NULL;
+
+	if (trouble)
+		ccs_log_ratelimited(KERN_WARNING, dev,
+				    "a write failed: %s, and the backing is %s\n", cause, trouble);
+	else
+		ccs_log_ratelimited(KERN_WARNING, dev, "a write failed: %s; %sadd a backing\n",
+				    cause, err == -ENOSPC ? "raise pool_max, or " : "");
+}
+
+/* Only this worker takes writes off the list, so the first stays the first. */
+static void retry(struct work_struct *work)
+{
+	struct ccs_device *dev = container_of(work, struct ccs_device, park.retry.work);
+	struct ccs_park *park = &dev->park;
+	struct ccs_io *io;
+	int err;
+
+	for (;;) {
+		spin_lock(&park->lock);
+		io = list_first_entry_or_null(&park->writes, struct ccs_io, link);
+		spin_unlock(&park->lock);
+		if (!io)
+			return;
+
+		err = try_write(dev, io);
+		if (err == -EAGAIN)
+			break;
+		if (err == -ENOSPC || err == -ENOMEM)
+			explain(dev, err);
+		spin_lock(&park->lock);
+		list_del(&io->link);
+		spin_unlock(&park->lock);
+		ccs_io_end(dev, io, err);
+		cond_resched();
+	}
+	queue_delayed_work(dev->room.wq, &park->retry, RETRY_TIME);
+}
+
+void ccs_park_init(struct ccs_park *park)
+{
+	INIT_DELAYED_WORK(&park->retry, retry);
+	spin_lock_init(&park->lock);
+	INIT_LIST_HEAD(&park->writes);
+}
+
+void ccs_park_exit(struct ccs_park *park)
+{
+	cancel_delayed_work_sync(&park->retry);
+}

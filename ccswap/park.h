@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_PARK_H
+#define CCS_PARK_H
+
+#include <linux/spinlock.h>
+#include <linux/workqueue.h>
+
+struct ccs_device;
+struct ccs_io;
+
+/**
+ * struct ccs_park - writes that wait for room
+ * @retry: makes room for them, and completes them.
+ * @hopeless_until: before then, in jiffies, none waits for reclaim.
+ * @lock: for @writes.
+ * @writes: oldest first.
+ */
+struct ccs_park {
+	struct delayed_work retry;
+	u64 hopeless_until;
+	spinlock_t lock; /* innermost */
+	struct list_head writes;
+};
+
+void ccs_park_init(struct ccs_park *park);
+/* After the last request. */
+void ccs_park_exit(struct ccs_park *park);
+
+/* These do not sleep. @io is no longer the caller's. */
+void ccs_park(struct ccs_device *dev, struct ccs_io *io);
+void ccs_park_retry(struct ccs_device *dev);
+
+#endif
