@@ -30,7 +30,7 @@
 #define GRAIN_SHIFT	3
 #define GRAIN		((u32)BIT(GRAIN_SHIFT))
 #define OFFSET_BITS	(order_base_2(CELL_PAGES) + PAGE_SHIFT - GRAIN_SHIFT)
-#define CELL_IDS	XA_LIMIT(0, BIT(CCS_HANDLE_BITS - OFFSET_BITS) - 1)
+#define CELL_IDS	XA_LIMIT(0, BIT(CCS_INNER_BITS - OFFSET_BITS) - 1)
 
 /* Compaction takes the emptiest of this many cells... */
 #define SAMPLE		32

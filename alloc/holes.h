@@ -11,7 +11,7 @@
 #include <linux/spinlock.h>
 
 #define CCS_HOLE_STEP	(PAGE_SIZE / 64)
-#define CCS_HOLE_SIZES	(PAGE_SIZE / CCS_HOLE_STEP + 1)
+#define CCS_HOLE_SIZES	(PAGE_SIZE / CCS_HOLE_STEP)
 #define CCS_HOLE_DEPTH	128
 
 struct ccs_hole {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The list of allocators, and what they share. */
+#include <linux/highmem.h>
 #include <linux/mm.h>
 
 #include "pool.h"
@@ -9,6 +10,13 @@ const struct ccs_allocator *const ccs_allocators[] = {
 	&ccs_bucket_allocator,
 	NULL
 };
+
+/*
+ * An object of exactly a page gets a page to itself, and a handle that is this
+ * plus the page's number. Behind a header it would take more memory than storing
+ * it frees, and reclaim would sink deeper with every such page that it wrote.
+ */
+#define WHOLE	BIT_ULL(CCS_INNER_BITS)
 
 atomic64_t ccs_all_pools;
 
@@ -56,6 +64,52 @@ long ccs_pool_compact(struct ccs_pool *pool)
 	removed = pool->ops->compact(pool);
 	mutex_unlock(&pool->compacting);
 	return removed;
+}
+
+static struct page *whole_page(u64 handle)
+{
+	return pfn_to_page(handle & ~WHOLE);
+}
+
+int ccs_pool_store(struct ccs_pool *pool, u32 owner, const void *src, size_t len, gfp_t gfp,
+		   u64 *handle)
+{
+	struct page *page = len == PAGE_SIZE ? ccs_pool_get_page(pool, gfp) : NULL;
+	u64 pfn = page ? page_to_pfn(page) : WHOLE;
+
+	if (pfn < WHOLE) {
+		memcpy_to_page(page, 0, src, PAGE_SIZE);
+		*handle = WHOLE | pfn;
+		return 0;
+	}
+	if (page)
+		ccs_pool_put_page(pool, page);
+	return pool->ops->store(pool, owner, src, len, gfp, handle);
+}
+
+const void *ccs_pool_map(struct ccs_pool *pool, u64 handle, size_t *len)
+{
+	if (handle < WHOLE)
+		return pool->ops->map ? pool->ops->map(pool, handle, len) : NULL;
+	*len = PAGE_SIZE;
+	return kmap_local_page(whole_page(handle));
+}
+
+size_t ccs_pool_read(struct ccs_pool *pool, u64 handle, void *dst, size_t max)
+{
+	if (handle < WHOLE)
+		return pool->ops->read(pool, handle, dst, max);
+	if (max)
+		memcpy_from_page(dst, whole_page(handle), 0, min_t(size_t, max, PAGE_SIZE));
+	return PAGE_SIZE;
+}
+
+size_t ccs_pool_free(struct ccs_pool *pool, u64 handle)
+{
+	if (handle < WHOLE)
+		return pool->ops->free(pool, handle);
+	ccs_pool_put_page(pool, whole_page(handle));
+	return PAGE_SIZE;
 }
 
 struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)

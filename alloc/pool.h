@@ -80,35 +80,20 @@ long ccs_pool_compact(struct ccs_pool *pool);
  * Store 1 to CCS_OBJECT_MAX bytes. @gfp must not sleep. Returns 0 and a handle
  * of CCS_HANDLE_BITS bits, or -ENOMEM.
  */
-static inline int ccs_pool_store(struct ccs_pool *pool, u32 owner,
-				 const void *src, size_t len, gfp_t gfp,
-				 u64 *handle)
-{
-	return pool->ops->store(pool, owner, src, len, gfp, handle);
-}
+int ccs_pool_store(struct ccs_pool *pool, u32 owner, const void *src, size_t len, gfp_t gfp,
+		   u64 *handle);
 
 /*
  * Reach an object without copying it, until kunmap_local(). Returns NULL if it
  * is not in one piece.
  */
-static inline const void *ccs_pool_map(struct ccs_pool *pool, u64 handle,
-				       size_t *len)
-{
-	return pool->ops->map ? pool->ops->map(pool, handle, len) : NULL;
-}
+const void *ccs_pool_map(struct ccs_pool *pool, u64 handle, size_t *len);
 
 /* Copy out at most the first @max bytes. Returns the object's whole length. */
-static inline size_t ccs_pool_read(struct ccs_pool *pool, u64 handle, void *dst,
-				   size_t max)
-{
-	return pool->ops->read(pool, handle, dst, max);
-}
+size_t ccs_pool_read(struct ccs_pool *pool, u64 handle, void *dst, size_t max);
 
 /* Returns the length that the object had. */
-static inline size_t ccs_pool_free(struct ccs_pool *pool, u64 handle)
-{
-	return pool->ops->free(pool, handle);
-}
+size_t ccs_pool_free(struct ccs_pool *pool, u64 handle);
 
 /* For ccs_evict_fn alone. Changes @handle, or returns -ENOMEM and does not. */
 static inline int ccs_pool_move(struct ccs_pool *pool, u64 *handle)
@@ -133,6 +118,9 @@ static inline u64 ccs_pool_slack_roughly(struct ccs_pool *pool)
 }
 
 /* The rest is for allocators. */
+
+/* What an allocator's own handles may use. */
+#define CCS_INNER_BITS	(CCS_HANDLE_BITS - 1)
 
 #define CCS_SLACK_BATCH	(16 * PAGE_SIZE)
 

@@ -266,7 +266,7 @@ static int idle_thread(void *device)
 
 /* The caller keeps other changes of setting out. On failure nothing has changed. */
 int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
-			u64 cold_after)
+			u64 cold_after, unsigned long pool_pages)
 {
 	struct ccs_dense *dense = &dev->dense;
 	struct ccs_recipe old = current_recipe(dense);
@@ -295,6 +295,7 @@ int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
 	/* Holes that came while the tier was off have gone unheeded. */
 	if (changed && !old.pages)
 		tell(dense, TIDY_HOLEY);
+	ccs_ages_tune(&dev->ages, cold_after, pool_pages);
 	tell(dense, LOOK_AGAIN);
 	return 0;
 }

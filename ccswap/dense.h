@@ -35,7 +35,7 @@ struct ccs_dense {
 /* These sleep. The tier is off until it is configured. */
 void ccs_dense_init(struct ccs_dense *dense);
 int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
-			u64 cold_after);
+			u64 cold_after, unsigned long pool_pages);
 int ccs_dense_start(struct ccs_device *dev, int id);
 void ccs_dense_stop(struct ccs_dense *dense);
 void ccs_dense_exit(struct ccs_dense *dense);

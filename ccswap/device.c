@@ -39,7 +39,7 @@ bool ccs_is_our_disk(struct gendisk *disk)
 /* Put @set in force, or fail and change nothing. */
 static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 {
-	u64 cold_after = (u64)set->dense_after * HZ;
+	unsigned long limit = min_t(u64, set->pool_max >> PAGE_SHIFT, ULONG_MAX);
 	struct ccs_recipe recipe = {};
 	int err;
 
@@ -48,7 +48,9 @@ static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 		recipe.level = set->dense_level;
 		recipe.pages = set->group_pages;
 	}
-	err = ccs_streams_enable(set->codec) ?: ccs_dense_configure(dev, &recipe, cold_after);
+	err = ccs_streams_enable(set->codec) ?:
+	      ccs_dense_configure(dev, &recipe, (u64)set->dense_after * HZ,
+				  min(limit, totalram_pages()));
 	if (err)
 		return err;
 	if (set->dense && recipe.codec != CCS_ZSTD)
@@ -58,10 +60,9 @@ static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 	dev->settings = *set;
 	/* Pairs with ccs_slot_write(), which must find the codec's memory. */
 	smp_store_release(&dev->codec, set->codec);
-	WRITE_ONCE(dev->limit, min_t(u64, set->pool_max >> PAGE_SHIFT, ULONG_MAX));
+	WRITE_ONCE(dev->limit, limit);
 	if (dev->backing)
 		atomic64_set(&dev->backing->writeback.budget.limit, set->write_budget);
-	ccs_ages_tune(&dev->ages, cold_after, min(dev->limit, totalram_pages()));
 	return 0;
 }
 

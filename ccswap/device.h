@@ -77,9 +77,6 @@ static inline bool ccs_device_is_swap(struct ccs_device *dev)
 	return IS_SWAPFILE(ccs_bdev_inode(dev->disk->part0));
 }
 
-#define ccs_log(level, dev, fmt, ...)				\
-	printk(level "%s: " fmt, (dev)->disk->disk_name, ##__VA_ARGS__)
-
 #define ccs_log_ratelimited(level, dev, fmt, ...)		\
 	printk_ratelimited(level "%s: " fmt, (dev)->disk->disk_name, ##__VA_ARGS__)
 

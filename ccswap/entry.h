@@ -50,8 +50,8 @@ enum ccs_claim {
  * @codec: an enum ccs_codec_id.
  * @tried: recompressing the page gained nothing.
  * @place: where it is.
- * @units: with @granule, these three's place when it is on the backing: its
- *	record's length; see backing/record.h.
+ * @common: the first five.
+ * @units: on the backing, its record's length; see backing/record.h.
  * @granule: where that record starts.
  */
 struct ccs_entry {
@@ -67,7 +67,7 @@ struct ccs_entry {
 			u64 place : CCS_HANDLE_BITS;
 		};
 		struct {
-			u64 : 3 + 3 + CCS_EPOCH_BITS + 2 * CCS_GROUP_BITS;
+			u64 common : 3 + 3 + CCS_EPOCH_BITS + 2 * CCS_GROUP_BITS;
 			u64 units : 8;
 			u64 granule : 32;
 		};

@@ -94,7 +94,8 @@ static void look(struct ccs_mover *mover)
 static bool find_window(struct ccs_mover *mover)
 {
 	while (!mover->chosen) {
-		if (!ccs_table_next(&mover->dev->table, &mover->hand) || mover->hand >= mover->end) {
+		if (!ccs_table_next(&mover->dev->table, &mover->hand) ||
+		    mover->hand >= mover->end) {
 			mover->end = 0;
 			return false;
 		}

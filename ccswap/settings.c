@@ -11,7 +11,7 @@
 #include "size.h"
 
 #define QUOTE_MAX	80
-#define BUDGET_MAX	(1ULL << 50)
+#define BUDGET_MAX	BIT_ULL(50)
 #define YEAR		(365 * 24 * 60 * 60)
 
 /* Log why @name cannot be @value. What the user wrote stays on one line. */

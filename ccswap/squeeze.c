@@ -52,7 +52,8 @@ enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)
 	if (pools > left * CRITICAL_TIMES)
 		return CCS_CRITICAL;
 	/* Write-back starts half way between the other two. */
-	if (pools > left * (SHORT_TIMES + CRITICAL_TIMES) / 2 || used > limit - limit / NEAR_LIMIT / 2)
+	if (pools > left * (SHORT_TIMES + CRITICAL_TIMES) / 2 ||
+	    used > limit - limit / NEAR_LIMIT / 2)
 		return CCS_OVER;
 	if (pools > left * SHORT_TIMES || used > limit - limit / NEAR_LIMIT)
 		return CCS_SHORT;

@@ -8,6 +8,7 @@
 #include "ccswap/io.h"
 #include "ccswap/stream.h"
 
+/* A fetch can be extended only while it is QUEUED. */
 enum { QUEUED, QUEUED_EXACT, IN_FLIGHT, ARRIVED, FAILED };
 
 /* Read-ahead grows with the streak: this many pages, then four times that... */
@@ -220,9 +221,10 @@ static struct ccs_fetch *request_exactly(struct ccs_fetcher *fetcher, const stru
 	__must_hold(&fetcher->lock)
 {
 	struct ccs_fetch *fetch = find(fetcher, spot);
+	u32 pages = end_page(spot) - first_page(spot);
 
 	if (fetch && (fetch->state == ARRIVED ||
-		      (fetch->state == IN_FLIGHT && fetch->count == end_page(spot) - first_page(spot))))
+		      (fetch->state != QUEUED && fetch->count == pages)))
 		return fetch;
 	fetch = begin(fetcher, spot, 0, 0);
 	if (fetch)

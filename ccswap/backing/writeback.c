@@ -97,9 +97,9 @@ bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since)
 		return true;
 	}
 	if (!test_and_set_bit(STALLED, &wb->flags))
-		ccs_log(KERN_ERR, backing->dev,
-			"the backing has not answered for %d seconds; going on without it until it does\n",
-			STALL_TIME / HZ);
+		ccs_log_ratelimited(KERN_ERR, backing->dev,
+				    "the backing has not answered for %d seconds; going on without it until it does\n",
+				    STALL_TIME / HZ);
 	return false;
 }
 
@@ -141,8 +141,8 @@ static void note_failure(struct ccs_backing *backing)
 
 	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_ERRORS, 1);
 	if (!test_and_set_bit(FAILING, &wb->flags)) {
-		ccs_log(KERN_ERR, backing->dev,
-			"the backing failed a write; nothing is lost, and pages stay in RAM until it works again\n");
+		ccs_log_ratelimited(KERN_ERR, backing->dev,
+				    "the backing failed a write; nothing is lost, and pages stay in RAM until it works again\n");
 		wb->backoff = FIRST_BACKOFF;
 	}
 	wb->retry_at = jiffies + wb->backoff;
@@ -267,7 +267,8 @@ static int send(struct ccs_backing *backing, struct ccs_batch *batch, struct ccs
 		return -ENOSPC;
 	ccs_gather(&wb->gather, batch, order);
 	bytes = ccs_batch_submit(batch);
-	ccs_stat_add(backing->dev->stats, CCS_STAT_OVER_BUDGET, ccs_budget_spend(&wb->budget, bytes));
+	ccs_stat_add(backing->dev->stats, CCS_STAT_OVER_BUDGET,
+		     ccs_budget_spend(&wb->budget, bytes));
 	if (bytes)
 		return 0;
 	return room < CCS_SEGMENT_SIZE ? -EDQUOT : -ENODATA;
@@ -310,12 +311,10 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 			finished = finish_oldest(backing);
 			continue;
 		}
-		if (!order)
-			err = send_for_room(backing, batch);
-		else if (order->bytes <= 0 || signal_pending(current))
+		if (order && (order->bytes <= 0 || signal_pending(current)))
 			break;
-		else
-			err = send(backing, batch, order, allowance(wb, false));
+		err = order ? send(backing, batch, order, allowance(wb, false)) :
+			      send_for_room(backing, batch);
 		sent++;
 	}
 	while (finished != -EINTR && wb->batches[wb->oldest].in_flight) {
@@ -391,9 +390,11 @@ static void work(struct work_struct *work)
 static int explain(struct ccs_backing *backing, int err)
 {
 	if (err == -EDQUOT)
-		ccs_log(KERN_ERR, backing->dev, "writeback stopped: today's write_budget is spent\n");
+		ccs_log_ratelimited(KERN_ERR, backing->dev,
+				    "writeback stopped: today's write_budget is spent\n");
 	else if (err == -ENOSPC)
-		ccs_log(KERN_ERR, backing->dev, "writeback stopped: the backing is full\n");
+		ccs_log_ratelimited(KERN_ERR, backing->dev,
+				    "writeback stopped: the backing is full\n");
 	return err;
 }
 

@@ -59,19 +59,33 @@ void *kzalloc(size_t size, gfp_t gfp)
 	return should_fail(gfp) ? NULL : calloc(1, size);
 }
 
+/* Each number is used once, so a stale one leads to freed bytes. */
+static struct page pages[1 << 20];
+static atomic_t last_pfn;
+
 struct page *alloc_page(gfp_t gfp)
 {
+	u64 pfn;
+
 	if (should_fail(gfp))
 		return NULL;
+	pfn = ++last_pfn;
 	shim_pages++;
-	return memset(malloc(PAGE_SIZE), 0x5a, PAGE_SIZE);
+	pfn_to_page(pfn)->pfn = pfn % 8 ? pfn : pfn + BIT_ULL(40);
+	pages[pfn].bytes = memset(malloc(PAGE_SIZE), 0x5a, PAGE_SIZE);
+	return &pages[pfn];
 }
 
 void __free_page(struct page *page)
 {
-	assert(page);
 	shim_pages--;
-	free(page);
+	free(page->bytes);
+}
+
+struct page *pfn_to_page(u64 pfn)
+{
+	assert(pfn < sizeof(pages) / sizeof(*pages));
+	return &pages[pfn];
 }
 
 int xa_alloc(struct xarray *xa, u32 *id, void *entry, u32 limit, gfp_t gfp)

@@ -32,6 +32,7 @@ typedef unsigned int gfp_t;
 /* Arithmetic */
 
 #define BIT(n)			(1UL << (n))
+#define BIT_ULL(n)		(1ULL << (n))
 #define ALIGN_DOWN(x, a)	((x) & ~((typeof(x))(a) - 1))
 #define ALIGN(x, a)		ALIGN_DOWN((x) + (a) - 1, a)
 #define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
@@ -144,7 +145,7 @@ void free_after_readers(void *memory);
 
 extern __thread int shim_cpu;
 
-#define alloc_percpu(type)	calloc(sizeof(type[NR_CPUS]), 1)
+#define alloc_percpu(type)	kvcalloc(NR_CPUS, sizeof(type), GFP_KERNEL)
 #define free_percpu		free
 #define per_cpu_ptr(p, cpu)	(&(p)[cpu])
 #define raw_cpu_ptr(p)		per_cpu_ptr(p, shim_cpu)
@@ -172,7 +173,11 @@ struct percpu_counter {
 
 enum { GFP_KERNEL, GFP_NOWAIT, __GFP_NOWARN = 2, __GFP_MEMALLOC = 4, __GFP_HIGHMEM = 8 };
 
-struct page;
+/* A few have numbers too large for a handle. */
+struct page {
+	u64 pfn;
+	void *bytes;
+};
 
 extern atomic_t shim_pages;		/* allocated now */
 extern __thread int shim_mapped;	/* kmap_local_page() not yet undone */
@@ -181,12 +186,16 @@ extern __thread int shim_fail_one_in;	/* of the allocations that cannot wait */
 void *kzalloc(size_t size, gfp_t gfp);
 struct page *alloc_page(gfp_t gfp);
 void __free_page(struct page *page);
+struct page *pfn_to_page(u64 pfn);
 
 #define kvzalloc		kzalloc
 #define kvcalloc(n, size, gfp)	kzalloc((n) * (size), gfp)
 #define kfree			free
 #define kvfree			free
-#define kmap_local_page(page)	(shim_mapped++, (void *)(page))
+#define kmap_local_page(page)	(shim_mapped++, (page)->bytes)
+#define page_to_pfn(page)	((page)->pfn)
+#define memcpy_to_page(page, at, src, n)	memcpy((page)->bytes + (at), src, n)
+#define memcpy_from_page(dst, page, at, n)	memcpy(dst, (page)->bytes + (at), n)
 #define kunmap_local(address)	((void)(address), shim_mapped--)
 
 /* An xarray that is a plain array. */
