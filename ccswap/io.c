@@ -143,7 +143,7 @@ static void ask_ahead(struct ccs_device *dev, struct ccs_io *io)
 
 	/* swapoff marks itself so. Little else does, and this is only a hint. */
 	if (oom_task_origin(current) && ccs_device_is_swap(dev))
-		ccs_writeback_note_swapoff(dev->backing);
+		ccs_cleaner_note_swapoff(dev->backing);
 }
 
 /* What came with other pages, or came wrong once, is asked for again by itself. */

@@ -266,7 +266,9 @@ void ccs_mover_detour(const struct ccs_mover *mover, u32 window, u32 cutoff,
 struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
 				const struct ccs_recipe *recipe)
 {
-	struct ccs_mover *mover = kzalloc(sizeof(*mover), GFP_KERNEL);
+	/* No program should be killed for this. */
+	gfp_t gfp = GFP_KERNEL | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
+	struct ccs_mover *mover = kzalloc(sizeof(*mover), gfp);
 	size_t bytes = recipe->pages * PAGE_SIZE;
 
 	if (!mover)
@@ -274,9 +276,9 @@ struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
 	mover->dev = dev;
 	mover->name = name;
 	mover->recipe = *recipe;
-	mover->encoder = ccs_codecs[recipe->codec]->new_encoder(recipe->level, bytes);
-	mover->plain = kvmalloc(bytes, GFP_KERNEL);
-	mover->group = kvmalloc(CCS_GROUP_BOUND(bytes), GFP_KERNEL);
+	mover->encoder = ccs_codecs[recipe->codec]->new_encoder(recipe->level, bytes, gfp);
+	mover->plain = kvmalloc(bytes, gfp);
+	mover->group = kvmalloc(CCS_GROUP_BOUND(bytes), gfp);
 	if (!mover->encoder || !mover->plain || !mover->group) {
 		ccs_mover_free(mover);
 		return NULL;

@@ -42,7 +42,7 @@ static int add_codec(struct ccs_stream *stream, enum ccs_codec_id id)
 {
 	const struct ccs_codec *codec = ccs_codecs[id];
 
-	stream->encoders[id] = codec->new_encoder(0, PAGE_SIZE);
+	stream->encoders[id] = codec->new_encoder(0, PAGE_SIZE, GFP_KERNEL);
 	if (!stream->encoders[id])
 		return -ENOMEM;
 	if (!codec->new_decoder)

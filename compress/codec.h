@@ -40,7 +40,7 @@ struct ccs_codec {
 	const char *module;
 	bool needs_stable_input;
 	bool (*present)(void);
-	void *(*new_encoder)(int level, size_t max_len);
+	void *(*new_encoder)(int level, size_t max_len, gfp_t gfp);
 	void *(*new_decoder)(void);
 	size_t (*encode)(void *encoder, const void *src, size_t len, void *dst);
 	bool (*decode)(void *decoder, const void *src, size_t len, void *dst,

@@ -13,9 +13,9 @@ static bool lz4_present(void)
 	return LZ4_compress_default && LZ4_decompress_safe;
 }
 
-static void *lz4_new_encoder(int level, size_t max_len)
+static void *lz4_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
-	return kvmalloc(LZ4_MEM_COMPRESS, GFP_KERNEL);
+	return kvmalloc(LZ4_MEM_COMPRESS, gfp);
 }
 
 static size_t lz4_encode(void *encoder, const void *src, size_t len, void *dst)

@@ -13,9 +13,9 @@ static bool lzo_present(void)
 	return lzo1x_1_compress && lzo1x_decompress_safe;
 }
 
-static void *lzo_new_encoder(int level, size_t max_len)
+static void *lzo_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
-	return kvmalloc(LZO1X_1_MEM_COMPRESS, GFP_KERNEL);
+	return kvmalloc(LZO1X_1_MEM_COMPRESS, gfp);
 }
 
 static size_t lzo_encode(void *encoder, const void *src, size_t len, void *dst)

@@ -32,11 +32,11 @@ static bool zstd_present(void)
 	return zstd_compress_cctx && zstd_decompress_dctx;
 }
 
-static void *zstd_new_encoder(int level, size_t max_len)
+static void *zstd_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
 	zstd_parameters params = zstd_get_params(level ?: DEFAULT_LEVEL, max_len);
 	size_t size = zstd_cctx_workspace_bound(&params.cParams);
-	struct encoder *e = kvzalloc(struct_size(e, workspace, size), GFP_KERNEL);
+	struct encoder *e = kvzalloc(struct_size(e, workspace, size), gfp);
 
 	if (!e)
 		return NULL;

@@ -3,6 +3,7 @@
 #define CCS_BACKING_H
 
 #include "ccswap/compat.h"
+#include "cleaner.h"
 #include "fetch.h"
 #include "space.h"
 #include "writeback.h"
@@ -15,6 +16,7 @@
  * @key: goes into each record's check, so that no earlier device's record passes.
  * @space: the map.
  * @writeback: the way out.
+ * @cleaner: makes free segments.
  * @fetcher: the way back.
  */
 struct ccs_backing {
@@ -24,6 +26,7 @@ struct ccs_backing {
 	u64 key;
 	struct ccs_space space;
 	struct ccs_writeback writeback;
+	struct ccs_cleaner cleaner;
 	struct ccs_fetcher fetcher;
 };
 

@@ -105,13 +105,16 @@ int ccs_space_victim(struct ccs_space *space)
 	return best;
 }
 
-/* Give the shunned another chance, in case the disk's trouble has passed. */
-void ccs_space_forgive(struct ccs_space *space)
+bool ccs_space_forgive(struct ccs_space *space)
 {
+	bool any = false;
 	u32 i;
 
-	for (i = 0; i < space->count; i++)
+	for (i = 0; i < space->count; i++) {
+		any |= space->segments[i].shunned;
 		space->segments[i].shunned = false;
+	}
+	return any;
 }
 
 u32 ccs_space_take_stale(struct ccs_space *space, u32 most, u32 *first)

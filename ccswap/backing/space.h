@@ -70,7 +70,9 @@ bool ccs_space_put(struct ccs_space *space, u32 segment, u32 bytes);
 
 /* The segment that is cheapest to clean, or -ENOSPC if none is worth it. */
 int ccs_space_victim(struct ccs_space *space);
-void ccs_space_forgive(struct ccs_space *space);
+
+/* Give the shunned another chance. Returns whether there were any. */
+bool ccs_space_forgive(struct ccs_space *space);
 
 /* Take a run of up to @most segments to discard. Returns its length. */
 u32 ccs_space_take_stale(struct ccs_space *space, u32 most, u32 *first);

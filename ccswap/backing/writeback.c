@@ -1,21 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* When the backing is written, cleaned and discarded, and what happens if it fails. */
+/* When the backing is written and discarded, and what happens if it fails. */
 #include <linux/sched/mm.h>
 #include <linux/sched/signal.h>
 
 #include "backing.h"
 #include "ccswap/device.h"
-#include "recall.h"
 
 /* Segments in one turn. The freezer, and whoever wants the lock, wait for a turn. */
 #define TURN		16
-
-/* Cleaning starts with this many segments free, to be written if RAM runs out. */
-#define RESERVE		2
-
-/* After this many cleanings, the backing is full unless they gained this much. */
-#define CLEANINGS	32
-#define LEAST_GAIN	(CCS_SEGMENT_SIZE / 4)
 
 /* Long enough for a disk to spin up, and shorter than the freezer's patience. */
 #define STALL_TIME	(15 * HZ)
@@ -24,17 +16,17 @@
 #define LAST_BACKOFF	(30 * HZ)
 
 #define THROTTLE_TIME	(HZ / 10)
-#define SWAPOFF_TIME	(HZ / 2)
+#define POLL_TIME	(HZ / 100)
+#define EVERYTHING	(S64_MAX / 2)
 #define DISCARD_DELAY	HZ
 #define DISCARD_MOST	256
 
 /* Bits in ccs_writeback.flags. */
 enum {
 	WAITERS,	/* a parked write needs a batch written */
-	FAILING,	/* the last write failed */
+	FAILING,	/* the disk has failed, and is being left alone for a while */
 	STALLED,	/* the disk has kept a write waiting too long */
-	FULL,		/* cleaning no longer pays */
-	SWAPOFF,
+	REPORTED,	/* no write has succeeded since the log told of a failure */
 	STOPPED,
 };
 
@@ -53,19 +45,6 @@ void ccs_writeback_start(struct ccs_backing *backing)
 		queue_delayed_work(wb->wq, &wb->work, 0);
 }
 
-static u64 live_bytes(struct ccs_backing *backing)
-{
-	return ccs_stat_read(backing->dev->stats, CCS_STAT_BACKING_USED);
-}
-
-static bool can_clean(struct ccs_backing *backing)
-{
-	struct ccs_writeback *wb = &backing->writeback;
-
-	return !test_bit(FULL, &wb->flags) ||
-	       live_bytes(backing) + LEAST_GAIN <= atomic64_read(&wb->full_at);
-}
-
 const char *ccs_writeback_trouble(struct ccs_backing *backing)
 {
 	struct ccs_writeback *wb = &backing->writeback;
@@ -74,7 +53,7 @@ const char *ccs_writeback_trouble(struct ccs_backing *backing)
 		return "failing";
 	if (test_bit(STALLED, &wb->flags))
 		return "stalled";
-	return ccs_space_nr_free(&backing->space) || can_clean(backing) ? NULL : "full";
+	return ccs_space_nr_free(&backing->space) || ccs_cleaner_can(backing) ? NULL : "full";
 }
 
 bool ccs_writeback_has_work(struct ccs_backing *backing)
@@ -131,7 +110,6 @@ static void announce(struct ccs_backing *backing)
 	clear_bit(STALLED, &wb->flags);
 	clear_bit(WAITERS, &wb->flags);
 	wake_up_all(&wb->progress);
-	ccs_squeeze_start(backing->dev);
 	ccs_park_retry(backing->dev);
 }
 
@@ -139,10 +117,10 @@ static void note_failure(struct ccs_backing *backing)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 
-	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_ERRORS, 1);
-	if (!test_and_set_bit(FAILING, &wb->flags)) {
+	set_bit(FAILING, &wb->flags);
+	if (!test_and_set_bit(REPORTED, &wb->flags)) {
 		ccs_log_ratelimited(KERN_ERR, backing->dev,
-				    "the backing failed a write; nothing is lost, and pages stay in RAM until it works again\n");
+				    "the backing is failing; nothing is lost, and pages stay in RAM until it works again\n");
 		wb->backoff = FIRST_BACKOFF;
 	}
 	wb->retry_at = jiffies + wb->backoff;
@@ -160,10 +138,13 @@ static int finish_oldest(struct ccs_backing *backing)
 		return -EINTR;
 	wb->oldest = (wb->oldest + 1) % CCS_BATCHES;
 	if (gained < 0) {
+		ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_ERRORS, 1);
 		note_failure(backing);
 	} else {
-		wb->gained += gained;
-		if (test_and_clear_bit(FAILING, &wb->flags))
+		ccs_cleaner_note_write(backing, gained);
+		ccs_squeeze_start(backing->dev);
+		clear_bit(FAILING, &wb->flags);
+		if (test_and_clear_bit(REPORTED, &wb->flags))
 			ccs_log_ratelimited(KERN_NOTICE, backing->dev, "the backing works again\n");
 	}
 	announce(backing);
@@ -190,59 +171,6 @@ static struct ccs_batch *idle_batch(struct ccs_writeback *wb)
 	return NULL;
 }
 
-static void give_up_cleaning(struct ccs_backing *backing)
-{
-	struct ccs_writeback *wb = &backing->writeback;
-
-	atomic64_set(&wb->full_at, live_bytes(backing));
-	set_bit(FULL, &wb->flags);
-	ccs_space_forgive(&backing->space);
-}
-
-/* Returns 0 if @segment is free now, or why not. */
-static int recall(struct ccs_backing *backing, struct ccs_batch *batch, u32 segment)
-	__must_hold(&backing->writeback.lock)
-{
-	struct ccs_stats __percpu *stats = backing->dev->stats;
-	long lost = ccs_recall(batch, segment);
-
-	if (lost == -ENOMEM)
-		return lost;
-	backing->writeback.gained -= max(lost, 0L);
-	WRITE_ONCE(backing->writeback.progress_at, jiffies);
-	if (!ccs_space_pages(&backing->space, segment))
-		return 0;
-	ccs_stat_add(stats, lost < 0 ? CCS_STAT_BACKING_ERRORS : CCS_STAT_CHECKSUM_ERRORS, 1);
-	backing->space.segments[segment].shunned = true;
-	return -EIO;
-}
-
-/* One segment cleaned for each written, so the pool grows by no more than one. */
-static void clean(struct ccs_backing *backing, struct ccs_batch *batch)
-	__must_hold(&backing->writeback.lock)
-{
-	struct ccs_writeback *wb = &backing->writeback;
-	int victim;
-
-	if (ccs_space_nr_free(&backing->space) > RESERVE || !can_clean(backing))
-		return;
-	if (test_and_clear_bit(FULL, &wb->flags) || wb->cleaned == CLEANINGS) {
-		bool futile = wb->cleaned == CLEANINGS && wb->gained < LEAST_GAIN;
-
-		wb->cleaned = 0;
-		wb->gained = 0;
-		if (futile) {
-			give_up_cleaning(backing);
-			return;
-		}
-	}
-	victim = ccs_space_victim(&backing->space);
-	if (victim < 0)
-		give_up_cleaning(backing);
-	else if (recall(backing, batch, victim) != -ENOMEM)
-		wb->cleaned++;
-}
-
 /* How much may be written now, in one batch. Whatever is @needed goes ahead. */
 static u32 allowance(struct ccs_writeback *wb, bool needed)
 {
@@ -251,20 +179,28 @@ static u32 allowance(struct ccs_writeback *wb, bool needed)
 	return round_down(min_t(u64, left, CCS_SEGMENT_SIZE), PAGE_SIZE);
 }
 
-/* Returns 0, -EDQUOT, -ENOSPC, or -ENODATA if no page could be had. */
+/* Returns 0, -EDQUOT, -ENOSPC, -EIO, or -ENODATA if no page could be had. */
 static int send(struct ccs_backing *backing, struct ccs_batch *batch, struct ccs_order *order,
 		u32 room)
 	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
+	long recalled;
 	u32 bytes;
 
 	if (!room)
 		return -EDQUOT;
-	order->tight = ccs_space_nr_free(&backing->space) <= RESERVE;
-	clean(backing, batch);
-	if (ccs_batch_open(batch, room))
-		return -ENOSPC;
+	order->tight = ccs_cleaner_is_due(backing);
+	recalled = ccs_clean(batch);
+	/* What cleaning has put in the pool must leave it again, on top of the order. */
+	order->bytes += max(recalled, 0L);
+	if (ccs_batch_open(batch, room)) {
+		if (recalled != -EIO)
+			return -ENOSPC;
+		note_failure(backing);
+		announce(backing);
+		return -EIO;
+	}
 	ccs_gather(&wb->gather, batch, order);
 	bytes = ccs_batch_submit(batch);
 	ccs_stat_add(backing->dev->stats, CCS_STAT_OVER_BUDGET,
@@ -280,7 +216,7 @@ static int send_for_room(struct ccs_backing *backing, struct ccs_batch *batch)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 	struct ccs_device *dev = backing->dev;
-	struct ccs_order order = { .bytes = S64_MAX, .newest = ccs_age_now(&dev->ages) };
+	struct ccs_order order = { .bytes = EVERYTHING, .newest = ccs_age_now(&dev->ages) };
 	u32 leaving = bytes_in_flight(wb);
 	enum ccs_need need = ccs_need_after(dev, ccs_pool_slack(dev->pool) + leaving);
 	bool waiters = test_bit(WAITERS, &wb->flags) && !leaving;
@@ -307,7 +243,7 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 
 		/* A disk that has failed is tried with one write at a time. */
 		if (!batch || (oldest->in_flight && (completion_done(&oldest->done) ||
-						     test_bit(FAILING, &wb->flags)))) {
+						     test_bit(REPORTED, &wb->flags)))) {
 			finished = finish_oldest(backing);
 			continue;
 		}
@@ -320,47 +256,43 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 	while (finished != -EINTR && wb->batches[wb->oldest].in_flight) {
 		finished = finish_oldest(backing) ?: finished;
 		/* That may have been all that stood in the way. */
-		if (err != -EDQUOT)
+		if (err != -EDQUOT && err != -EIO)
 			err = 0;
 	}
 	return finished ?: err;
 }
 
-/*
- * swapoff wants every page, in an order of its own. While there is room, whole
- * segments come back from the far end, and read-ahead serves the near one.
- */
-static bool recall_for_swapoff(struct ccs_backing *backing)
+static bool is_backing_off(struct ccs_writeback *wb)
+{
+	return test_bit(FAILING, &wb->flags) &&
+	       time_in_range_open(jiffies, wb->retry_at - LAST_BACKOFF, wb->retry_at);
+}
+
+/* When the worker is to come again by itself, after a turn that ended in @err. */
+static long next_turn(struct ccs_backing *backing, int err)
 	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
-	int count = 0;
 
-	if (!test_bit(SWAPOFF, &wb->flags) || !READ_ONCE(backing->dev->live))
-		return false;
-	while (count < TURN && time_is_after_jiffies(READ_ONCE(wb->swapoff_until))) {
-		if (!wb->recall_next || ccs_need(backing->dev) != CCS_PLENTY)
-			return false;
-		if (!ccs_space_pages(&backing->space, --wb->recall_next))
-			continue;
-		if (recall(backing, idle_batch(wb), wb->recall_next) == -ENOMEM)
-			return false;
-		count++;
-	}
-	if (count < TURN) {
-		clear_bit(SWAPOFF, &wb->flags);
-		wb->recall_next = backing->space.count;
-	}
-	return count == TURN;
-}
+	if (err == -EIO)
+		return max_t(long, wb->retry_at - jiffies, 1);
+	if (!err || !READ_ONCE(backing->dev->live))
+		return 0;
 
-void ccs_writeback_note_swapoff(struct ccs_backing *backing)
-{
-	struct ccs_writeback *wb = &backing->writeback;
-
-	WRITE_ONCE(wb->swapoff_until, jiffies + SWAPOFF_TIME);
-	set_bit(SWAPOFF, &wb->flags);
-	ccs_writeback_start(backing);
+	/* Nothing was written, so the disk has the benefit of the doubt. */
+	if (test_and_clear_bit(FAILING, &wb->flags))
+		ccs_writeback_note_free(backing);
+	if (err == -ENOSPC && ccs_cleaner_can(backing))
+		return POLL_TIME;
+	if (err == -ENOSPC)
+		announce(backing);
+	/* Whoever still waits will say so again. */
+	if (err == -ENODATA)
+		clear_bit(WAITERS, &wb->flags);
+	if (!ccs_clean_for_swapoff(idle_batch(wb), TURN))
+		return MAX_SCHEDULE_TIMEOUT;
+	WRITE_ONCE(wb->progress_at, jiffies);
+	return 0;
 }
 
 static void work(struct work_struct *work)
@@ -368,21 +300,15 @@ static void work(struct work_struct *work)
 	struct ccs_backing *backing = container_of(work, typeof(*backing), writeback.work.work);
 	struct ccs_writeback *wb = &backing->writeback;
 	unsigned int noio = memalloc_noio_save();
-	int err = -EIO;
+	long delay;
 
 	mutex_lock(&wb->lock);
-	if (!test_bit(FAILING, &wb->flags) || bytes_in_flight(wb) ||
-	    !time_in_range_open(jiffies, wb->retry_at - LAST_BACKOFF, wb->retry_at))
-		err = turn(backing, NULL);
-
-	if (err == -EIO)
-		queue_turn(wb, max_t(long, wb->retry_at - jiffies, 1));
-	else if ((!err && READ_ONCE(backing->dev->live)) || recall_for_swapoff(backing))
-		queue_turn(wb, 0);
-	if (err == -ENOSPC && !can_clean(backing))
-		announce(backing);
-	else if (err == -ENOSPC || (err == -ENODATA && test_bit(WAITERS, &wb->flags)))
-		queue_turn(wb, 1);
+	if (is_backing_off(wb) && !bytes_in_flight(wb))
+		delay = next_turn(backing, -EIO);
+	else
+		delay = next_turn(backing, turn(backing, NULL));
+	if (delay != MAX_SCHEDULE_TIMEOUT && READ_ONCE(backing->dev->live))
+		queue_turn(wb, delay);
 	mutex_unlock(&wb->lock);
 	memalloc_noio_restore(noio);
 }
@@ -403,7 +329,7 @@ int ccs_writeback_now(struct ccs_backing *backing, u64 bytes)
 	struct ccs_writeback *wb = &backing->writeback;
 	struct ccs_device *dev = backing->dev;
 	struct ccs_order order = {
-		.bytes = min_t(u64, bytes, S64_MAX), .newest = ccs_age_close(&dev->ages)
+		.bytes = min_t(u64, bytes, EVERYTHING), .newest = ccs_age_close(&dev->ages)
 	};
 	bool first = true;
 	unsigned int noio;
@@ -424,13 +350,13 @@ int ccs_writeback_now(struct ccs_backing *backing, u64 bytes)
 		memalloc_noio_restore(noio);
 		mutex_unlock(&wb->lock);
 
-		/* The worker finishes what a signal has left in flight. */
-		if (err == -EINTR)
+		/* The worker finishes what a signal has left in flight, and sees to retries. */
+		if (err == -EINTR || err == -EIO) {
 			queue_turn(wb, 0);
-		if (err == -EINTR || err == -EIO)
 			return err;
+		}
 		/* Another mover has the pages for the moment, or cleaning lacks memory. */
-		if (err == -ENODATA || (err == -ENOSPC && can_clean(backing))) {
+		if (err == -ENODATA || (err == -ENOSPC && ccs_cleaner_can(backing))) {
 			schedule_timeout_interruptible(1);
 			err = 0;
 		}
@@ -451,11 +377,12 @@ static void discard(struct work_struct *work)
 {
 	struct ccs_backing *backing = container_of(work, typeof(*backing), writeback.discard.work);
 	struct ccs_writeback *wb = &backing->writeback;
-	u32 first, count;
+	u32 first, count = 0;
 
 	mutex_lock(&wb->lock);
-	count = ccs_space_take_stale(&backing->space, DISCARD_MOST, &first);
-	if (count && !test_bit(FAILING, &wb->flags))
+	if (!test_bit(FAILING, &wb->flags))
+		count = ccs_space_take_stale(&backing->space, DISCARD_MOST, &first);
+	if (count)
 		blkdev_issue_discard(backing->opened.bdev, ccs_sector(first, 0),
 				     ccs_sector(count, 0), GFP_NOIO);
 	mutex_unlock(&wb->lock);
@@ -474,7 +401,6 @@ int ccs_writeback_init(struct ccs_backing *backing, int id)
 	mutex_init(&wb->lock);
 	ccs_budget_init(&wb->budget);
 	ccs_gather_reset(&wb->gather);
-	wb->recall_next = backing->space.count;
 	for (i = 0; i < CCS_BATCHES; i++)
 		if (ccs_batch_init(&wb->batches[i], backing, CCS_BY_BATCH + i))
 			return -ENOMEM;

@@ -21,15 +21,10 @@
  * @flags: see writeback.c.
  * @progress: woken whenever the disk has answered.
  * @progress_at: when it last did, in jiffies.
- * @swapoff_until: swapoff is taken to be running until then.
- * @full_at: with FULL, the live bytes on the backing at the time.
  * @budget: the limit on wear.
  * @lock: for the rest, and for being the one caller that space.h asks for.
  * @retry_at: with FAILING, when to try again.
  * @backoff: and how long to wait after that.
- * @cleaned: segments cleaned since @gained was last 0.
- * @gained: the live bytes that the backing has gained in that time.
- * @recall_next: swapoff has had every segment from here up.
  * @gather: chooses pages.
  * @oldest: the batch that was submitted first.
  * @batches: the writes.
@@ -41,15 +36,10 @@ struct ccs_writeback {
 	unsigned long flags;
 	wait_queue_head_t progress;
 	unsigned long progress_at;
-	unsigned long swapoff_until;
-	atomic64_t full_at;
 	struct ccs_budget budget;
 	struct mutex lock; /* see above */
 	unsigned long retry_at;
 	unsigned long backoff;
-	unsigned int cleaned;
-	s64 gained;
-	u32 recall_next;
 	struct ccs_gather gather;
 	unsigned int oldest;
 	struct ccs_batch batches[CCS_BATCHES];
@@ -69,7 +59,6 @@ void ccs_writeback_throttle(struct ccs_backing *backing);
 /* The rest do not sleep. */
 void ccs_writeback_start(struct ccs_backing *backing);
 void ccs_writeback_note_free(struct ccs_backing *backing);
-void ccs_writeback_note_swapoff(struct ccs_backing *backing);
 
 /* Why the backing cannot take pages now, or NULL if it can. */
 const char *ccs_writeback_trouble(struct ccs_backing *backing);

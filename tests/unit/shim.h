@@ -145,7 +145,7 @@ void free_after_readers(void *memory);
 
 extern __thread int shim_cpu;
 
-#define alloc_percpu(type)	kvcalloc(NR_CPUS, sizeof(type), GFP_KERNEL)
+#define alloc_percpu(thing)	calloc(NR_CPUS, sizeof(thing))
 #define free_percpu		free
 #define per_cpu_ptr(p, cpu)	(&(p)[cpu])
 #define raw_cpu_ptr(p)		per_cpu_ptr(p, shim_cpu)

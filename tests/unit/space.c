@@ -154,7 +154,8 @@ static void a_shunned_segment_is_no_victim_until_forgiven(void)
 	close_one(open_one(), 2);
 	space.segments[1].shunned = true;
 	EXPECT(ccs_space_victim(&space), ==, 2);
-	ccs_space_forgive(&space);
+	EXPECT(ccs_space_forgive(&space), ==, true);
+	EXPECT(ccs_space_forgive(&space), ==, false);
 	EXPECT(check_victim(), ==, 1);
 	ccs_space_exit(&space);
 }

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Which segments are recalled to the pool, and when that stops paying. */
+#include "backing.h"
+#include "ccswap/device.h"
+#include "recall.h"
+
+/* Cleaning starts with this many segments free, to be written if RAM runs out. */
+#define RESERVE		2
+
+/* For each write: one to make up for it, one to restore the reserve. */
+#define VICTIMS		2
+#define BAD_VICTIMS	3
+
+/* After this many cleanings, the backing is full unless they gained this much. */
+#define CLEANINGS	32
+#define LEAST_GAIN	(CCS_SEGMENT_SIZE / 4)
+
+/* How long it stays full if unreadable segments may be the reason. */
+#define FORGIVE_TIME	(10 * HZ)
+
+#define SWAPOFF_TIME	(HZ / 2)
+
+static s64 live_bytes(struct ccs_backing *backing)
+{
+	return ccs_stat_read(backing->dev->stats, CCS_STAT_BACKING_USED);
+}
+
+bool ccs_cleaner_is_due(struct ccs_backing *backing)
+{
+	return ccs_space_nr_free(&backing->space) <= RESERVE;
+}
+
+bool ccs_cleaner_can(struct ccs_backing *backing)
+{
+	struct ccs_cleaner *cleaner = &backing->cleaner;
+	unsigned long until = READ_ONCE(cleaner->full_until);
+	s64 full_at = atomic64_read(&cleaner->full_at);
+
+	return !full_at || live_bytes(backing) + LEAST_GAIN <= full_at ||
+	       (until && time_is_before_jiffies(until));
+}
+
+void ccs_cleaner_note_write(struct ccs_backing *backing, long gained)
+{
+	struct ccs_cleaner *cleaner = &backing->cleaner;
+
+	cleaner->gained += gained;
+	if (atomic64_read(&cleaner->full_at))
+		atomic64_add(gained, &cleaner->full_at);
+}
+
+static void give_up(struct ccs_backing *backing)
+{
+	struct ccs_cleaner *cleaner = &backing->cleaner;
+
+	WRITE_ONCE(cleaner->full_until,
+		   ccs_space_forgive(&backing->space) ? (jiffies + FORGIVE_TIME) | 1 : 0);
+	atomic64_set(&cleaner->full_at, live_bytes(backing) + 1);
+	cleaner->cleaned = 0;
+	cleaner->gained = 0;
+}
+
+/* Returns as ccs_recall(). A segment that will not empty is left alone afterwards. */
+static long recall(struct ccs_batch *batch, u32 segment)
+{
+	struct ccs_backing *backing = batch->backing;
+	long lost = ccs_recall(batch, segment);
+
+	lockdep_assert_held(&backing->writeback.lock);
+	backing->cleaner.gained -= max(lost, 0L);
+	if (lost != -ENOMEM && ccs_space_pages(&backing->space, segment)) {
+		ccs_stat_add(backing->dev->stats,
+			     lost < 0 ? CCS_STAT_BACKING_ERRORS : CCS_STAT_CHECKSUM_ERRORS, 1);
+		backing->space.segments[segment].shunned = true;
+	}
+	return lost;
+}
+
+/* Groups may carry their dead with them, so only the outcome shows what is gained. */
+static bool is_futile(struct ccs_cleaner *cleaner)
+{
+	if (cleaner->cleaned < CLEANINGS)
+		return false;
+	if (cleaner->gained < LEAST_GAIN)
+		return true;
+	cleaner->cleaned = 0;
+	cleaner->gained = 0;
+	return false;
+}
+
+long ccs_clean(struct ccs_batch *batch)
+{
+	struct ccs_backing *backing = batch->backing;
+	struct ccs_cleaner *cleaner = &backing->cleaner;
+	int good = 0, bad = 0, victim;
+	long recalled = 0, lost;
+
+	while (good < VICTIMS && bad < BAD_VICTIMS && ccs_cleaner_is_due(backing) &&
+	       ccs_cleaner_can(backing)) {
+		atomic64_set(&cleaner->full_at, 0);
+		victim = is_futile(cleaner) ? -ENOSPC : ccs_space_victim(&backing->space);
+		if (victim < 0) {
+			give_up(backing);
+			break;
+		}
+		lost = recall(batch, victim);
+		if (lost == -ENOMEM)
+			break;
+		if (lost < 0) {
+			bad++;
+			continue;
+		}
+		recalled += lost;
+		cleaner->cleaned++;
+		good++;
+	}
+	return bad && !good ? -EIO : recalled;
+}
+
+static bool swapoff_is_running(struct ccs_cleaner *cleaner)
+{
+	unsigned long until = READ_ONCE(cleaner->swapoff_until);
+
+	return time_in_range_open(jiffies, until - SWAPOFF_TIME, until);
+}
+
+void ccs_cleaner_note_swapoff(struct ccs_backing *backing)
+{
+	struct ccs_cleaner *cleaner = &backing->cleaner;
+
+	if (!swapoff_is_running(cleaner))
+		atomic_set(&cleaner->swapoff_next, backing->space.count);
+	WRITE_ONCE(cleaner->swapoff_until, jiffies + SWAPOFF_TIME);
+	ccs_writeback_start(backing);
+}
+
+/*
+ * swapoff wants every page, in an order of its own. While there is room, whole
+ * segments come back from the far end, and read-ahead serves the near one.
+ */
+bool ccs_clean_for_swapoff(struct ccs_batch *batch, int most)
+{
+	struct ccs_backing *backing = batch->backing;
+	struct ccs_cleaner *cleaner = &backing->cleaner;
+	int segment;
+
+	while (most && swapoff_is_running(cleaner) && ccs_need(backing->dev) == CCS_PLENTY) {
+		segment = atomic_dec_if_positive(&cleaner->swapoff_next);
+		if (segment < 0)
+			break;
+		if (!ccs_space_pages(&backing->space, segment))
+			continue;
+		if (recall(batch, segment) < 0)
+			break;
+		most--;
+	}
+	return !most;
+}
