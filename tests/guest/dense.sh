@@ -307,6 +307,7 @@ test_idle_module_wakes_nothing() {
 	put "$TRACING/buffer_size_kb" 64
 	at_exit put "$event" 0
 	put "$event" 1
+	load_codecs
 	load size=8M dense_after=1
 	blocks "$DEV" write 0 256 mixed 1 write 256 64 random 1 discard-odd 0 128
 	eventually expect_counter fast_pages -le 8
