@@ -26,6 +26,11 @@ class Record:
         """With instruction counting on, a nanosecond that is not idle is one instruction."""
         return self["elapsed_ns"] - self["idle_ns"]
 
+    @property
+    def seconds(self) -> float:
+        """Without instruction counting, this is the host's time too."""
+        return self["elapsed_ns"] / 1e9
+
 
 @dataclass(frozen=True)
 class Results:

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # Sourced by the guest half of each measure: ccswap and its peers behind the same verbs.
-# A driver DRIVER provides /dev/DRIVER0 and the functions DRIVER_create, _destroy and _usage.
+# A driver DRIVER provides /dev/DRIVER0 and the functions DRIVER_create and _destroy.
+# One with a pool of its own has _usage, and one that can write it to a disk has _pages_out.
 
 set -euo pipefail
 shopt -s inherit_errexit
@@ -16,6 +17,8 @@ fi
 DRIVERS=(ccswap zram)
 SCRATCH=$(mktemp -d)
 CCSWAP=/sys/block/ccswap0/ccswap
+ZSWAP=/sys/module/zswap/parameters
+DISK=/dev/vda
 
 # record NAME=VALUE...: one line of results for the host.
 record() {
@@ -38,7 +41,17 @@ free_bytes() {
 	     END { printf "%.0f\n", kib * 1024 }' /proc/meminfo /proc/zoneinfo
 }
 
-# ccswap_create SIZE CODEC [SETTING...]; the peers ignore the settings.
+# setting NAME DEFAULT [SETTING...]: prints the value that the settings give to NAME.
+setting() {
+	local pair value=$2
+
+	for pair in "${@:3}"; do
+		[[ $pair != "$1"=* ]] || value=${pair#*=}
+	done
+	echo "$value"
+}
+
+# ccswap_create SIZE CODEC [SETTING...]; a peer ignores the settings that it has no match for.
 ccswap_create() {
 	echo "id=0 size=$1 compressor=$2 ${*:3}" > /sys/class/ccswap-control/add
 }
@@ -51,7 +64,19 @@ ccswap_usage() {
 	echo "compressed=$(< $CCSWAP/stats/compressed_bytes) used=$(< $CCSWAP/stats/mem_used_bytes)"
 }
 
+ccswap_pages_out() {
+	cat $CCSWAP/stats/backing_pages
+}
+
+ccswap_write_back() {
+	echo all > $CCSWAP/writeback
+}
+
 zram_create() {
+	local backing
+
+	backing=$(setting backing '' "${@:3}")
+	[[ ! $backing ]] || echo "$backing" > /sys/block/zram0/backing_dev
 	echo "$2" > /sys/block/zram0/comp_algorithm
 	echo "$1" > /sys/block/zram0/disksize
 }
@@ -69,6 +94,15 @@ zram_usage() {
 	echo "compressed=$compressed used=$used"
 }
 
+zram_pages_out() {
+	awk '{ print $3 }' /sys/block/zram0/bd_stat
+}
+
+zram_write_back() {
+	echo all > /sys/block/zram0/idle
+	echo idle > /sys/block/zram0/writeback
+}
+
 # Prints the size of an entry in zram's table, which mm_stat leaves out and kernels differ on.
 zram_slot_bytes() {
 	local size kib=()
@@ -82,11 +116,55 @@ zram_slot_bytes() {
 	echo $(((kib[1] - kib[0] + 128) / 256))
 }
 
+# Plain swap on the whole disk.
+disk_create() {
+	ln -s $DISK /dev/disk0
+}
+
+disk_destroy() {
+	rm /dev/disk0
+}
+
+# In front of the whole disk. pool_max must be a percentage; 20 is the kernel's default.
+zswap_create() {
+	local share
+
+	share=$(setting pool_max 20% "${@:3}")
+	echo "$2" > $ZSWAP/compressor
+	echo "${share%\%}" > $ZSWAP/max_pool_percent
+	echo Y > $ZSWAP/enabled
+	ln -s $DISK /dev/zswap0
+}
+
+zswap_destroy() {
+	echo N > $ZSWAP/enabled
+	rm /dev/zswap0
+}
+
+# Those that it wrote back and those that it turned away, since the guest started.
+zswap_pages_out() {
+	awk '$1 == "pswpout" { print $2 }' /proc/vmstat
+}
+
+# zram above a disk: the disk is a second swap area, which takes what comes once zram is full.
+stacked_create() {
+	zram_create "$1" "$2"
+	ln -s zram0 /dev/stacked0
+	mkswap -q $DISK
+	swapon $DISK
+}
+
+stacked_destroy() {
+	swapoff $DISK
+	rm /dev/stacked0
+	zram_destroy
+}
+
 # stored_counter DRIVER: the file that begins with the bytes stored, uncompressed.
 stored_counter() {
 	case $1 in
 	ccswap) echo $CCSWAP/stats/stored_bytes ;;
-	zram) echo /sys/block/zram0/mm_stat ;;
+	zram | stacked) echo /sys/block/zram0/mm_stat ;;
 	esac
 }
 
@@ -101,17 +179,17 @@ checked_workload() {
 # swap_on DRIVER: zram does best without read-ahead; the others get the kernel's default.
 swap_on() {
 	case $1 in
-	zram) echo 0 ;;
+	zram | stacked) echo 0 ;;
 	*) echo "$DEFAULT_PAGE_CLUSTER" ;;
 	esac > /proc/sys/vm/page-cluster
-	mkswap "/dev/${1}0" > /dev/null
-	swapon "/dev/${1}0"
+	mkswap -q "/dev/${1}0"
+	swapon -p 100 "/dev/${1}0"
 }
 
 DEFAULT_PAGE_CLUSTER=$(< /proc/sys/vm/page-cluster)
 cp .build/bench/workload "$SCRATCH"
 # zswap would take the pages before either device saw them.
-echo N > /sys/module/zswap/parameters/enabled
+echo N > $ZSWAP/enabled
 modprobe -a lz4_compress zram
 # Built in on some kernels, where modprobe may not know the name.
 modprobe -q zstd_compress || true

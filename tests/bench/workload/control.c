@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Requests to the kernel, made between steps or on the clock. */
+/* Requests to the kernel or the caller, made between steps or on the clock. */
 
 #include <err.h>
 #include <errno.h>
@@ -37,4 +37,13 @@ void trigger(const char *path)
 	errno = write_text(path, "1");
 	if (errno)
 		err(1, "%s", path);
+}
+
+void await_caller(void)
+{
+	static const char line[] = "paused\n";
+	char reply;
+
+	if (write(STDOUT_FILENO, line, strlen(line)) < 0 || read(STDIN_FILENO, &reply, 1) != 1)
+		errx(1, "the caller has gone");
 }

@@ -28,8 +28,8 @@ static const char usage[] =
 	"  --watch FILE    report the mean of this counter during the touches\n"
 	"  --check         compare every page at the end, off the clock\n"
 	"  --latency       time each touch\n"
-	"steps: fill, random, in-order, shuffled, hot-cold, free-half, settle, evict,\n"
-	"       or the absolute path of an action's file\n";
+	"steps: fill, random, in-order, shuffled, hot-cold, overwrite, free-half,\n"
+	"       settle, evict, pause, or the absolute path of an action's file\n";
 
 static const struct medium *medium = &memory_medium;
 static struct area area;
@@ -118,6 +118,19 @@ static void fill(void)
 	}
 }
 
+/* Whole pages at random, unread, so that a slow disk's reads do not set the pace. */
+static void overwrite(void)
+{
+	for (size_t touch = 0; touch < touches; touch++) {
+		size_t index = pick_random(touch);
+
+		if (area.writes[index] == DISCARDED)
+			continue;
+		area.writes[index]++;
+		medium->fill(&area, index);
+	}
+}
+
 /* In random order too: a sweep would spare compaction from meeting a place twice. */
 static void free_half(void)
 {
@@ -148,12 +161,16 @@ static void run_step(const char *step)
 		touch_pages(pick_shuffled);
 	else if (!strcmp(step, "hot-cold"))
 		touch_pages(pick_hot_cold);
+	else if (!strcmp(step, "overwrite"))
+		overwrite();
 	else if (!strcmp(step, "free-half"))
 		free_half();
 	else if (!strcmp(step, "settle"))
 		sleep(SETTLE_SECONDS);
 	else if (!strcmp(step, "evict"))
 		evict_everything();
+	else if (!strcmp(step, "pause"))
+		await_caller();
 	else if (step[0] == '/')
 		trigger(step);
 	else

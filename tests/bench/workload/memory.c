@@ -36,6 +36,7 @@ static void memory_open(struct area *area)
 static void memory_fill(struct area *area, size_t index)
 {
 	memory[index] = *original(area, index);
+	memory[index].words[0] = first_word(area, index);
 }
 
 static void memory_touch(struct area *area, size_t index, bool write)

@@ -65,4 +65,7 @@ void evict_everything(void);
 /* Write 1 to a sysfs file. */
 void trigger(const char *path);
 
+/* Print "paused", and wait for a byte of input. */
+void await_caller(void);
+
 #endif
