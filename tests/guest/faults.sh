@@ -109,3 +109,12 @@ test_device_agrees_with_the_model_while_allocations_fail() {
 	expect_injected failslab 10
 	expect_injected fail_page_alloc 10
 }
+
+test_device_with_a_backing_agrees_with_the_model_while_allocations_fail() {
+	load_backed 4 size=4M dense_after=120
+	inject failslab 10
+	inject fail_page_alloc 10
+	model "$DEV" "$SYS" 5 250 short-of-memory
+	expect_injected failslab 10
+	expect_injected fail_page_alloc 10
+}

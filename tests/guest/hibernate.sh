@@ -32,18 +32,35 @@ test_hibernation_image_is_refused() {
 
 test_hibernating_to_another_partition_keeps_swapped_pages() {
 	load_as_swap
-	mkswap /dev/vda
-	swapon /dev/vda
+	mkswap "$EXTRA_DISK"
+	swapon "$EXTRA_DISK"
 	start_program private 8 mixed
 	evict
 	step wander
 	# The smallest image, so that hibernation itself has to swap.
 	put /sys/power/image_size 0
-	hibernate_to /dev/vda
+	hibernate_to "$EXTRA_DISK"
 	# The disk's counters went back in time with the rest of memory; its contents did not.
-	expect_error 'expected 0000' blocks /dev/vda check 1 16384 zero 0
+	expect_error 'expected 0000' blocks "$EXTRA_DISK" check 1 16384 zero 0
 	expect_no_failures
 	step check
 	evict
 	check_from_swap
+}
+
+test_hibernating_to_another_partition_keeps_pages_on_the_backing() {
+	format "$DISK"
+	load_as_swap backing="$DISK" pool_max=2M
+	mkswap "$EXTRA_DISK"
+	swapon "$EXTRA_DISK"
+	start_program private 8 random
+	evict
+	step wander
+	expect_counter backing_pages -ge 512
+	put /sys/power/image_size 0
+	hibernate_to "$EXTRA_DISK"
+	step check
+	evict
+	check_from_swap
+	expect_no_errors
 }

@@ -17,3 +17,10 @@ test_device_agrees_with_the_model() {
 test_device_agrees_with_the_model_with_only_built_in_codecs() {
 	agrees_with_model 2
 }
+
+# The least backing, so that it is cleaned all the time.
+test_device_with_a_backing_agrees_with_the_model() {
+	load_backed 4 size=4M dense_after=120
+	model "$DEV" "$SYS" 4 "$(scaled 1200)"
+	expect_counter backing_written_bytes -ge "$MIB"
+}

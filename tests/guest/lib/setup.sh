@@ -11,6 +11,8 @@
 . "$REPO/tests/guest/lib/memory.sh"
 # shellcheck source=tests/guest/lib/hold.sh
 . "$REPO/tests/guest/lib/hold.sh"
+# shellcheck source=tests/guest/lib/backing.sh
+. "$REPO/tests/guest/lib/backing.sh"
 # shellcheck source=tests/guest/lib/debug.sh
 . "$REPO/tests/guest/lib/debug.sh"
 

@@ -8,9 +8,11 @@
  * go on when the device has taken all the rest.
  */
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/fs.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -68,6 +70,43 @@ static void check_range(const struct range *r)
 		for (size_t i = 0; i < batch_at(r, page); i++)
 			pattern_check(buffer + i * PAGE_BYTES, r->pattern, page + i, r->seed);
 	}
+}
+
+/* Writes each page once, in an order that follows from the seed. */
+static void scatter(const struct range *r)
+{
+	uint64_t count = r->end - r->first, dice = r->seed;
+	uint64_t *left = calloc(count, sizeof(*left));
+
+	if (!left)
+		err(1, "no memory");
+	for (uint64_t i = 0; i < count; i++)
+		left[i] = r->first + i;
+	while (count) {
+		uint64_t *pick = &left[next_random(&dice) % count];
+
+		if (!write_pages(r, *pick, 1))
+			err(1, "write of page %lu", *pick);
+		*pick = left[--count];
+	}
+	free(left);
+}
+
+/* A page may fail to read, but may not read wrong. */
+static void count_unreadable(const struct range *r)
+{
+	uint64_t count = 0;
+
+	for (uint64_t page = r->first; page < r->end; page++) {
+		memset(buffer, 0xa5, PAGE_BYTES);
+		if (pread(device, buffer, PAGE_BYTES, page * PAGE_BYTES) == PAGE_BYTES)
+			pattern_check(buffer, r->pattern, page, r->seed);
+		else if (errno == EIO)
+			count++;
+		else
+			err(1, "read of page %lu", page);
+	}
+	printf("%lu\n", count);
 }
 
 static void write_until_refused(const struct range *r)
@@ -140,6 +179,8 @@ static const struct step {
 } steps[] = {
 	{ "write", write_range, true },
 	{ "check", check_range, true },
+	{ "scatter", scatter, true },
+	{ "count-unreadable", count_unreadable, true },
 	{ "write-until-refused", write_until_refused, true },
 	{ "overwrite-until-refused", overwrite_until_refused, true },
 	{ "check-even", check_even, true },

@@ -40,13 +40,15 @@ struct run {
 };
 
 /* Every live page is in one of these. */
-static const char *const states[] = { "same_pages", "fast_pages", "raw_pages", "dense_pages" };
+static const char *const states[] = {
+	"same_pages", "fast_pages", "raw_pages", "dense_pages", "backing_pages",
+};
 
 static struct contents shadow[SLOTS];
 static char buffer[LONGEST_RUN][PAGE_BYTES] __attribute__((aligned(PAGE_BYTES)));
 static int device, folder;
 static uint64_t dice, failed_writes;
-static bool short_of_memory, limited, dense_is_off, seen_in_state[COUNT(states)];
+static bool short_of_memory, backed, limited, dense_is_off, seen_in_state[COUNT(states)];
 static char dense_codec[16], step_name[64];
 
 static size_t below(size_t limit)
@@ -171,7 +173,7 @@ static void do_write(void)
 	if (pwrite(device, buffer, bytes, run.first * PAGE_BYTES) == bytes) {
 		for (size_t i = 0; i < run.count; i++)
 			shadow[run.first + i] = new;
-	} else if (errno == ENOSPC && (limited || short_of_memory)) {
+	} else if (errno == ENOSPC && ((limited && !backed) || short_of_memory)) {
 		sort_out_refusal(run, new);
 		lift_pool_max();
 	} else {
@@ -203,6 +205,16 @@ static void do_densify(void)
 {
 	if (!dense_is_off)
 		put("densify", "1");
+}
+
+static void do_writeback(void)
+{
+	if (!backed)
+		return;
+	if (below(4))
+		put_number("writeback", (1 + below(64)) * PAGE_BYTES);
+	else
+		put("writeback", "all");
 }
 
 static void set_compressor(void)
@@ -251,6 +263,7 @@ static const struct action {
 	{ "write zeroes", do_write_zeroes, 2 },
 	{ "compact", do_compact, 3 },
 	{ "densify", do_densify, 4 },
+	{ "writeback", do_writeback, 5 },
 	{ "set compressor", set_compressor, 2 },
 	{ "set dense", set_dense, 2 },
 	{ "set dense_after", set_dense_after, 3 },
@@ -310,6 +323,8 @@ static void audit(void)
 	expect(sum_of_states, "pages in all states", live);
 	expect(counter, "failed_writes", failed_writes);
 	expect(counter, "failed_reads", 0);
+	expect(counter, "backing_errors", 0);
+	expect(counter, "checksum_errors", 0);
 }
 
 static uint64_t counter_once_compact(const char *name)
@@ -325,9 +340,10 @@ static void check_all_and_empty(void)
 	erase(BLKDISCARD, (struct run){ 0, SLOTS });
 	audit();
 	expect(counter, "compressed_bytes", 0);
+	expect(counter, "backing_used_bytes", 0);
 	expect(counter_once_compact, "mem_used_bytes", 0);
 	for (size_t i = 0; i < COUNT(states); i++)
-		if (!seen_in_state[i])
+		if (!seen_in_state[i] && (backed || strcmp(states[i], "backing_pages")))
 			errx(1, "%s: expected some during the run, got none", states[i]);
 }
 
@@ -339,6 +355,8 @@ static void say_where(int status, void *seed)
 
 int main(int argc, char **argv)
 {
+	char backing[256];
+
 	if (argc < 5)
 		errx(2, "usage: model DEVICE SYSFS-FOLDER SEED STEPS [short-of-memory]");
 	device = open(argv[1], O_RDWR | O_DIRECT);
@@ -348,6 +366,8 @@ int main(int argc, char **argv)
 	dice = strtoull(argv[3], NULL, 0);
 	short_of_memory = argc > 5;
 	get("dense", dense_codec, sizeof(dense_codec));
+	get("backing", backing, sizeof(backing));
+	backed = strcmp(backing, "none");
 	on_exit(say_where, argv[3]);
 
 	for (long step = 1; step <= atol(argv[4]); step++) {

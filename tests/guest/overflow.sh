@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# guest: --mem 96M --disk 1G
+#
+# Programs far larger than RAM, so that write-back runs at the lowest memory.
+
+swap_with_backing() {
+	mkswap "$1" >/dev/null
+	load_codecs
+	load backing="$1"
+	swap_on "$DEV"
+}
+
+# overflow_to BACKING PERCENT-OF-RAM PATTERN
+overflow_to() {
+	local percent
+
+	percent=$((100 + $(scaled $(($2 - 100)))))
+	swap_with_backing "$1"
+	(expendable memory private "$(ram_mib "$percent")" "$3" fill check)
+	expect_counter backing_written_bytes -ge $(($(ram_bytes) / 5))
+	expect_counter backing_read_bytes -ge $(($(ram_bytes) / 5))
+	expect_no_errors
+}
+
+test_compressible_program_five_times_the_size_of_ram_finds_every_page() {
+	overflow_to "$EXTRA_DISK" 500 ramp
+}
+
+test_incompressible_program_five_times_the_size_of_ram_finds_every_page() {
+	overflow_to "$EXTRA_DISK" 500 random
+}
+
+test_program_overflows_to_dm_linear() {
+	map $((512 * MIB / 512)) linear "$EXTRA_DISK" 2048
+	overflow_to "$MAPPED" 150 random
+}
+
+test_program_overflows_to_dm_crypt() {
+	map $((512 * MIB / 512)) crypt aes-xts-plain64 "$(printf '%02x' {1..32})" 0 "$EXTRA_DISK" 0
+	overflow_to "$MAPPED" 120 random
+}
+
+# A loop device needs memory to write. So it may stall until swap writes time out,
+# and then the program is killed, but the machine goes on.
+test_loop_device_does_not_deadlock_at_the_lowest_memory() {
+	local status=0
+
+	modprobe loop
+	losetup /dev/loop0 "$EXTRA_DISK"
+	at_exit losetup -d /dev/loop0
+	at_exit unload
+	swap_with_backing /dev/loop0
+	(expendable memory private "$(ram_mib 120)" random fill check) || status=$?
+	if ((status)); then
+		expect "exit status" "$status" -eq 137
+		expect_match "the log" "$(module_log)" '*not answered*'
+	fi
+	start_program private 4 mixed
+	evict
+	write_back all
+	expect_counter backing_pages -ge 512
+	check_from_swap
+}
+
+test_endless_program_is_killed_once_the_backing_is_full() {
+	local status=0
+
+	load_backed 16 size=1G pool_max=75%
+	swap_on "$DEV"
+	(expendable memory private 512 random fill) || status=$?
+	expect "exit status" "$status" -eq 137
+	expect_counter backing_written_bytes -ge $((15 * MIB))
+	start_program private 4 mixed
+	evict
+	write_back all
+	check_from_swap
+}

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Room on the backing: reuse, cleaning, running full, discards. The least backing
+# has 15 segments, for 945 incompressible pages.
+
+test_space_of_dead_pages_is_used_again_without_cleaning() {
+	local seed
+
+	load_backed 4
+	for seed in 1 2 3 4; do
+		mark_disk
+		store_on_backing 0 600 random "$seed"
+		expect_disk reads -eq 0
+		# Backwards, so that what was kept from the last round is asked for first.
+		blocks "$DEV" check 300 300 random "$seed" check 0 300 random "$seed"
+	done
+	expect_counter backing_used_bytes -le $((600 * PAGE * 17 / 16))
+	expect_no_errors
+}
+
+test_half_dead_segments_are_cleaned() {
+	load_backed 4
+	store_on_backing 0 740 random 1
+	blocks "$DEV" discard-odd 0 740
+	mark_disk
+	store_on_backing 1024 400 random 2
+	expect_counter backing_pages -eq $((370 + 400))
+	expect_disk read_bytes -ge $(($(disk_did reads) * 128 * KIB))
+	blocks "$DEV" check-even 0 740 random 1 check 1024 400 random 2 discard 0 2048
+	expect_all_empty
+	expect_no_errors
+}
+
+# overwrite_at_random PAGES PATTERN
+overwrite_at_random() {
+	local seed
+
+	load_backed 4 pool_max=512K
+	for seed in 1 2 3; do
+		blocks "$DEV" scatter 0 "$1" "$2" "$seed"
+	done
+	expect_counter backing_used_bytes -ge $((5 * MIB / 2))
+	# Nothing but cleaning has read so far.
+	expect_counter backing_read_bytes -ge "$MIB"
+	blocks "$DEV" check 0 "$1" "$2" 3 discard 0 "$1"
+	eventually expect_all_empty
+	expect_no_errors
+}
+
+test_backing_runs_full_under_random_overwrites_of_raw_pages() {
+	overwrite_at_random 860 random
+}
+
+test_backing_runs_full_under_random_overwrites_of_groups() {
+	overwrite_at_random 1536 ramp
+}
+
+test_full_backing_fails_writes_cleanly_and_recovers() {
+	load_backed 4 pool_max=1M
+	blocks "$DEV" write-until-refused 0 4096 random 1 check 0 1024 random 1
+	expect_counter backing_pages -ge $((14 * RAW_IN_SEGMENT))
+	expect_match "the log" "$(module_log)" '*backing is full*'
+	expect_error 'No space' write_back all
+	blocks "$DEV" overwrite-until-refused 2048 512 random 2
+	# No segment becomes free by this, so it takes cleaning to go on.
+	blocks "$DEV" discard-odd 0 1024 write 4096 320 random 3
+	blocks "$DEV" check-even 0 1024 random 1 check 4096 320 random 3 discard 0 8192
+	eventually expect_all_empty
+	expect_counter failed_reads -eq 0
+	expect_counter backing_errors -eq 0
+}
+
+test_free_segments_are_discarded_and_no_others() {
+	load_backed 16
+	store_on_backing 0 $((8 * RAW_IN_SEGMENT)) random 1
+	mark_disk
+	# Three segments, and all but one page of those on either side.
+	blocks "$DEV" discard $((RAW_IN_SEGMENT + 1)) $((5 * RAW_IN_SEGMENT - 2))
+	eventually expect_disk discarded_bytes -ge $((3 * SEGMENT))
+	blocks "$DEV" check 0 $((RAW_IN_SEGMENT + 1)) random 1 \
+		check $((6 * RAW_IN_SEGMENT - 1)) $((2 * RAW_IN_SEGMENT + 1)) random 1
+	expect_no_errors
+}
