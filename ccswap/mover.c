@@ -7,6 +7,8 @@
 #include "state.h"
 #include "stream.h"
 
+#define MOST_SKIPS	15
+
 /* The pages of one group in the making. */
 struct draft {
 	u32 slots[CCS_GROUP_MAX];
@@ -28,15 +30,15 @@ static void survey_group(struct ccs_mover *mover, struct survey *survey,
 			 struct ccs_entry member, u64 members)
 {
 	unsigned int alive = hweight64(members), size = member.last + 1;
-	bool thorough = mover->repack >= CCS_REPACK_HOLEY;
+	bool thorough = mover->lap.repack >= CCS_REPACK_HOLEY;
 
 	survey->holey |= ccs_is_holey(member, alive);
 	if (ccs_is_mostly_dead(member, alive) || (thorough && ccs_is_holey(member, alive)) ||
-	    (mover->repack >= CCS_REPACK_OVERSIZED && size > mover->recipe.pages) ||
-	    (mover->repack >= CCS_REPACK_ANY_DEAD && alive < size)) {
+	    (mover->lap.repack >= CCS_REPACK_OVERSIZED && size > mover->recipe.pages) ||
+	    (mover->lap.repack >= CCS_REPACK_ANY_DEAD && alive < size)) {
 		survey->wanted |= members;
 	} else if (thorough && size * 2 <= mover->recipe.pages &&
-		   ccs_age_reached(&mover->dev->ages, member, mover->cutoff)) {
+		   ccs_age_reached(&mover->dev->ages, member, mover->lap.cutoff)) {
 		survey->company |= members;
 		survey->small_groups++;
 	}
@@ -45,7 +47,7 @@ static void survey_group(struct ccs_mover *mover, struct survey *survey,
 static void survey_window(struct ccs_mover *mover, struct ccs_leaf *leaf)
 	__must_hold(&mover->dev->table)
 {
-	struct ccs_entry *window = ccs_leaf_window(leaf, mover->hand);
+	struct ccs_entry *window = ccs_leaf_window(leaf, mover->lap.hand);
 	struct survey survey = {};
 	u64 seen = 0, members;
 	int i;
@@ -54,10 +56,10 @@ static void survey_window(struct ccs_mover *mover, struct ccs_leaf *leaf)
 		struct ccs_entry entry = window[i];
 
 		if (entry.state == CCS_DENSE && !(seen & BIT_ULL(i))) {
-			members = entry.last ? ccs_members(leaf, mover->hand, entry) : BIT_ULL(i);
+			members = ccs_sharers(leaf, mover->lap.hand + i);
 			seen |= members;
 			survey_group(mover, &survey, entry, members);
-		} else if (!ccs_age_reached(&mover->dev->ages, entry, mover->cutoff)) {
+		} else if (!ccs_age_reached(&mover->dev->ages, entry, mover->lap.cutoff)) {
 			continue;
 		} else if (ccs_is_loose(entry)) {
 			survey.wanted |= BIT_ULL(i);
@@ -67,36 +69,36 @@ static void survey_window(struct ccs_mover *mover, struct ccs_leaf *leaf)
 		}
 	}
 	if (!survey.holey)
-		__clear_bit(ccs_window_index(mover->hand), leaf->holey);
+		__clear_bit(ccs_window_index(mover->lap.hand), leaf->holey);
 	if (survey.wanted || survey.small_groups > 1)
-		mover->chosen = survey.wanted | survey.company;
+		mover->lap.chosen = survey.wanted | survey.company;
 }
 
-/* Fill mover->chosen from the window at the hand, or move the hand on. */
+/* Fill mover->lap.chosen from the window at the hand, or move the hand on. */
 static void look(struct ccs_mover *mover)
 {
 	struct ccs_device *dev = mover->dev;
-	u32 slot = mover->hand;
+	u32 slot = mover->lap.hand;
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
-	bool every_window = leaf && (leaf->loose || mover->repack >= CCS_REPACK_OVERSIZED);
+	bool every_window = leaf && (leaf->loose || mover->lap.repack >= CCS_REPACK_OVERSIZED);
 
 	if (every_window || (leaf && !bitmap_empty(leaf->holey, CCS_LEAF_SLOTS / CCS_WINDOW))) {
 		if (every_window || test_bit(ccs_window_index(slot), leaf->holey))
 			survey_window(mover, leaf);
-		if (!mover->chosen)
-			mover->hand += CCS_WINDOW;
+		if (!mover->lap.chosen)
+			mover->lap.hand += CCS_WINDOW;
 	} else {
-		mover->hand = ccs_leaf_end(slot);
+		mover->lap.hand = ccs_leaf_end(slot);
 	}
 	ccs_table_unlock(&dev->table, slot, leaf);
 }
 
 static bool find_window(struct ccs_mover *mover)
 {
-	while (!mover->chosen) {
-		if (!ccs_table_next(&mover->dev->table, &mover->hand) ||
-		    mover->hand >= mover->end) {
-			mover->end = 0;
+	while (!mover->lap.chosen) {
+		if (!ccs_table_next(&mover->dev->table, &mover->lap.hand) ||
+		    mover->lap.hand >= mover->lap.end) {
+			mover->lap.end = 0;
 			return false;
 		}
 		look(mover);
@@ -113,7 +115,7 @@ static bool is_movable(struct ccs_mover *mover, struct ccs_entry entry)
 	if (entry.state == CCS_DENSE)
 		return true;
 	return (entry.state == CCS_FAST || ccs_is_loose(entry)) &&
-	       ccs_age_reached(&mover->dev->ages, entry, mover->cutoff);
+	       ccs_age_reached(&mover->dev->ages, entry, mover->lap.cutoff);
 }
 
 /*
@@ -132,11 +134,11 @@ static bool fits(const struct draft *draft, struct ccs_entry entry)
 static void claim(struct ccs_mover *mover, struct draft *draft)
 {
 	struct ccs_device *dev = mover->dev;
-	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, mover->hand);
-	u64 left = leaf ? mover->chosen : 0, later = 0;
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, mover->lap.hand);
+	u64 left = leaf ? mover->lap.chosen : 0, later = 0;
 
 	for (; left && draft->count < mover->recipe.pages; left &= left - 1) {
-		u32 slot = mover->hand + __ffs64(left);
+		u32 slot = mover->lap.hand + __ffs64(left);
 		struct ccs_entry *entry = ccs_leaf_entry(leaf, slot);
 		size_t len;
 
@@ -154,11 +156,11 @@ static void claim(struct ccs_mover *mover, struct draft *draft)
 		len = ccs_pool_read(dev->pool, entry->place, NULL, 0);
 		draft->worth += len - len / 32;
 	}
-	ccs_table_unlock(&dev->table, mover->hand, leaf);
+	ccs_table_unlock(&dev->table, mover->lap.hand, leaf);
 
-	mover->chosen = left | later;
-	if (!mover->chosen)
-		mover->hand += CCS_WINDOW;
+	mover->lap.chosen = left | later;
+	if (!mover->lap.chosen)
+		mover->lap.hand += CCS_WINDOW;
 }
 
 /* Returns the group's length, or 0 if it is not worth keeping. */
@@ -178,6 +180,21 @@ static size_t encode(struct ccs_mover *mover, struct draft *draft)
 	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder,
 			       mover->plain, draft->count);
 	return len < (draft->repack ? CCS_OBJECT_MAX : draft->worth) ? len : 0;
+}
+
+/* In a hurry, the longer raw pages have gained nothing, the fewer are tried. */
+static size_t encode_raw(struct ccs_mover *mover, struct draft *draft)
+{
+	size_t len;
+
+	if (mover->raw_skips) {
+		mover->raw_skips--;
+		return 0;
+	}
+	len = encode(mover, draft);
+	mover->raw_failures = len ? 0 : min(mover->raw_failures + 1, 4U * MOST_SKIPS);
+	mover->raw_skips = mover->raw_failures / 4;
+	return len;
 }
 
 /* Replace the pages that are still ours with a group of @len bytes, if any. */
@@ -229,38 +246,33 @@ int ccs_mover_step(struct ccs_mover *mover)
 	while (!draft.count) {
 		if (!find_window(mover))
 			return 0;
-		window = mover->hand;
+		window = mover->lap.hand;
 		claim(mover, &draft);
 	}
 	ccs_hold(CCS_HOLD_CLAIMED);
-	len = encode(mover, &draft);
+	len = draft.raw && mover->name == CCS_BY_URGENT ? encode_raw(mover, &draft) :
+							  encode(mover, &draft);
 	ccs_hold(CCS_HOLD_ENCODED);
 	if (!commit(mover, &draft, len))
 		return draft.count;
-	mover->hand = window;
-	mover->chosen = 0;
+	mover->lap.hand = window;
+	mover->lap.chosen = 0;
 	return -ENOMEM;
 }
 
 void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack repack)
 {
-	mover->cutoff = cutoff;
-	mover->repack = repack;
-	mover->hand = 0;
-	mover->end = U32_MAX;
-	mover->chosen = 0;
+	mover->lap = (struct ccs_lap){ .cutoff = cutoff, .repack = repack, .end = U32_MAX };
 }
 
-void ccs_mover_detour(const struct ccs_mover *mover, u32 window, u32 cutoff,
-		      enum ccs_repack repack)
+void ccs_mover_detour(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_repack repack)
 {
-	struct ccs_mover detour = *mover;
+	struct ccs_lap lap = mover->lap;
 
-	ccs_mover_start_lap(&detour, cutoff, repack);
-	detour.hand = window;
-	detour.end = window + CCS_WINDOW;
-	while (ccs_mover_step(&detour) > 0)
+	mover->lap = (struct ccs_lap){ cutoff, repack, window, window + CCS_WINDOW };
+	while (ccs_mover_step(mover) > 0)
 		cond_resched();
+	mover->lap = lap;
 }
 
 struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,

@@ -27,15 +27,29 @@ enum ccs_repack {
 };
 
 /**
+ * struct ccs_lap - a mover's way round the table
+ * @cutoff: it takes loose pages of this epoch or before...
+ * @repack: ...and these groups.
+ * @hand: the window that it is at.
+ * @end: the slot at which it stops.
+ * @chosen: the slots of that window still to be moved, a bit for each.
+ */
+struct ccs_lap {
+	u32 cutoff;
+	enum ccs_repack repack;
+	u32 hand;
+	u32 end;
+	u64 chosen;
+};
+
+/**
  * struct ccs_mover - a hand, and the memory to make a group
  * @dev: its device.
  * @name: what it claims pages with.
  * @recipe: what its memory was sized for.
- * @cutoff: in this lap it takes loose pages of this epoch or before...
- * @repack: ...and these groups.
- * @hand: the window that it is at.
- * @end: the slot at which the lap ends.
- * @chosen: the slots of that window still to be moved, a bit for each.
+ * @lap: where it is.
+ * @raw_failures: groups of raw pages that have gained nothing, in a row.
+ * @raw_skips: how many more to pass over.
  * @encoder: the codec's memory.
  * @plain: the pages of the group in the making.
  * @group: the same, compressed.
@@ -44,11 +58,9 @@ struct ccs_mover {
 	struct ccs_device *dev;
 	enum ccs_claim name;
 	struct ccs_recipe recipe;
-	u32 cutoff;
-	enum ccs_repack repack;
-	u32 hand;
-	u32 end;
-	u64 chosen;
+	struct ccs_lap lap;
+	unsigned int raw_failures;
+	unsigned int raw_skips;
 	void *encoder;
 	void *plain;
 	struct ccs_group *group;
@@ -69,7 +81,6 @@ void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack re
 int ccs_mover_step(struct ccs_mover *mover);
 
 /* Deal with one window as far as memory allows, leaving the lap where it is. */
-void ccs_mover_detour(const struct ccs_mover *mover, u32 window, u32 cutoff,
-		      enum ccs_repack repack);
+void ccs_mover_detour(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_repack repack);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What is done when the pool nears pool_max, or crowds out everything else. */
 #include <linux/mm.h>
+#include <linux/oom.h>
 
 #include "backing/backing.h"
 #include "device.h"
@@ -148,15 +149,27 @@ static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_cont
 		WRITE_ONCE(dev->squeeze.pressed_at, jiffies);
 		ccs_dense_note_pressure(&dev->dense);
 	}
-	/* Reclaim cannot see that the disk is freeing memory, and would give up. */
-	if (ccs_need(dev) == CCS_CRITICAL && !current_is_kswapd() && (sc->gfp_mask & __GFP_FS) &&
-	    backing_is_sound(dev) && ccs_writeback_has_work(dev->backing))
-		ccs_writeback_throttle(dev->backing);
 	while (steps < sc->nr_to_scan && step_if_needed(dev))
 		steps++;
 	if (!steps)
 		return SHRINK_STOP;
 	return max_t(s64, before - ccs_pool_held(dev->pool), 0) >> PAGE_SHIFT;
+}
+
+/*
+ * Reclaim cannot see that the disk is freeing memory, and gives up after a few
+ * quick rounds. No one is killed while the pool can still go to the backing.
+ */
+static int before_oom(struct notifier_block *block, unsigned long unused, void *freed)
+{
+	struct ccs_device *dev = container_of(block, struct ccs_device, squeeze.oom);
+
+	if (!READ_ONCE(dev->live) || !backing_is_sound(dev) ||
+	    !ccs_writeback_has_work(dev->backing) || !ccs_writeback_push(dev->backing))
+		return NOTIFY_DONE;
+	ccs_squeeze_step(dev, true);
+	*(unsigned long *)freed += CCS_SEGMENT_PAGES;
+	return NOTIFY_OK;
 }
 
 int ccs_squeeze_init(struct ccs_device *dev, int id)
@@ -169,12 +182,17 @@ int ccs_squeeze_init(struct ccs_device *dev, int id)
 
 	INIT_WORK(&dev->squeeze.work, squeeze);
 	dev->squeeze.shrinker = ccs_shrinker_register(&model, dev, id);
-	return dev->squeeze.shrinker ? 0 : -ENOMEM;
+	if (!dev->squeeze.shrinker)
+		return -ENOMEM;
+	dev->squeeze.oom.notifier_call = before_oom;
+	register_oom_notifier(&dev->squeeze.oom);
+	return 0;
 }
 
 /* If the worker is started after this, it finds the device not live. */
 void ccs_squeeze_exit(struct ccs_device *dev)
 {
+	unregister_oom_notifier(&dev->squeeze.oom);
 	ccs_shrinker_unregister(dev->squeeze.shrinker);
 	cancel_work_sync(&dev->squeeze.work);
 }

@@ -2,6 +2,7 @@
 #ifndef CCS_SQUEEZE_H
 #define CCS_SQUEEZE_H
 
+#include <linux/notifier.h>
 #include <linux/workqueue.h>
 
 struct ccs_device;
@@ -19,11 +20,13 @@ enum ccs_need {
  * struct ccs_squeeze - shrinking a pool that has grown too large
  * @work: does it ahead of the writers.
  * @shrinker: does it for reclaim.
+ * @oom: does it before a program is killed.
  * @pressed_at: when the shrinker last told the dense tier, in jiffies.
  */
 struct ccs_squeeze {
 	struct work_struct work;
 	struct shrinker *shrinker;
+	struct notifier_block oom;
 	unsigned long pressed_at;
 };
 

@@ -18,6 +18,14 @@ static inline bool ccs_is_mostly_dead(struct ccs_entry member, unsigned int aliv
 /* The slots of @slot's window that share @member's group, a bit for each. */
 u64 ccs_members(struct ccs_leaf *leaf, u32 slot, struct ccs_entry member);
 
+/* The same for whatever @slot holds, which may be its alone. */
+static inline u64 ccs_sharers(struct ccs_leaf *leaf, u32 slot)
+{
+	struct ccs_entry entry = *ccs_leaf_entry(leaf, slot);
+
+	return entry.last ? ccs_members(leaf, slot, entry) : BIT_ULL(slot % CCS_WINDOW);
+}
+
 /* Put @len bytes in the pool, for entries near @slot that are about to be set. */
 int ccs_state_store(struct ccs_device *dev, u32 slot, const void *data, size_t len,
 		    gfp_t gfp, struct ccs_entry *entry) __must_hold(&dev->table);

@@ -50,7 +50,7 @@ static u64 unclaimed_members(struct ccs_leaf *leaf, u32 slot)
 
 	if (!ccs_is_pooled(entry))
 		return 0;
-	members = entry.last ? ccs_members(leaf, slot, entry) : BIT_ULL(slot % CCS_WINDOW);
+	members = ccs_sharers(leaf, slot);
 	for (left = members; left; left &= left - 1)
 		if (window[__ffs64(left)].claim)
 			return 0;

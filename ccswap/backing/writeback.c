@@ -15,7 +15,7 @@
 #define FIRST_BACKOFF	(HZ / 2)
 #define LAST_BACKOFF	(30 * HZ)
 
-#define THROTTLE_TIME	(HZ / 10)
+#define PUSH_TIME	(2 * HZ)
 #define POLL_TIME	(HZ / 100)
 #define EVERYTHING	(S64_MAX / 2)
 #define DISCARD_DELAY	HZ
@@ -23,7 +23,7 @@
 
 /* Bits in ccs_writeback.flags. */
 enum {
-	WAITERS,	/* a parked write needs a batch written */
+	WAITERS,	/* someone needs a batch written */
 	FAILING,	/* the disk has failed, and is being left alone for a while */
 	STALLED,	/* the disk has kept a write waiting too long */
 	REPORTED,	/* no write has succeeded since the log told of a failure */
@@ -92,13 +92,18 @@ bool ccs_writeback_is_late(struct ccs_backing *backing)
 	       (!sent->in_flight || completion_done(&sent->done));
 }
 
-void ccs_writeback_throttle(struct ccs_backing *backing)
+bool ccs_writeback_push(struct ccs_backing *backing)
 {
+	struct ccs_stats __percpu *stats = backing->dev->stats;
+	u64 written = ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN);
 	struct ccs_writeback *wb = &backing->writeback;
-	unsigned long seen = READ_ONCE(wb->progress_at);
 
+	set_bit(WAITERS, &wb->flags);
 	ccs_writeback_start(backing);
-	wait_event_timeout(wb->progress, READ_ONCE(wb->progress_at) != seen, THROTTLE_TIME);
+	wait_event_timeout(wb->progress,
+			   ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written ||
+			   ccs_writeback_trouble(backing), PUSH_TIME);
+	return ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written;
 }
 
 /* Something has changed for those who wait for room. */

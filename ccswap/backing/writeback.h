@@ -53,8 +53,8 @@ void ccs_writeback_exit(struct ccs_backing *backing);
 /* The "writeback" action, for @bytes of the pool. An error has been logged. */
 int ccs_writeback_now(struct ccs_backing *backing, u64 bytes);
 
-/* For reclaim: wait a moment for a write to finish. */
-void ccs_writeback_throttle(struct ccs_backing *backing);
+/* Have a batch written, needed or not. Returns whether one was, within seconds. */
+bool ccs_writeback_push(struct ccs_backing *backing);
 
 /* The rest do not sleep. */
 void ccs_writeback_start(struct ccs_backing *backing);
