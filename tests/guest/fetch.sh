@@ -95,7 +95,7 @@ swap_to_backing() {
 	start_program private "$@"
 	evict
 	write_back all
-	expect_counter backing_pages -ge $(($1 * MIB / PAGE * 3 / 4))
+	expect_counter backing_pages -ge $(($1 * MIB * 3 / 4 / PAGE))
 }
 
 test_page_read_from_the_backing_is_evicted_again_without_a_write() {

@@ -13,7 +13,7 @@ test_failed_writeback_loses_nothing_and_is_reported_once() {
 	done
 	expect_counter backing_pages -eq 64
 	expect_counter backing_errors -ge 3
-	expect_logged 'failed a write' 1
+	expect_logged 'nothing is lost' 1
 	blocks "$DEV" check 0 256 random 1 check 256 256 kin 1 check 1024 64 random 1
 	disk_turns sound
 	write_back all
@@ -36,7 +36,7 @@ test_failing_backing_is_retried_with_back_off_until_it_works() {
 	blocks "$DEV" $(printf 'write-until-refused 1024 512 random %s ' {1..50})
 	expect_counter backing_errors -le $((errors + 12))
 	eventually expect_counter backing_errors -gt "$(counter backing_errors)"
-	expect_logged 'failed a write' 1
+	expect_logged 'nothing is lost' 1
 	disk_turns sound
 	eventually expect_logged 'backing works again' 1
 	blocks "$DEV" write 1024 1024 random 1 check 1024 1024 random 1 check 0 384 random 1
@@ -68,7 +68,7 @@ test_stalled_backing_fails_writes_in_the_end_and_recovers() {
 expect_to_go_on_in_ram() {
 	blocks "$DEV" write 64 256 random 1
 	expect_error 'Input/output' write_back all
-	expect_logged 'failed a write' 1
+	expect_logged 'nothing is lost' 1
 	expect_unreadable 4 4 0 4 random 1
 	blocks "$DEV" check 64 256 random 1
 }

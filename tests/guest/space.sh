@@ -82,3 +82,18 @@ test_free_segments_are_discarded_and_no_others() {
 		check $((6 * RAW_IN_SEGMENT - 1)) $((2 * RAW_IN_SEGMENT + 1)) random 1
 	expect_no_errors
 }
+
+# Workers that woke each other would switch at least once a tick.
+expect_machine_idle() {
+	local before
+
+	before=$(field /proc/stat ctxt)
+	sleep 1
+	expect "context switches" $(($(field /proc/stat ctxt) - before)) -le 200
+}
+
+test_workers_rest_while_the_backing_is_full() {
+	load_backed 4 pool_max=1M
+	blocks "$DEV" write-until-refused 0 4096 random 1
+	eventually expect_machine_idle
+}
