@@ -31,7 +31,7 @@ static struct dentry *folder;
 void ccs_hold_wait(enum ccs_hold_point point)
 {
 	atomic_inc(&held);
-	wait_event_interruptible(released, READ_ONCE(ccs_hold_at) != point);
+	wait_event_killable(released, READ_ONCE(ccs_hold_at) != point);
 	atomic_dec(&held);
 }
 
