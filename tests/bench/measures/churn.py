@@ -10,7 +10,8 @@ from measures import Choice
 from measures.writeback import bytes_a_page, write_kib
 from report import MIB, Row, Target, comparison, table
 
-AREA_MIB = 48
+# Enough that the few segments which hold no data hardly add to how full the backing is.
+AREA_MIB = 160
 PERCENT_FULL = 80
 
 BYTES = Target(0.5)
