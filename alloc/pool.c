@@ -18,6 +18,9 @@ const struct ccs_allocator *const ccs_allocators[] = {
  */
 #define WHOLE	BIT_ULL(CCS_INNER_BITS)
 
+/* Enough to make a few groups, and compact what they leave behind. */
+#define RESERVE_PAGES	48
+
 atomic64_t ccs_all_pools;
 
 /* Returns NULL when out of memory. */
@@ -28,7 +31,9 @@ struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 
 	if (!pool)
 		return NULL;
-	if (percpu_counter_init(&pool->slack, 0, GFP_KERNEL)) {
+	pool->reserve = mempool_create_page_pool(RESERVE_PAGES, 0);
+	if (!pool->reserve || percpu_counter_init(&pool->slack, 0, GFP_KERNEL)) {
+		mempool_destroy(pool->reserve);
 		ops->destroy(pool);
 		return NULL;
 	}
@@ -48,6 +53,7 @@ void ccs_pool_destroy(struct ccs_pool *pool)
 		;
 	WARN_ON(ccs_pool_held(pool));
 	percpu_counter_destroy(&pool->slack);
+	mempool_destroy(pool->reserve);
 	mutex_destroy(&pool->compacting);
 	pool->ops->destroy(pool);
 }
@@ -116,6 +122,8 @@ struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)
 {
 	struct page *page = alloc_page(gfp | __GFP_HIGHMEM);
 
+	if (!page && gfp == CCS_GFP_MOVE)
+		page = mempool_alloc(pool->reserve, GFP_NOWAIT | __GFP_NOWARN);
 	if (!page)
 		return NULL;
 	atomic64_add(PAGE_SIZE, &pool->held);
@@ -125,7 +133,7 @@ struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)
 
 void ccs_pool_put_page(struct ccs_pool *pool, struct page *page)
 {
-	__free_page(page);
+	mempool_free(page, pool->reserve);
 	atomic64_sub(PAGE_SIZE, &pool->held);
 	atomic64_sub(PAGE_SIZE, &ccs_all_pools);
 }

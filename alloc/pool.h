@@ -16,6 +16,7 @@
 
 #include <linux/atomic.h>
 #include <linux/gfp.h>
+#include <linux/mempool.h>
 #include <linux/mutex.h>
 #include <linux/percpu_counter.h>
 
@@ -51,6 +52,7 @@ struct ccs_allocator {
  * @user: passed to @evict.
  * @compacting: one compaction at a time. Its holder never waits for memory, so
  *	reclaim may wait for it.
+ * @reserve: pages for CCS_GFP_MOVE.
  * @held: bytes taken from the kernel, bookkeeping included.
  * @slack: the part of @held that compaction could give back.
  */
@@ -59,6 +61,7 @@ struct ccs_pool {
 	ccs_evict_fn *evict;
 	void *user;
 	struct mutex compacting; /* outside the owners' locks */
+	mempool_t *reserve;
 	atomic64_t held ____cacheline_aligned_in_smp;
 	struct percpu_counter slack;
 };
@@ -124,8 +127,11 @@ static inline u64 ccs_pool_slack_roughly(struct ccs_pool *pool)
 
 #define CCS_SLACK_BATCH	(16 * PAGE_SIZE)
 
-/* Compaction gives back more than it takes, so it may use the reserves. */
-#define CCS_GFP_MOVE	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC)
+/*
+ * A move gives back more than it takes, so it may use the kernel's reserves, and
+ * when swap writes have drained those, the pool's own.
+ */
+#define CCS_GFP_MOVE	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC | __GFP_HIGH)
 
 static inline void ccs_pool_add_slack(struct ccs_pool *pool, s64 bytes)
 {

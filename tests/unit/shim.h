@@ -171,7 +171,10 @@ struct percpu_counter {
 #define PFN_UP(x)		PFN_DOWN((x) + PAGE_SIZE - 1)
 #define offset_in_page(x)	((unsigned long)(x) % PAGE_SIZE)
 
-enum { GFP_KERNEL, GFP_NOWAIT, __GFP_NOWARN = 2, __GFP_MEMALLOC = 4, __GFP_HIGHMEM = 8 };
+enum {
+	GFP_KERNEL, GFP_NOWAIT, __GFP_NOWARN = 2, __GFP_MEMALLOC = 4, __GFP_HIGHMEM = 8,
+	__GFP_HIGH = 16
+};
 
 /* A few have numbers too large for a handle. */
 struct page {
@@ -197,6 +200,15 @@ struct page *pfn_to_page(u64 pfn);
 #define memcpy_to_page(page, at, src, n)	memcpy((page)->bytes + (at), src, n)
 #define memcpy_from_page(dst, page, at, n)	memcpy(dst, (page)->bytes + (at), n)
 #define kunmap_local(address)	((void)(address), shim_mapped--)
+
+/* A reserve that is no more reliable than anything else, so that moves do fail. */
+
+typedef char mempool_t;
+
+#define mempool_create_page_pool(n, order)	malloc(1)
+#define mempool_destroy				free
+#define mempool_alloc(reserve, gfp)		alloc_page(gfp)
+#define mempool_free(page, reserve)		__free_page(page)
 
 /* An xarray that is a plain array. */
 
