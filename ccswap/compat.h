@@ -45,7 +45,7 @@ static inline swp_entry_t ccs_folio_swap(struct folio *folio)
 #endif
 }
 
-/* A disk with @limits that does not rotate, and spends nothing on statistics. */
+/* A disk with @limits that does not rotate, wants stable writes, and keeps no statistics. */
 static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 					     struct queue_limits *limits,
 					     void *data)
@@ -75,9 +75,11 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 #endif
 #ifdef BLK_FEAT_IO_STAT
 	q->limits.features &= ~BLK_FEAT_IO_STAT;
+	q->limits.features |= BLK_FEAT_STABLE_WRITES;
 #else
 	blk_queue_flag_clear(QUEUE_FLAG_IO_STAT, q);
 	blk_queue_flag_set(QUEUE_FLAG_NONROT, q);
+	blk_queue_flag_set(QUEUE_FLAG_STABLE_WRITES, q);
 #endif
 	return disk;
 }

@@ -40,7 +40,8 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	gfp |= ccs_io_is_swapout(io) ? __GFP_MEMALLOC : __GFP_NOMEMALLOC;
 
 	stream = ccs_stream_get();
-	if (first.bv_len == PAGE_SIZE) {
+	/* Swap honours stable writes. Anyone else may go on changing the page. */
+	if (ccs_io_is_swapout(io) && first.bv_len == PAGE_SIZE) {
 		page = kmap_local_page(first.bv_page);
 		err = ccs_slot_write(dev, stream, slot, page, gfp, full);
 		kunmap_local(page);

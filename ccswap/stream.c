@@ -27,17 +27,6 @@ void ccs_stream_put(void)
 	local_unlock(&streams.lock);
 }
 
-size_t ccs_stream_encode(struct ccs_stream *stream, enum ccs_codec_id id,
-			 const void *page)
-{
-	const struct ccs_codec *codec = ccs_codecs[id];
-
-	/* Whoever writes a page may go on changing it. */
-	if (codec->needs_stable_input)
-		page = memcpy(stream->snapshot, page, PAGE_SIZE);
-	return codec->encode(stream->encoders[id], page, PAGE_SIZE, stream->packed);
-}
-
 static int add_codec(struct ccs_stream *stream, enum ccs_codec_id id)
 {
 	const struct ccs_codec *codec = ccs_codecs[id];
@@ -74,7 +63,6 @@ static int stream_free(unsigned int cpu)
 		drop(&stream->cache.ways[way].pages);
 	memset(&stream->cache, 0, sizeof(stream->cache));
 	drop(&stream->plain);
-	drop(&stream->snapshot);
 	drop(&stream->packed);
 	return 0;
 }
@@ -85,9 +73,8 @@ static int stream_alloc(unsigned int cpu)
 	int id, way, node = cpu_to_node(cpu);
 
 	stream->plain = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
-	stream->snapshot = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
 	stream->packed = kvmalloc_node(CCS_GROUP_BOUND(CCS_GROUP_BYTES), GFP_KERNEL, node);
-	if (!stream->plain || !stream->snapshot || !stream->packed)
+	if (!stream->plain || !stream->packed)
 		goto fail;
 	for (way = 0; way < CCS_GROUP_WAYS; way++) {
 		stream->cache.ways[way].pages = kvmalloc_node(CCS_GROUP_BYTES, GFP_KERNEL, node);

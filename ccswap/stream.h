@@ -9,8 +9,7 @@
 /**
  * struct ccs_stream - one CPU's working memory, shared by all devices
  * @lock: taken by ccs_stream_get().
- * @plain: a page, for one that a request has in pieces.
- * @snapshot: a page, for a codec that needs stable input.
+ * @plain: a page, for one that a request has in pieces, or may change.
  * @packed: a compressed page or group on its way to or from the pool.
  * @cache: the groups that it last decoded.
  * @encoders: for each codec that has been enabled.
@@ -19,7 +18,6 @@
 struct ccs_stream {
 	local_lock_t lock;
 	void *plain;
-	void *snapshot;
 	void *packed;
 	struct ccs_group_cache cache;
 	void *encoders[CCS_NR_CODECS];
@@ -37,8 +35,11 @@ struct ccs_stream *ccs_stream_get(void);
 void ccs_stream_put(void);
 
 /* Compress a page into stream->packed. Returns the length, or 0 on failure. */
-size_t ccs_stream_encode(struct ccs_stream *stream, enum ccs_codec_id id,
-			 const void *page);
+static inline size_t ccs_stream_encode(struct ccs_stream *stream, enum ccs_codec_id id,
+				       const void *page)
+{
+	return ccs_codecs[id]->encode(stream->encoders[id], page, PAGE_SIZE, stream->packed);
+}
 
 static inline bool ccs_stream_decode(struct ccs_stream *stream, enum ccs_codec_id id,
 				     const void *src, size_t len, void *dst,

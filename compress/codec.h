@@ -21,15 +21,14 @@ enum ccs_codec_id {
  * struct ccs_codec - one way to compress
  * @name: as users write it.
  * @module: the kernel module to load when the codec is not present.
- * @needs_stable_input: the input must not change during @encode. The others
- *	make output that decodes whatever happens to their input.
  * @present: whether the kernel had the codec when ccswap was loaded. Nothing
  *	else may be called if it had not.
  * @new_encoder: working memory for inputs of up to @max_len bytes, or NULL.
  *	@level 0 is the codec's default. Sleeps. Free with kvfree().
  * @new_decoder: likewise. Optional: without it, @decode is given NULL.
  * @encode: compress into CCS_CODEC_BOUND(@len) bytes at @dst. Returns the
- *	length, or 0 on failure. Does not sleep.
+ *	length, or 0 on failure. Does not sleep. If the input changes meanwhile,
+ *	the output may not decode.
  * @decode: returns whether @src decoded to exactly @dst_len bytes. Stays in
  *	bounds on any input. Does not sleep.
  *
@@ -38,7 +37,6 @@ enum ccs_codec_id {
 struct ccs_codec {
 	const char *name;
 	const char *module;
-	bool needs_stable_input;
 	bool (*present)(void);
 	void *(*new_encoder)(int level, size_t max_len, gfp_t gfp);
 	void *(*new_decoder)(void);

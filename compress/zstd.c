@@ -84,7 +84,6 @@ static bool zstd_decode(void *decoder, const void *src, size_t len, void *dst,
 const struct ccs_codec ccs_zstd = {
 	.name = "zstd",
 	.module = "zstd_compress",
-	.needs_stable_input = true,
 	.present = zstd_present,
 	.new_encoder = zstd_new_encoder,
 	.new_decoder = zstd_new_decoder,
