@@ -7,6 +7,7 @@
 #define CCS_COMPAT_H
 
 #include <linux/blk-mq.h>
+#include <linux/mm_inline.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
 #include <linux/swap.h>
@@ -42,6 +43,16 @@ static inline swp_entry_t ccs_folio_swap(struct folio *folio)
 	return folio->swap;
 #else
 	return (swp_entry_t){ .val = page_private(&folio->page) };
+#endif
+}
+
+/* Whether a folio that is on an LRU is on the multi-generation one. */
+static inline bool ccs_folio_has_generation(struct folio *folio)
+{
+#ifdef CONFIG_LRU_GEN
+	return folio_lru_gen(folio) >= 0;
+#else
+	return false;
 #endif
 }
 

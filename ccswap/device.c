@@ -84,6 +84,7 @@ static void free_device(struct ccs_device *dev)
 {
 	ccs_backing_close(dev->backing);
 	ccs_dense_exit(&dev->dense);
+	ccs_linger_exit(&dev->linger);
 	ccs_ages_exit(&dev->ages);
 	ccs_pool_destroy(dev->pool);
 	free_percpu(dev->recent);
@@ -105,7 +106,8 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set)
 	dev->stats = alloc_percpu(struct ccs_stats);
 	dev->recent = alloc_percpu(struct ccs_recent);
 	dev->pool = ccs_pool_create(set->allocator, ccs_state_evict, dev);
-	if (!dev->stats || !dev->recent || !dev->pool || ccs_ages_init(&dev->ages)) {
+	if (!dev->stats || !dev->recent || !dev->pool || ccs_ages_init(&dev->ages) ||
+	    ccs_linger_init(&dev->linger)) {
 		free_device(dev);
 		return NULL;
 	}
@@ -226,6 +228,7 @@ void ccs_device_destroy(struct ccs_device *dev)
 		bd_unlink_disk_holder(dev->backing->opened.bdev, dev->disk);
 	del_gendisk(dev->disk);
 	ccs_park_exit(&dev->park);
+	ccs_linger_stop(&dev->linger);
 	ccs_backing_stop(dev->backing);
 	ccs_squeeze_exit(dev);
 	ccs_dense_stop(&dev->dense);

@@ -7,6 +7,7 @@
 #include "age.h"
 #include "compat.h"
 #include "dense.h"
+#include "linger.h"
 #include "park.h"
 #include "room.h"
 #include "settings.h"
@@ -29,6 +30,7 @@
  * @settings_lock: for @settings.
  * @folder: its folder in sysfs.
  * @tags: its hardware queues.
+ * @linger: swap writes that are about to end.
  * @room: compaction.
  * @park: writes that wait for room.
  * @squeeze: what shrinks the pool when it is too large.
@@ -49,6 +51,7 @@ struct ccs_device {
 	struct mutex settings_lock; /* never taken by I/O */
 	struct kobject *folder;
 	struct blk_mq_tag_set tags;
+	struct ccs_linger linger;
 	struct ccs_room room;
 	struct ccs_park park;
 	struct ccs_squeeze squeeze;

@@ -120,6 +120,10 @@ void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err)
 	struct request *rq = blk_mq_rq_from_pdu(io);
 	blk_status_t status = BLK_STS_OK;
 
+	if (!err && req_op(rq) == REQ_OP_WRITE && ccs_io_is_swapout(io)) {
+		ccs_linger_end(dev, rq);
+		return;
+	}
 	if (unlikely(err)) {
 		ccs_stat_add(dev->stats, rq_data_dir(rq) == WRITE ? CCS_STAT_FAILED_WRITES :
 								    CCS_STAT_FAILED_READS, 1);
