@@ -13,13 +13,13 @@
  */
 #include "device.h"
 
-/* Whoever has the folio may be waiting for the write. */
-#define LONGEST	(HZ / 10)
+/* If nothing moves for this long, reclaim may be waiting for one of these bios. */
+#define LONGEST	msecs_to_jiffies(8)
 
 struct ccs_lingering {
 	spinlock_t lock; /* innermost */
 	struct bio_list bios;
-	unsigned long since;	/* when the first became the first, in jiffies */
+	unsigned long since;	/* when one last came or went, in jiffies */
 };
 
 /* Write-back keeps it from being freed. */
@@ -36,10 +36,10 @@ static bool turn_over(struct ccs_lingering *list, struct bio *new)
 	struct bio *bio;
 
 	spin_lock(&list->lock);
-	overdue = time_is_before_jiffies(list->since + LONGEST);
+	overdue = !new && time_is_before_jiffies(list->since + LONGEST);
 	while ((bio = bio_list_peek(&list->bios)) && (overdue || folio_test_lru(folio_of(bio))))
 		bio_list_add(&done, bio_list_pop(&list->bios));
-	if (!bio_list_empty(&done) || bio_list_empty(&list->bios))
+	if (new || !bio_list_empty(&done))
 		list->since = jiffies;
 	if (new)
 		bio_list_add(&list->bios, new);

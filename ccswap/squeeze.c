@@ -164,6 +164,9 @@ static int before_oom(struct notifier_block *block, unsigned long unused, void *
 {
 	struct ccs_device *dev = container_of(block, struct ccs_device, squeeze.oom);
 
+	/* Such a caller may be what the write is waiting for. */
+	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS))
+		return NOTIFY_DONE;
 	if (!READ_ONCE(dev->live) || !backing_is_sound(dev) ||
 	    !ccs_writeback_has_work(dev->backing) || !ccs_writeback_push(dev->backing))
 		return NOTIFY_DONE;

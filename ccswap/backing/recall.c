@@ -9,6 +9,9 @@
 #include "ccswap/state.h"
 #include "recall.h"
 
+/* Write-back may depend on it, but it frees no RAM, so it leaves the pool's reserve. */
+#define GFP_RECALL	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC)
+
 /* The segment cannot have been reused, so an entry that points here is current. */
 static long recall_record(struct ccs_device *dev, const struct ccs_record *record,
 			  const struct ccs_spot *spot)
@@ -21,7 +24,7 @@ static long recall_record(struct ccs_device *dev, const struct ccs_record *recor
 
 	ccs_entry_set_record(&on_disk, record, spot);
 	members = leaf ? ccs_members(leaf, window, on_disk) : 0;
-	if (members && ccs_state_store(dev, record->slot, record->data, record->len, CCS_GFP_MOVE,
+	if (members && ccs_state_store(dev, record->slot, record->data, record->len, GFP_RECALL,
 				       &in_pool))
 		lost = -ENOMEM;
 

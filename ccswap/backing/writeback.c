@@ -97,13 +97,18 @@ bool ccs_writeback_push(struct ccs_backing *backing)
 	struct ccs_stats __percpu *stats = backing->dev->stats;
 	u64 written = ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN);
 	struct ccs_writeback *wb = &backing->writeback;
+	unsigned long deadline = jiffies + PUSH_TIME;
 
-	set_bit(WAITERS, &wb->flags);
-	ccs_writeback_start(backing);
-	wait_event_timeout(wb->progress,
-			   ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written ||
-			   ccs_writeback_trouble(backing), PUSH_TIME);
-	return ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written;
+	/* The worker forgets a request that it could not meet at once, so repeat it. */
+	while (time_before(jiffies, deadline) && !ccs_writeback_trouble(backing)) {
+		set_bit(WAITERS, &wb->flags);
+		ccs_writeback_start(backing);
+		if (wait_event_timeout(wb->progress,
+				       ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written,
+				       PUSH_TIME / 20))
+			return true;
+	}
+	return false;
 }
 
 /* Something has changed for those who wait for room. */
@@ -148,7 +153,9 @@ static int finish_oldest(struct ccs_backing *backing)
 	} else {
 		ccs_cleaner_note_write(backing, gained);
 		ccs_squeeze_start(backing->dev);
-		clear_bit(FAILING, &wb->flags);
+		/* The timer for the back-off would keep the worker from being started. */
+		if (test_and_clear_bit(FAILING, &wb->flags))
+			queue_turn(wb, 0);
 		if (test_and_clear_bit(REPORTED, &wb->flags))
 			ccs_log_ratelimited(KERN_NOTICE, backing->dev, "the backing works again\n");
 	}
