@@ -2,7 +2,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module demo test test-debug bench clean
+.PHONY: all module demo test test-debug test-debug-all bench clean
 
 all: module
 
@@ -18,7 +18,14 @@ demo:
 test:
 	@tests/run
 
+# The debug kernel is about ten times slower. These give its checkers the most to see.
+DEBUG_TESTS := model faults moves transit races handback fetch space damage outage \
+	endless_program_is_killed_once_the_backing_is_full
+
 test-debug:
+	@tests/run --kernel debug $(DEBUG_TESTS)
+
+test-debug-all:
 	@tests/run --kernel debug
 
 bench:
@@ -27,4 +34,4 @@ bench:
 clean:
 	rm -rf .build .probes
 	rm -f *.ko *.mod *.mod.c Module.symvers modules.order
-	rm -f $(foreach dir,. ccswap ccswap/backing alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)
+	rm -f $(foreach dir,. ccswap ccswap/backing ccswap/policy alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)
