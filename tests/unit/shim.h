@@ -31,6 +31,8 @@ typedef unsigned int gfp_t;
 
 /* Arithmetic */
 
+#define U32_MAX			UINT32_MAX
+#define U64_MAX			ULLONG_MAX
 #define BIT(n)			(1UL << (n))
 #define BIT_ULL(n)		(1ULL << (n))
 #define ALIGN_DOWN(x, a)	((x) & ~((typeof(x))(a) - 1))
@@ -39,7 +41,11 @@ typedef unsigned int gfp_t;
 #define min(a, b)		({ typeof(a) _a = (a); typeof(b) _b = (b); _a < _b ? _a : _b; })
 #define max(a, b)		({ typeof(a) _c = (a); typeof(b) _d = (b); _c > _d ? _c : _d; })
 #define min_t(type, a, b)	min((type)(a), (type)(b))
+#define max_t(type, a, b)	max((type)(a), (type)(b))
+#define clamp(x, lo, hi)	min(max(x, lo), hi)
 #define clamp_t(type, x, lo, hi) min_t(type, max((type)(x), (type)(lo)), hi)
+#define ilog2(n)		(63 - __builtin_clzll(n))
+#define hash_long(n, bits)	((u32)((n) * 0x61c8864680b583ebULL >> (64 - (bits))))
 #define order_base_2(n)		(64 - __builtin_clzll((n) - 1))
 #define roundup_pow_of_two(n)	BIT(order_base_2(n))
 #define div_u64(n, d)		((u64)(n) / (u32)(d))

@@ -1,0 +1,301 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Each candidate cuts the depths into resident, young, dense and spilt pages.
+ * The hit history says how many reads would have landed in each, and the costs
+ * what they would have taken. The cheapest candidate is the plan.
+ */
+#include <linux/log2.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+
+#include "plan.h"
+
+/* Targets tried between the bounds, and shares of each for young pages. */
+#define TARGETS		24
+#define YOUNG_SHARES	4
+
+/*
+ * Hits are scaled to a total of about this many bits, so that small ranges do
+ * not round to nothing and no product with a depth or a time overflows.
+ */
+#define HIT_BITS	22
+
+/* Guesses about what cannot be seen stop at so many times what can. */
+#define GUESS_MAX	16
+
+/* So many hits, spread evenly, stand in for history until there is some. */
+#define PRIOR_HITS	16
+
+/* For each of those, so many pages are taken to be written and never read. */
+#define PRIOR_WRITES	16
+
+/* What the last plan chose is favoured by one part in these, so that it holds still. */
+#define HABIT_KIND	16
+#define HABIT_TARGET	64
+
+/* Copies are kept only if most pages stay clean, since the rest are dead weight. */
+#define KEEP_DIRTY_MAX	(CCS_ONE * 2 / 5)
+
+/* With nowhere to spill, a page that does not fit outweighs any time. */
+#define NO_ROOM		(U64_MAX / 2)
+
+unsigned int ccs_depth_index(u64 depth, u64 unit)
+{
+	u64 units = div64_u64(depth, unit);
+	unsigned int doublings = units < 8 ? 0 : ilog2(units) - 2;
+
+	return min_t(u64, 4 * doublings + (units >> doublings), CCS_DEPTHS - 1);
+}
+
+u64 ccs_depth_start(unsigned int index, u64 unit)
+{
+	return index < 8 ? index * unit : (4 + index % 4) * unit << (index / 4 - 1);
+}
+
+/* These two curves have the shape that zstd gives on real programs' memory. */
+u32 ccs_group_size(u32 pages)
+{
+	return CCS_ONE - 12 * ilog2(pages);
+}
+
+u32 ccs_group_time(u32 pages)
+{
+	return CCS_ONE * 5 / 8 + CCS_ONE * 3 / 8 / pages;
+}
+
+struct search {
+	const struct ccs_view *view;
+	const struct ccs_plan *last;
+	u32 hits_before[CCS_DEPTHS + 1];
+	u32 prior;
+	u32 refaults;
+	u64 resident_hits;	/* for all of view->left, were it in the pool */
+	struct ccs_plan best;
+	u64 best_time;
+};
+
+/* A plan in the making, with what its variants have in common. */
+struct candidate {
+	struct ccs_plan plan;
+	/* These follow from its kind: the group, the way in, and whether it keeps copies. */
+	u32 young_size, dense_size;
+	u32 write_time;
+	u64 young_time, dense_time, spilt_time;
+	u64 sink_time;		/* to take a page in and make it dense */
+	s64 unpooled;		/* pages to store if the pool took no RAM */
+	/* These follow from its target. */
+	u64 pages;
+	s64 top;		/* the depth of the youngest page that is not resident */
+	s64 at_top;
+	u64 file_time;
+};
+
+static u64 share_of(u64 value, u32 share)
+{
+	return value * share / CCS_ONE;
+}
+
+/* Hits at less than @depth. Below 0 are pages that are resident now. */
+static s64 hits_above(const struct search *search, s64 depth)
+{
+	const struct ccs_view *view = search->view;
+	u64 start, end, within, prior;
+	unsigned int i;
+
+	if (depth < 0)
+		return -(s64)div64_u64(search->resident_hits * -depth, view->left + 1);
+	if (depth >= view->stored)
+		return search->hits_before[CCS_DEPTHS] + search->prior;
+
+	i = ccs_depth_index(depth, view->unit);
+	start = ccs_depth_start(i, view->unit);
+	end = i == CCS_DEPTHS - 1 ? view->stored :
+				    min(ccs_depth_start(i + 1, view->unit), view->stored);
+	within = search->hits_before[i + 1] - search->hits_before[i];
+	within = div64_u64(within * (depth - start), end - start);
+	prior = div64_u64(search->prior * depth, view->stored);
+	return search->hits_before[i] + within + prior;
+}
+
+/* One of a run pays for the rest of its group, or of its read from the disk. */
+static u64 shared(const struct ccs_view *view, u64 time, u32 pages)
+{
+	return time - share_of(time - div_u64(time, pages), view->in_order);
+}
+
+static u64 dense_read(const struct ccs_view *view, u32 group)
+{
+	return shared(view, share_of((u64)view->dense.read * group, ccs_group_time(group)), group);
+}
+
+/* A hit takes the read, and the writes that bring the page to that tier again. */
+static struct candidate of_kind(const struct ccs_view *view, u32 group, bool dense_in, bool keep)
+{
+	const struct ccs_cost *in = dense_in ? &view->dense : &view->fast;
+	u32 rewritten = keep ? view->dirty : CCS_ONE, out = max(view->group_max, 1U);
+	/* The kernel's part of a fault and an eviction is about half of the fast codec's. */
+	u64 fault = ((u64)view->fast.write + view->fast.read) / 2;
+	u64 to_dense = in->read + share_of(view->dense.write, ccs_group_time(group));
+	u64 to_disk = share_of(view->disk.write, view->dense.size) +
+		      (view->group_max ? to_dense : 0);
+
+	return (struct candidate){
+		.plan = { .group = group, .dense_in = dense_in, .keep = keep },
+		.young_size = in->size,
+		.dense_size = max_t(u32, share_of(view->dense.size, ccs_group_size(group)), 1),
+		.young_time = fault + in->read + share_of(in->write, rewritten),
+		.dense_time = fault + dense_read(view, group) +
+			      share_of(in->write + to_dense, rewritten),
+		.spilt_time = fault + shared(view, view->disk.read, out) + dense_read(view, out) +
+			      share_of(in->write + to_disk, rewritten),
+		.write_time = in->write,
+		.sink_time = in->write + to_dense,
+		/* Resident pages that keep their copies take room in the pool too. */
+		.unpooled = view->stored - view->pool +
+			    (keep ? share_of(view->left, CCS_ONE - view->dirty) : 0),
+	};
+}
+
+/* Tiers are laid from the deepest page up, since copies lie at the top. */
+static s64 hits_in_first(const struct search *search, const struct candidate *c, u64 pages)
+{
+	s64 depth = search->view->stored - (c->pages - min(pages, c->pages));
+
+	return depth <= c->top ? c->at_top : hits_above(search, depth);
+}
+
+static void consider(struct search *search, const struct candidate *c, u64 young)
+{
+	const struct ccs_view *view = search->view;
+	const struct ccs_plan *last = search->last, *plan = &c->plan;
+	u64 holds, time;
+	s64 at_young, at_dense;
+
+	young = min(young, c->pages);
+	holds = young;
+	if (view->group_max)
+		holds += div_u64(plan->target * CCS_ONE - young * c->young_size, c->dense_size);
+
+	at_young = hits_in_first(search, c, young);
+	at_dense = hits_in_first(search, c, holds);
+	time = (at_young - c->at_top) * c->young_time + (at_dense - at_young) * c->dense_time +
+	       (hits_in_first(search, c, c->pages) - at_dense) * c->spilt_time + c->file_time;
+	time += (u64)search->prior * PRIOR_WRITES *
+		(young < c->pages ? c->sink_time : c->write_time);
+
+	if (plan->group == last->group && plan->dense_in == last->dense_in &&
+	    plan->keep == last->keep)
+		time -= time / HABIT_KIND;
+	if (plan->target == last->target)
+		time -= time / HABIT_TARGET;
+	if (holds < c->pages && !view->has_disk)
+		time = NO_ROOM + c->pages - holds;
+	if (time >= search->best_time)
+		return;
+
+	search->best = *plan;
+	search->best.young = young == c->pages ? U64_MAX : young;
+	search->best.holds = holds;
+	search->best.spill = holds < c->pages && view->has_disk;
+	search->best_time = time;
+}
+
+static void consider_target(struct search *search, struct candidate *c, u64 target)
+{
+	const struct ccs_view *view = search->view;
+	u64 room, all_young, all_dense, files;
+	int share;
+
+	c->plan.target = min(max(target, view->least), view->most);
+	c->pages = max_t(s64, c->unpooled + c->plan.target, 0);
+	c->top = view->pool - c->plan.target;
+	c->at_top = hits_above(search, c->top);
+	/* Files refault in inverse proportion to the RAM that they are left. */
+	files = max_t(s64, view->left + c->top, view->left / GUESS_MAX + 1);
+	c->file_time = div64_u64(search->refaults * view->left, files) * view->disk.read;
+
+	room = c->plan.target * CCS_ONE;
+	all_young = div_u64(room, c->young_size);
+	all_dense = c->pages * c->dense_size;
+
+	consider(search, c, all_young);
+	if (!view->group_max || c->dense_size >= c->young_size || all_young >= c->pages)
+		return;
+	/* As many young pages as still let everything fit. */
+	if (all_dense < room)
+		consider(search, c, div_u64(room - all_dense, c->young_size - c->dense_size));
+	for (share = 0; share < YOUNG_SHARES; share++)
+		consider(search, c, all_young * share / YOUNG_SHARES);
+}
+
+/* The target that just holds, at @size, all that it pushes out. */
+static void consider_fit(struct search *search, struct candidate *c, u32 size)
+{
+	if (size < CCS_ONE)
+		consider_target(search, c,
+				div_u64(max(c->unpooled, 0LL) * size, CCS_ONE - size) + 2);
+}
+
+static void consider_targets(struct search *search, struct candidate *c)
+{
+	const struct ccs_view *view = search->view;
+	u64 span = view->most - min(view->least, view->most);
+	int i;
+
+	for (i = 0; i <= TARGETS; i++)
+		consider_target(search, c, view->least + div_u64(span * i, TARGETS));
+}
+
+static void consider_kinds(struct search *search, u32 group)
+{
+	const struct ccs_view *view = search->view;
+	int kind;
+
+	for (kind = 0; kind < 4; kind++) {
+		bool dense_in = kind & 1, keep = kind & 2;
+		struct candidate c;
+
+		if ((dense_in && !view->may_dense_in) || (keep && view->dirty > KEEP_DIRTY_MAX))
+			continue;
+		c = of_kind(view, group, dense_in, keep);
+		consider_fit(search, &c, c.young_size);
+		consider_target(search, &c, search->last->target);
+		consider_target(search, &c, view->most);
+	}
+}
+
+static void scale_hits(struct search *search)
+{
+	const struct ccs_view *view = search->view;
+	u64 top = clamp(view->left / 2, 1ULL, max(view->stored, 1ULL));
+	u64 total = (u64)view->refaults + PRIOR_HITS, guess;
+	int i, bits;
+
+	for (i = 0; i < CCS_DEPTHS; i++)
+		total += view->hits[i];
+	bits = ilog2(total);
+	for (i = 0; i < CCS_DEPTHS; i++)
+		search->hits_before[i + 1] = search->hits_before[i] +
+					     ((u64)view->hits[i] << HIT_BITS >> bits);
+	search->prior = (u64)PRIOR_HITS << HIT_BITS >> bits;
+	search->refaults = (u64)view->refaults << HIT_BITS >> bits;
+
+	/* Resident pages cannot be seen. They are somewhat hotter than the youngest here. */
+	guess = div64_u64(hits_above(search, top) * view->left, top) * 5 / 4;
+	search->resident_hits = min_t(u64, guess, GUESS_MAX << HIT_BITS);
+}
+
+/* Every kind at every target would take too long, so only the best kind gets them all. */
+void ccs_plan_update(struct ccs_plan *plan, const struct ccs_view *view)
+{
+	struct search search = { .view = view, .last = plan, .best_time = U64_MAX };
+	u32 group, group_max = max(view->group_max, 1U);
+	struct candidate best;
+
+	scale_hits(&search);
+	for (group = 1; group < 2 * group_max; group *= 2)
+		consider_kinds(&search, min(group, group_max));
+	best = of_kind(view, search.best.group, search.best.dense_in, search.best.keep);
+	consider_targets(&search, &best);
+	*plan = search.best;
+}

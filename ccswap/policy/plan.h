@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Choosing how large and how dense the pool should be. This is arithmetic on
+ * what has been measured, with no state but the last plan. Also compiled for the
+ * host, where a simulator runs it.
+ *
+ * A page's depth is the number of stored pages that were used more recently.
+ * Depths and sizes are in pages, times in nanoseconds, shares out of CCS_ONE.
+ */
+#ifndef CCS_PLAN_H
+#define CCS_PLAN_H
+
+#include <linux/types.h>
+
+#define CCS_ONE		256
+#define CCS_DEPTHS	32
+
+/* What a page takes in one tier: its share of a page, and the time in and out. */
+struct ccs_cost {
+	u32 size;
+	u32 write;
+	u32 read;
+};
+
+/**
+ * struct ccs_view - what a plan is made from
+ * @unit: the width of the first depths; see ccs_depth_index().
+ * @hits: recent reads that were wanted, by depth.
+ * @refaults: page cache refaults, over the same time.
+ * @in_order: the share of hits that were next to the one before.
+ * @dirty: the share of pages that were changed after they were read.
+ * @stored: pages in the pool and on the backing.
+ * @pool: the RAM that the pool takes now.
+ * @left: the RAM that programs and files have now.
+ * @least: the target must be at least this...
+ * @most: ...and at most this.
+ * @group_max: the most pages in a group, or 0 if there is no dense tier.
+ * @may_dense_in: incoming pages may be given to the dense codec.
+ * @has_disk: there is a backing with room.
+ * @fast: the fast codec.
+ * @dense: the dense codec, on a page by itself.
+ * @disk: the time to write a page's worth of bytes, and for one read. No size.
+ */
+struct ccs_view {
+	u64 unit;
+	u32 hits[CCS_DEPTHS];
+	u32 refaults;
+	u32 in_order;
+	u32 dirty;
+	u64 stored;
+	u64 pool;
+	u64 left;
+	u64 least;
+	u64 most;
+	u32 group_max;
+	bool may_dense_in;
+	bool has_disk;
+	struct ccs_cost fast;
+	struct ccs_cost dense;
+	struct ccs_cost disk;
+};
+
+/**
+ * struct ccs_plan - what the pool should look like
+ * @target: the RAM that it should take. Nothing is done while it takes less.
+ * @young: so many of the youngest pages should stay as they came in.
+ * @holds: so many pages fit in @target.
+ * @group: pages in a group, for the rest of them.
+ * @dense_in: incoming pages get the dense codec.
+ * @keep: a page that is read keeps its copy, instead of being handed back.
+ * @spill: not everything fits; the oldest go to the backing.
+ */
+struct ccs_plan {
+	u64 target;
+	u64 young;
+	u64 holds;
+	u32 group;
+	bool dense_in;
+	bool keep;
+	bool spill;
+};
+
+/* Depths are counted in four steps of @unit, and then in four for each doubling. */
+unsigned int ccs_depth_index(u64 depth, u64 unit);
+u64 ccs_depth_start(unsigned int index, u64 unit);
+
+/* The size of a page in a group of @pages, as a share of its size alone. */
+u32 ccs_group_size(u32 pages);
+/* Likewise the time that it takes to encode or decode. */
+u32 ccs_group_time(u32 pages);
+
+/* Replace @plan, which may be all zeros, with the one that costs the least time. */
+void ccs_plan_update(struct ccs_plan *plan, const struct ccs_view *view);
+
+#endif
