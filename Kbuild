@@ -7,6 +7,7 @@ ccswap-y := $(addprefix ccswap/, main.o control.o device.o settings.o size.o \
 	linger.o room.o park.o squeeze.o age.o dense.o mover.o group.o hold.o)
 ccswap-y += $(addprefix ccswap/backing/, backing.o signature.o space.o record.o \
 	writeback.o gather.o batch.o cleaner.o recall.o fetch.o)
+ccswap-y += $(addprefix ccswap/policy/, policy.o history.o plan.o areas.o)
 ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o bucket.o)
 ccswap-y += $(addprefix compress/, codec.o lzo.o lz4.o zstd.o)
 

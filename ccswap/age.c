@@ -47,6 +47,7 @@ static void open_epoch_after(struct ccs_device *dev, u32 epoch)
 	if (!opened)
 		return;
 	ccs_dense_note_epoch(&dev->dense);
+	ccs_policy_start(dev);
 	if (epoch % SWEEP_EVERY == 0)
 		queue_work(dev->room.wq, &ages->sweep);
 }
@@ -75,7 +76,7 @@ u32 ccs_age_close(struct ccs_ages *ages)
 	return epoch;
 }
 
-static long pages_in(struct ccs_ages *ages, enum ccs_kind kind, u32 epoch)
+long ccs_age_pages(struct ccs_ages *ages, enum ccs_kind kind, u32 epoch)
 {
 	s32 sum = 0;
 	int cpu;
@@ -91,10 +92,10 @@ u32 ccs_age_oldest(struct ccs_ages *ages, enum ccs_kind kind, int parts)
 	long wanted = 0;
 
 	for (epoch = 0; epoch < CCS_EPOCHS; epoch++)
-		wanted += pages_in(ages, kind, epoch);
+		wanted += ccs_age_pages(ages, kind, epoch);
 	wanted = wanted / parts + 1;
 	for (epoch = now - CCS_EPOCHS + 1; epoch != now; epoch++) {
-		wanted -= pages_in(ages, kind, epoch);
+		wanted -= ccs_age_pages(ages, kind, epoch);
 		if (wanted <= 0)
 			break;
 	}
@@ -106,7 +107,7 @@ bool ccs_age_any(struct ccs_ages *ages, enum ccs_kind kind, u32 cutoff)
 	u32 epoch;
 
 	for (epoch = ccs_age_now(ages) - CCS_EPOCHS + 1; (s32)(cutoff - epoch) >= 0; epoch++)
-		if (pages_in(ages, kind, epoch))
+		if (ccs_age_pages(ages, kind, epoch))
 			return true;
 	return false;
 }
@@ -120,7 +121,7 @@ bool ccs_age_due(struct ccs_ages *ages, u64 age, u32 *cutoff, long *wait)
 	*wait = MAX_SCHEDULE_TIMEOUT;
 	for (epoch = now - CCS_EPOCHS + 1; epoch != now + 1; epoch++) {
 		u64 closed = READ_ONCE(*closes(ages, epoch));
-		bool loose = pages_in(ages, CCS_LOOSE, epoch);
+		bool loose = ccs_age_pages(ages, CCS_LOOSE, epoch);
 
 		/* An open epoch may yet gain pages, and nothing will say so. */
 		if (!loose && (epoch != now || closed + LEAST_SPAN < time))
@@ -142,12 +143,12 @@ bool ccs_age_due(struct ccs_ages *ages, u64 age, u32 *cutoff, long *wait)
 static void sweep_leaf(struct ccs_device *dev, u32 first)
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, first);
-	u32 horizon = ccs_age_now(&dev->ages) - CCS_HORIZON, slot;
+	u32 horizon = ccs_age_horizon(&dev->ages), slot;
 
 	for (slot = first; leaf && slot < first + CCS_LEAF_SLOTS; slot++) {
 		struct ccs_entry entry = *ccs_leaf_entry(leaf, slot);
 
-		if (!ccs_has_handle(entry) || !ccs_age_reached(&dev->ages, entry, horizon))
+		if (!ccs_has_age(entry) || !ccs_age_reached(&dev->ages, entry, horizon))
 			continue;
 		entry.epoch = horizon;
 		ccs_state_amend(dev, leaf, slot, entry);

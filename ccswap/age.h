@@ -21,7 +21,7 @@
 
 struct ccs_device;
 
-enum ccs_kind { CCS_LOOSE, CCS_POOLED, CCS_NR_KINDS };
+enum ccs_kind { CCS_LOOSE, CCS_POOLED, CCS_BACKED, CCS_NR_KINDS };
 
 /* One CPU's share of the counts, which may be negative. */
 struct ccs_census {
@@ -63,6 +63,8 @@ u32 ccs_age_stamp(struct ccs_device *dev);
 /* End the latest epoch, and return it. */
 u32 ccs_age_close(struct ccs_ages *ages);
 
+long ccs_age_pages(struct ccs_ages *ages, enum ccs_kind kind, u32 epoch);
+
 /* The latest epoch in the oldest of so many @parts of the pages of a @kind. */
 u32 ccs_age_oldest(struct ccs_ages *ages, enum ccs_kind kind, int parts);
 
@@ -83,6 +85,12 @@ static inline void ccs_age_count(struct ccs_ages *ages, enum ccs_kind kind, u32 
 static inline u32 ccs_age_now(struct ccs_ages *ages)
 {
 	return READ_ONCE(ages->now);
+}
+
+/* The epoch for a page that should be the first to go. */
+static inline u32 ccs_age_horizon(struct ccs_ages *ages)
+{
+	return ccs_age_now(ages) - CCS_HORIZON;
 }
 
 /* Whether @entry, whose leaf is locked, was last used in @cutoff or before. */

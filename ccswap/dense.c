@@ -34,6 +34,8 @@ enum {
 	IDLE_HOLEY,
 	URGENT_MOSTLY_DEAD,
 	URGENT_HOLEY,
+	/* The policy has had small groups made, which could be merged. */
+	URGENT_SMALL,
 };
 
 #define WAKING_NEWS	GENMASK(TIDY_HOLEY, LOOK_AGAIN)
@@ -86,36 +88,40 @@ static u32 no_epoch(struct ccs_device *dev)
 	return ccs_age_now(&dev->ages) - CCS_EPOCHS;
 }
 
-static bool start_urgent_lap(struct ccs_device *dev, bool last_resort)
+static bool start_urgent_lap(struct ccs_device *dev, unsigned int pages, bool last_resort)
 	__must_hold(&dev->dense.lock)
 {
 	u64 loose = ccs_stat_read(dev->stats, CCS_STAT_LOOSE);
 	struct ccs_dense *dense = &dev->dense;
+	struct ccs_mover *mover = dense->urgent;
 
-	if (last_resort) {
-		if (!hear(dense, URGENT_HOLEY) && !loose)
-			return false;
-		ccs_mover_start_lap(dense->urgent, ccs_age_now(&dev->ages), CCS_REPACK_HOLEY);
-	} else {
-		if (!hear(dense, URGENT_MOSTLY_DEAD) && loose < FEW_PAGES)
-			return false;
-		ccs_mover_start_lap(dense->urgent, loose < FEW_PAGES ? no_epoch(dev) :
+	if (loose < FEW_PAGES && pages * 2 > mover->recipe.pages && hear(dense, URGENT_SMALL))
+		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_OVERSIZED);
+	else if (last_resort && (hear(dense, URGENT_HOLEY) || loose))
+		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_HOLEY);
+	else if (!last_resort && (hear(dense, URGENT_MOSTLY_DEAD) || loose >= FEW_PAGES))
+		ccs_mover_start_lap(mover, loose < FEW_PAGES ? no_epoch(dev) :
 				    ccs_age_oldest(&dev->ages, CCS_LOOSE, HURRIED_PARTS),
 				    CCS_REPACK_MOSTLY_DEAD);
-	}
+	else
+		return false;
 	return true;
 }
 
-bool ccs_dense_hurry(struct ccs_device *dev, bool last_resort)
+bool ccs_dense_hurry(struct ccs_device *dev, unsigned int pages, bool last_resort)
 {
 	struct ccs_dense *dense = &dev->dense;
 	int done = 0;
 
+	if (!pages)
+		return false;
 	mutex_lock(&dense->lock);
 	if (dense->urgent) {
-		done = ccs_mover_step(dense->urgent);
-		if (!done && start_urgent_lap(dev, last_resort))
-			done = ccs_mover_step(dense->urgent);
+		done = ccs_mover_step(dense->urgent, pages);
+		if (!done && start_urgent_lap(dev, pages, last_resort))
+			done = ccs_mover_step(dense->urgent, pages);
+		if (done > 0 && pages * 2 <= dense->urgent->recipe.pages)
+			set_bit(URGENT_SMALL, &dense->news);
 	}
 	mutex_unlock(&dense->lock);
 	return done > 0;
@@ -158,7 +164,7 @@ static int idle_step(struct ccs_mover *mover)
 	if (signal_pending(current) || mutex_lock_interruptible(&dense->idle_lock))
 		return -EINTR;
 	recipe = current_recipe(dense);
-	done = same_recipe(&recipe, &mover->recipe) ? ccs_mover_step(mover) : -EAGAIN;
+	done = same_recipe(&recipe, &mover->recipe) ? ccs_mover_step(mover, CCS_GROUP_MAX) : -EAGAIN;
 	mutex_unlock(&dense->idle_lock);
 	return done;
 }

@@ -44,11 +44,11 @@ void ccs_dense_exit(struct ccs_dense *dense);
 int ccs_dense_all(struct ccs_device *dev);
 
 /*
- * Make one group from the oldest pages or the deadest groups, and return whether
- * there was one to make. As a @last_resort, any page and any holey group will do.
- * Sleeps, but not for memory.
+ * Make one group of at most @pages from the oldest pages or the deadest groups,
+ * and return whether there was one to make. As a @last_resort, any page and any
+ * holey group will do. Sleeps, but not for memory.
  */
-bool ccs_dense_hurry(struct ccs_device *dev, bool last_resort);
+bool ccs_dense_hurry(struct ccs_device *dev, unsigned int pages, bool last_resort);
 
 /*
  * Group a window's pages of epoch @cutoff or before, for the backing. If that is

@@ -61,6 +61,7 @@ static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 	/* Pairs with ccs_slot_write(), which must find the codec's memory. */
 	smp_store_release(&dev->codec, set->codec);
 	WRITE_ONCE(dev->limit, limit);
+	ccs_policy_configure(dev, set);
 	if (dev->backing)
 		atomic64_set(&dev->backing->writeback.budget.limit, set->write_budget);
 	return 0;
@@ -73,7 +74,8 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 
 	mutex_lock(&dev->settings_lock);
 	set = dev->settings;
-	err = ccs_setting_parse(&set, id, text) ?: apply(dev, &set);
+	err = ccs_setting_parse(&set, id, text) ?: ccs_settings_check(&set, id) ?:
+	      apply(dev, &set);
 	mutex_unlock(&dev->settings_lock);
 	if (!err)
 		ccs_squeeze_start(dev);
@@ -85,6 +87,7 @@ static void free_device(struct ccs_device *dev)
 	ccs_backing_close(dev->backing);
 	ccs_dense_exit(&dev->dense);
 	ccs_linger_exit(&dev->linger);
+	ccs_policy_exit(&dev->policy);
 	ccs_ages_exit(&dev->ages);
 	ccs_pool_destroy(dev->pool);
 	free_percpu(dev->recent);
@@ -107,7 +110,7 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set)
 	dev->recent = alloc_percpu(struct ccs_recent);
 	dev->pool = ccs_pool_create(set->allocator, ccs_state_evict, dev);
 	if (!dev->stats || !dev->recent || !dev->pool || ccs_ages_init(&dev->ages) ||
-	    ccs_linger_init(&dev->linger)) {
+	    ccs_linger_init(&dev->linger) || ccs_policy_init(&dev->policy)) {
 		free_device(dev);
 		return NULL;
 	}
@@ -193,6 +196,10 @@ struct ccs_device *ccs_device_create(int major, int id, const struct ccs_setting
 	}
 	if (!err) {
 		ccs_settings_complete(&set, dev->backing ? dev->backing->bytes : 0);
+		if (ccs_settings_check(&set, CCS_SET_pool_min)) {
+			err = -EINVAL;
+			goto refused;
+		}
 		err = apply(dev, &set) ?: start(dev, major, id);
 	}
 	if (!err)

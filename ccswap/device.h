@@ -9,6 +9,7 @@
 #include "dense.h"
 #include "linger.h"
 #include "park.h"
+#include "policy/policy.h"
 #include "room.h"
 #include "settings.h"
 #include "squeeze.h"
@@ -35,6 +36,7 @@
  * @park: writes that wait for room.
  * @squeeze: what shrinks the pool when it is too large.
  * @dense: the dense tier.
+ * @policy: how it sizes itself.
  * @ages: the clock that pages age by.
  * @table: what each slot holds.
  */
@@ -56,6 +58,7 @@ struct ccs_device {
 	struct ccs_park park;
 	struct ccs_squeeze squeeze;
 	struct ccs_dense dense;
+	struct ccs_policy policy;
 	struct ccs_ages ages;
 	struct ccs_table table;
 };

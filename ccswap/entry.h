@@ -47,10 +47,11 @@ enum ccs_claim {
  * @epoch: when it was last used; see age.h.
  * @index: its position in its group.
  * @last: the position of the group's last page, alive or not.
+ * @kept: it has been swapped in, and this is a spare copy.
  * @codec: an enum ccs_codec_id.
  * @tried: recompressing the page gained nothing.
  * @place: where it is.
- * @common: the first five.
+ * @common: the first six.
  * @units: on the backing, its record's length; see backing/record.h.
  * @granule: where that record starts.
  */
@@ -62,12 +63,13 @@ struct ccs_entry {
 			u64 epoch : CCS_EPOCH_BITS;
 			u64 index : CCS_GROUP_BITS;
 			u64 last : CCS_GROUP_BITS;
+			u64 kept : 1;
 			u64 codec : 3;
 			u64 tried : 1;
 			u64 place : CCS_HANDLE_BITS;
 		};
 		struct {
-			u64 common : 3 + 3 + CCS_EPOCH_BITS + 2 * CCS_GROUP_BITS;
+			u64 common : 3 + 3 + CCS_EPOCH_BITS + 2 * CCS_GROUP_BITS + 1;
 			u64 units : 8;
 			u64 granule : 32;
 		};
@@ -85,6 +87,11 @@ static inline bool ccs_has_handle(struct ccs_entry entry)
 static inline bool ccs_is_pooled(struct ccs_entry entry)
 {
 	return entry.state >= CCS_FAST && entry.state <= CCS_DENSE;
+}
+
+static inline bool ccs_has_age(struct ccs_entry entry)
+{
+	return entry.state >= CCS_FAST;
 }
 
 /* A loose page is one that could be made dense. */

@@ -10,13 +10,13 @@
  * This cannot be done during the read: the request may yet fail, and reclaim
  * never frees a dirty folio that was read ahead and not mapped. Instead each
  * swap-in is noted, and looked at again when later ones push it out of a ring.
+ * That look also tells the policy which reads were wanted.
  */
 #include <linux/memory_hotplug.h>
 #include <linux/pagemap.h>
 #include <linux/swap.h>
 #include <linux/swapops.h>
 
-#include "backing/record.h"
 #include "device.h"
 #include "handback.h"
 #include "slot.h"
@@ -27,37 +27,58 @@ static bool is_cache_for(struct folio *folio, swp_entry_t entry)
 	       ccs_folio_swap(folio).val == entry.val;
 }
 
-/* A copy there costs no RAM, and spares a write if the page leaves unchanged. */
-static bool is_on_backing(struct ccs_device *dev, u32 slot)
+/* The page was mapped. Returns whether our copy should go. */
+static bool judge(struct ccs_device *dev, const struct ccs_swapin *swapin, struct folio *folio,
+		  bool dirty)
 {
-	struct ccs_spot spot;
+	struct ccs_area *area = ccs_policy_area(dev, folio, swapin->slot);
+	bool in_order = ccs_history_record(dev, swapin->slot, swapin->hit);
 
-	return dev->backing && ccs_slot_locate(dev, slot, &spot);
+	if (!swapin->hit.has_depth)
+		return true;
+	if (area)
+		ccs_area_note_read(&dev->policy.areas, area, swapin->hit.stat != CCS_STAT_MISSES,
+				   in_order);
+	if (dirty)
+		ccs_history_count(&dev->policy.history, CCS_DIRTIED);
+	return dirty || !ccs_policy_keeps(dev, area, swapin->slot, swapin->hit);
+}
+
+static void hand_back(struct ccs_device *dev, const struct ccs_swapin *swapin, struct folio *folio,
+		      swp_entry_t entry)
+{
+	/* It is anonymous only once a fault has mapped it. */
+	if (!is_cache_for(folio, entry) || !folio_test_anon(folio) ||
+	    !folio_test_uptodate(folio) || folio_test_writeback(folio))
+		return;
+	if (judge(dev, swapin, folio, folio_test_dirty(folio))) {
+		folio_set_dirty(folio);
+		ccs_slots_free(dev, swapin->slot, 1);
+	} else {
+		ccs_slot_touch(dev, swapin->slot, true);
+	}
 }
 
 /* Since it was noted, the page may have been freed, reused or unplugged. */
-static void hand_back(struct ccs_device *dev, unsigned long pfn, swp_entry_t entry)
+static void look_again(struct ccs_device *dev, const struct ccs_swapin *swapin, swp_entry_t entry)
 {
-	struct page *page = pfn_to_online_page(pfn);
+	struct page *page = pfn_to_online_page(swapin->pfn);
 	struct folio *folio;
 
 	if (!page)
 		return;
 	folio = page_folio(page);
-	/* A glance, to spare most pages the reference. It is checked again. */
-	if (data_race(ccs_folio_swap(folio).val) != entry.val || !folio_try_get(folio))
+	/* A glance will do: the kernel let go of the slot so soon only for a write. */
+	if (data_race(ccs_folio_swap(folio).val) != entry.val) {
+		judge(dev, swapin, folio, true);
+		return;
+	}
+	if (!folio_try_get(folio))
 		return;
 
 	/* Only a folio in the swap cache is sure to be one that we may lock. */
-	if (page_folio(page) == folio && folio_test_swapcache(folio) &&
-	    folio_trylock(folio)) {
-		/* It is anonymous only once a fault has mapped it. */
-		if (is_cache_for(folio, entry) && folio_test_anon(folio) &&
-		    folio_test_uptodate(folio) && !folio_test_writeback(folio) &&
-		    !is_on_backing(dev, swp_offset(entry))) {
-			folio_set_dirty(folio);
-			ccs_slots_free(dev, swp_offset(entry), 1);
-		}
+	if (page_folio(page) == folio && folio_test_swapcache(folio) && folio_trylock(folio)) {
+		hand_back(dev, swapin, folio, entry);
 		folio_unlock(folio);
 	}
 	folio_put(folio);
@@ -77,9 +98,9 @@ static bool is_swapin(struct ccs_device *dev, struct bio *bio, struct folio *fol
 }
 
 void ccs_handback_note(struct ccs_device *dev, struct bio *bio, struct page *page,
-		       u32 slot)
+		       u32 slot, struct ccs_hit hit)
 {
-	struct ccs_swapin old = { .pfn = page_to_pfn(page), .slot = slot };
+	struct ccs_swapin old = { page_to_pfn(page), slot, hit };
 	struct folio *folio = page_folio(page);
 	struct ccs_recent *recent;
 
@@ -96,5 +117,5 @@ void ccs_handback_note(struct ccs_device *dev, struct bio *bio, struct page *pag
 	 * the swap type that is ours now, so only our own folios can match.
 	 */
 	if (old.slot)
-		hand_back(dev, old.pfn, swp_entry(swp_type(ccs_folio_swap(folio)), old.slot));
+		look_again(dev, &old, swp_entry(swp_type(ccs_folio_swap(folio)), old.slot));
 }

@@ -2,7 +2,7 @@
 #ifndef CCS_HANDBACK_H
 #define CCS_HANDBACK_H
 
-#include <linux/types.h>
+#include "policy/history.h"
 
 /* Long enough for a fault to map its page, however far the kernel read ahead. */
 #define CCS_RECENT	64
@@ -14,6 +14,7 @@ struct page;
 struct ccs_swapin {
 	unsigned long pfn;
 	u32 slot;	/* 0, the swap header, for none */
+	struct ccs_hit hit;
 };
 
 /* One CPU's last swap-ins. They hold no reference to the pages. */
@@ -27,6 +28,6 @@ struct ccs_recent {
  * locks, and does not sleep.
  */
 void ccs_handback_note(struct ccs_device *dev, struct bio *bio, struct page *page,
-		       u32 slot);
+		       u32 slot, struct ccs_hit hit);
 
 #endif

@@ -30,24 +30,29 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 {
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
 	u32 slot = ccs_slot_of(io->iter.bi_sector);
-	gfp_t gfp = GFP_NOWAIT | __GFP_NOWARN;
-	bool full = !io->overdraft && ccs_room_is_full(dev);
+	struct ccs_write how = {
+		.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC,
+		.full = !io->overdraft && ccs_room_is_full(dev),
+	};
 	struct ccs_stream *stream;
 	void *page;
 	int err;
 
-	/* Swapping out frees memory, even from a worker that is not reclaim. */
-	gfp |= ccs_io_is_swapout(io) ? __GFP_MEMALLOC : __GFP_NOMEMALLOC;
+	if (ccs_io_is_swapout(io)) {
+		/* Swapping out frees memory, even from a worker that is not reclaim. */
+		how.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC;
+		how.area = ccs_policy_area(dev, page_folio(first.bv_page), slot);
+	}
 
 	stream = ccs_stream_get();
 	/* Swap honours stable writes. Anyone else may go on changing the page. */
 	if (ccs_io_is_swapout(io) && first.bv_len == PAGE_SIZE) {
 		page = kmap_local_page(first.bv_page);
-		err = ccs_slot_write(dev, stream, slot, page, gfp, full);
+		err = ccs_slot_write(dev, stream, slot, page, how);
 		kunmap_local(page);
 	} else {
 		copy_pieces(io, stream->plain, false);
-		err = ccs_slot_write(dev, stream, slot, stream->plain, gfp, full);
+		err = ccs_slot_write(dev, stream, slot, stream->plain, how);
 	}
 	ccs_stream_put();
 	return err;
@@ -58,27 +63,28 @@ static int read_page(struct ccs_device *dev, struct ccs_io *io)
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
 	struct ccs_stream *stream = ccs_stream_get();
 	u32 slot = ccs_slot_of(io->iter.bi_sector);
-	/* What swap reads is either handed back, or was only read ahead. */
-	bool use = !ccs_device_is_swap(dev);
-	void *page;
-	int err;
+	bool whole = first.bv_len == PAGE_SIZE;
+	void *page = whole ? kmap_local_page(first.bv_page) : stream->plain;
+	struct ccs_hit hit;
+	int err = ccs_slot_read(dev, stream, slot, page, &hit);
 
-	if (first.bv_len != PAGE_SIZE) {
-		err = ccs_slot_read(dev, stream, slot, stream->plain, use);
-		if (!err)
-			copy_pieces(io, stream->plain, true);
-		ccs_stream_put();
-		return err;
-	}
-
-	page = kmap_local_page(first.bv_page);
-	err = ccs_slot_read(dev, stream, slot, page, use);
-	kunmap_local(page);
+	if (whole)
+		kunmap_local(page);
+	else if (!err)
+		copy_pieces(io, page, true);
 	ccs_stream_put();
+	if (err)
+		return err;
 	flush_dcache_page(first.bv_page);
-	if (!err)
-		ccs_handback_note(dev, io->bio, first.bv_page, slot);
-	return err;
+
+	/* Swap may only be reading ahead, which shows later. */
+	if (!ccs_device_is_swap(dev)) {
+		ccs_history_record(dev, slot, hit);
+		ccs_slot_touch(dev, slot, false);
+	} else if (whole) {
+		ccs_handback_note(dev, io->bio, first.bv_page, slot, hit);
+	}
+	return 0;
 }
 
 static void begin_bio(struct ccs_io *io, struct bio *bio)

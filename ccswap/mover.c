@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/sched/clock.h>
 #include <linux/slab.h>
 
 #include "hold.h"
@@ -131,13 +132,13 @@ static bool fits(const struct draft *draft, struct ccs_entry entry)
 	return draft->count < CCS_GROUP_MAX - 1 || !(draft->repack || entry.state == CCS_DENSE);
 }
 
-static void claim(struct ccs_mover *mover, struct draft *draft)
+static void claim(struct ccs_mover *mover, struct draft *draft, unsigned int pages)
 {
 	struct ccs_device *dev = mover->dev;
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, mover->lap.hand);
 	u64 left = leaf ? mover->lap.chosen : 0, later = 0;
 
-	for (; left && draft->count < mover->recipe.pages; left &= left - 1) {
+	for (; left && draft->count < pages; left &= left - 1) {
 		u32 slot = mover->lap.hand + __ffs64(left);
 		struct ccs_entry *entry = ccs_leaf_entry(leaf, slot);
 		size_t len;
@@ -166,19 +167,26 @@ static void claim(struct ccs_mover *mover, struct draft *draft)
 /* Returns the group's length, or 0 if it is not worth keeping. */
 static size_t encode(struct ccs_mover *mover, struct draft *draft)
 {
+	struct ccs_cost *cost = &mover->dev->policy.costs.dense;
+	u64 began;
 	size_t len;
 	int i, err;
 
 	/* A page that has changed since it was claimed becomes a dead member. */
 	for (i = 0; i < draft->count; i++) {
 		err = ccs_slot_read(mover->dev, ccs_stream_get(), draft->slots[i],
-				    mover->plain + i * PAGE_SIZE, false);
+				    mover->plain + i * PAGE_SIZE, NULL);
 		ccs_stream_put();
 		if (err)
 			return 0;
 	}
+	began = local_clock();
 	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder,
 			       mover->plain, draft->count);
+	if (len && !draft->raw && mover->name == CCS_BY_URGENT) {
+		ccs_cost_note_time(&cost->write, local_clock() - began, draft->count);
+		ccs_cost_note_size(cost, len, draft->count);
+	}
 	return len < (draft->repack ? CCS_OBJECT_MAX : draft->worth) ? len : 0;
 }
 
@@ -223,6 +231,7 @@ static int commit(struct ccs_mover *mover, struct draft *draft, size_t len)
 		if (len && !err) {
 			member.index = i;
 			member.epoch = entry.epoch;
+			member.kept = entry.kept;
 			ccs_state_replace(dev, leaf, slot, member);
 			moved++;
 		} else {
@@ -237,7 +246,7 @@ static int commit(struct ccs_mover *mover, struct draft *draft, size_t len)
 	return err;
 }
 
-int ccs_mover_step(struct ccs_mover *mover)
+int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 {
 	struct draft draft = {};
 	size_t len;
@@ -247,7 +256,7 @@ int ccs_mover_step(struct ccs_mover *mover)
 		if (!find_window(mover))
 			return 0;
 		window = mover->lap.hand;
-		claim(mover, &draft);
+		claim(mover, &draft, min(pages, mover->recipe.pages));
 	}
 	ccs_hold(CCS_HOLD_CLAIMED);
 	len = draft.raw && mover->name == CCS_BY_URGENT ? encode_raw(mover, &draft) :
@@ -270,7 +279,7 @@ void ccs_mover_detour(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_
 	struct ccs_lap lap = mover->lap;
 
 	mover->lap = (struct ccs_lap){ cutoff, repack, window, window + CCS_WINDOW };
-	while (ccs_mover_step(mover) > 0)
+	while (ccs_mover_step(mover, CCS_GROUP_MAX) > 0)
 		cond_resched();
 	mover->lap = lap;
 }

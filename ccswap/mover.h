@@ -74,11 +74,11 @@ void ccs_mover_free(struct ccs_mover *mover);
 void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack repack);
 
 /*
- * Make the lap's next group. May reschedule, but never waits for memory. Returns
- * the number of pages dealt with, 0 when the lap is over, or -ENOMEM, after which
- * the same pages come next.
+ * Make the lap's next group, of at most @pages. May reschedule, but never waits for
+ * memory. Returns the number of pages dealt with, 0 when the lap is over, or
+ * -ENOMEM, after which the same pages come next.
  */
-int ccs_mover_step(struct ccs_mover *mover);
+int ccs_mover_step(struct ccs_mover *mover, unsigned int pages);
 
 /* Deal with one window as far as memory allows, leaving the lap where it is. */
 void ccs_mover_detour(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_repack repack);

@@ -61,6 +61,14 @@ static int parse_pages(const char *name, const char *text, const char *other,
 	return ccs_refuse(name, text, "the least is one page (%lu bytes)", PAGE_SIZE);
 }
 
+static int parse_pages_or_zero(const char *name, const char *text, const char *other,
+			       u64 max, const char *limit, u64 *bytes)
+{
+	if (!ccs_parse_size(text, ccs_ram_bytes(), bytes) && !*bytes)
+		return 0;
+	return parse_pages(name, text, other, max, limit, bytes);
+}
+
 static int parse_size(struct ccs_settings *set, const char *name, const char *text)
 {
 	int err = parse_pages(name, text, "", CCS_SIZE_MAX, "8T", &set->size);
@@ -215,10 +223,7 @@ static int parse_write_budget(struct ccs_settings *set, const char *name, const 
 	set->write_budget = CCS_NO_LIMIT;
 	if (!strcasecmp(text, "none"))
 		return 0;
-	/* 0 is a budget too: nothing goes out but what must. */
-	if (!ccs_parse_size(text, ccs_ram_bytes(), &set->write_budget) && !set->write_budget)
-		return 0;
-	return parse_pages(name, text, "none, or ", BUDGET_MAX, "1P", &set->write_budget);
+	return parse_pages_or_zero(name, text, "none, or ", BUDGET_MAX, "1P", &set->write_budget);
 }
 
 static ssize_t show_write_budget(const struct ccs_settings *set, char *buf)
@@ -228,12 +233,26 @@ static ssize_t show_write_budget(const struct ccs_settings *set, char *buf)
 
 static int parse_policy(struct ccs_settings *set, const char *name, const char *text)
 {
-	return strcasecmp(text, "fixed") ? ccs_refuse(name, text, "choose from: fixed") : 0;
+	set->adaptive = !strcasecmp(text, "adaptive");
+	if (!set->adaptive && strcasecmp(text, "fixed"))
+		return ccs_refuse(name, text, "choose from: adaptive fixed");
+	return 0;
 }
 
 static ssize_t show_policy(const struct ccs_settings *set, char *buf)
 {
-	return sysfs_emit(buf, "fixed\n");
+	return sysfs_emit(buf, "%s\n", set->adaptive ? "adaptive" : "fixed");
+}
+
+static int parse_pool_min(struct ccs_settings *set, const char *name, const char *text)
+{
+	return parse_pages_or_zero(name, text, "", ccs_ram_bytes(), "the size of RAM",
+				   &set->pool_min);
+}
+
+static ssize_t show_pool_min(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%llu\n", ccs_pool_min(set));
 }
 
 static int parse_pool_max(struct ccs_settings *set, const char *name,
@@ -292,6 +311,7 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 	int id, err = 0;
 
 	*set = (struct ccs_settings){
+		.pool_min = CCS_NO_LIMIT,
 		.write_budget = CCS_NO_LIMIT,
 		.allocator = ccs_allocators[0],
 		.codec = ccs_codec_best(),
@@ -304,6 +324,20 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 		if (texts[id])
 			err = ccs_setting_parse(set, id, texts[id]);
 	return err;
+}
+
+int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed)
+{
+	bool blame_max = blamed == CCS_SET_pool_max;
+	char value[24];
+
+	if (ccs_pool_min(set) <= set->pool_max)
+		return 0;
+	snprintf(value, sizeof(value), "%llu", blame_max ? set->pool_max : set->pool_min);
+	if (blame_max)
+		return ccs_refuse("pool_max", value, "the least is pool_min (%llu bytes)",
+				  set->pool_min);
+	return ccs_refuse("pool_min", value, "the most is pool_max (%llu bytes)", set->pool_max);
 }
 
 void ccs_settings_complete(struct ccs_settings *set, u64 backing_bytes)

@@ -17,11 +17,13 @@
 struct ccs_settings {
 	u64 size;			/* these two are 0 until they have their default */
 	u64 pool_max;
+	u64 pool_min;			/* CCS_NO_LIMIT if it was not given */
 	u64 write_budget;
 	const struct ccs_allocator *allocator;
 	enum ccs_codec_id codec;
 	bool codec_is_auto;
 	bool dense;
+	bool adaptive;
 	unsigned int dense_level;	/* 0 if none was given */
 	unsigned int dense_after;
 	unsigned int group_pages;
@@ -41,7 +43,8 @@ struct ccs_settings {
 	X(group_pages, true, "cold pages compressed together (8)")		\
 	X(backing, false, "an inactive swap partition for the coldest pages")	\
 	X(write_budget, true, "bytes a day that may go to the backing (none)")	\
-	X(policy, true, "fixed: keep up to pool_max in RAM")			\
+	X(policy, true, "fixed (default) at pool_max, or adaptive")		\
+	X(pool_min, true, "the policy never aims lower (1%)")			\
 	X(pool_max, true, "the most RAM for the pool (none; with a backing, 75%)")
 
 #define CCS_SETTING_ID(name, live, help)	CCS_SET_##name,
@@ -56,6 +59,9 @@ int ccs_settings_parse(struct ccs_settings *set,
 int ccs_parse_bytes(const char *name, const char *text, const char *other, u64 *bytes);
 __printf(3, 4) int ccs_refuse(const char *name, const char *value,
 			      const char *fmt, ...);
+
+/* Whether they agree with each other. The setting @blamed is named first if not. */
+int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed);
 
 /* Fill in the defaults that depend on the backing. */
 void ccs_settings_complete(struct ccs_settings *set, u64 backing_bytes);
@@ -72,6 +78,19 @@ static inline enum ccs_codec_id ccs_dense_codec(void)
 static inline u64 ccs_ram_bytes(void)
 {
 	return (u64)totalram_pages() << PAGE_SHIFT;
+}
+
+/* The default gives way to a small pool_max. */
+static inline u64 ccs_pool_min(const struct ccs_settings *set)
+{
+	if (set->pool_min != CCS_NO_LIMIT)
+		return set->pool_min;
+	return min(div_u64(ccs_ram_bytes(), 100), set->pool_max);
+}
+
+static inline bool ccs_may_dense_in(const struct ccs_settings *set)
+{
+	return set->codec_is_auto && set->dense && ccs_zstd.present();
 }
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What a write, a read and a free do to a slot. */
 #include <linux/highmem.h>
+#include <linux/sched/clock.h>
 #include <linux/string.h>
 
 #include "backing/backing.h"
@@ -10,6 +11,8 @@
 
 /* Saving less than this is not worth decoding for. */
 #define WORTH_COMPRESSING	(PAGE_SIZE - PAGE_SIZE / 32)
+
+#define TIMED_ONE_IN		16
 
 /* A page ready to be stored: its entry, and @len bytes for the pool. */
 struct encoded {
@@ -49,60 +52,110 @@ static bool encode_same(struct encoded *out, const u64 *page)
 	return true;
 }
 
-static void encode(struct encoded *out, struct ccs_stream *stream,
-		   enum ccs_codec_id codec, const void *page)
+/* Every so many pages are timed. Returns when this one began, or 0. */
+static u64 begin_sample(u32 count)
 {
-	out->len = ccs_stream_encode(stream, codec, page);
-	if (out->len && out->len <= WORTH_COMPRESSING) {
-		out->entry.state = CCS_FAST;
-		out->entry.codec = codec;
-		out->data = stream->packed;
-	} else {
+	return count % TIMED_ONE_IN ? 0 : local_clock();
+}
+
+static struct ccs_cost *cost_of(struct ccs_device *dev, enum ccs_codec_id codec)
+{
+	return codec == CCS_ZSTD && READ_ONCE(dev->codec) != CCS_ZSTD ? &dev->policy.costs.dense :
+									&dev->policy.costs.fast;
+}
+
+static enum ccs_codec_id way_in(struct ccs_device *dev)
+{
+	struct ccs_course *course = ccs_policy_course(&dev->policy);
+
+	/* Pairs with apply(). A course is made later, and so sees what that enabled. */
+	return course && READ_ONCE(course->dense_in) ? CCS_ZSTD : smp_load_acquire(&dev->codec);
+}
+
+static void encode(struct ccs_device *dev, struct encoded *out, struct ccs_stream *stream,
+		   const void *page, struct ccs_area *area)
+{
+	u64 began = begin_sample(ccs_history_count(&dev->policy.history, CCS_STAMPED));
+	enum ccs_codec_id codec = way_in(dev);
+	bool tried = !area || ccs_area_try_codec(area), raw;
+
+	out->len = tried ? ccs_stream_encode(stream, codec, page) : 0;
+	raw = !out->len || out->len > WORTH_COMPRESSING;
+	if (raw) {
 		out->entry.state = CCS_RAW;
 		out->data = page;
 		out->len = PAGE_SIZE;
+	} else {
+		out->entry.state = CCS_FAST;
+		out->entry.codec = codec;
+		out->data = stream->packed;
 	}
+
+	if (area && tried)
+		ccs_area_note_codec(area, !raw);
+	if (began && !raw)
+		ccs_cost_note(&cost_of(dev, codec)->write, local_clock() - began);
+	/* With a backing, raw pages do not stay. */
+	if (began && (!raw || !dev->backing))
+		ccs_cost_note_size(cost_of(dev, codec), out->len, 1);
+}
+
+static void overwrite(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
+		      struct ccs_entry new)
+	__must_hold(&dev->table)
+{
+	if (ccs_leaf_entry(leaf, slot)->kept)
+		ccs_history_count(&dev->policy.history, CCS_SPOILT);
+	ccs_state_replace(dev, leaf, slot, new);
+}
+
+/* A page goes past the pool by entering it as the oldest. */
+static u32 epoch_for(struct ccs_device *dev, const struct encoded *new, struct ccs_area *area)
+{
+	if (area && ccs_is_pooled(new->entry) && ccs_policy_bypasses(dev, area, new->len))
+		return ccs_age_horizon(&dev->ages);
+	return ccs_age_stamp(dev);
 }
 
 int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
-		   const void *page, gfp_t gfp, bool full)
+		   const void *page, struct ccs_write how)
 {
 	struct encoded new = {};
 	struct ccs_leaf *leaf;
 	int err;
 
 	if (!encode_same(&new, page)) {
-		if (full)
+		if (how.full)
 			return -ENOSPC;
-		/* Pairs with apply(). */
-		encode(&new, stream, smp_load_acquire(&dev->codec), page);
+		encode(dev, &new, stream, page, how.area);
 	}
 
 	leaf = ccs_table_lock(&dev->table, slot);
 	err = -ENOSPC;
-	if (full && (!leaf || new.len))
+	if (how.full && (!leaf || new.len))
 		goto unlock;
 	err = -ENOMEM;
 	if (!leaf)
-		leaf = ccs_table_grow(&dev->table, slot, gfp);
+		leaf = ccs_table_grow(&dev->table, slot, how.gfp);
 	if (!leaf)
 		goto unlock;
 	if (new.len) {
-		if (ccs_state_store(dev, slot, new.data, new.len, gfp, &new.entry))
+		if (ccs_state_store(dev, slot, new.data, new.len, how.gfp, &new.entry))
 			goto unlock;
-		new.entry.epoch = ccs_age_stamp(dev);
+		new.entry.epoch = epoch_for(dev, &new, how.area);
 	}
-	ccs_state_replace(dev, leaf, slot, new.entry);
+	overwrite(dev, leaf, slot, new.entry);
 	err = 0;
 unlock:
 	ccs_table_unlock(&dev->table, slot, leaf);
 	return err;
 }
 
-static int read_fast(struct ccs_device *dev, struct ccs_stream *stream,
+static int read_fast(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 		     struct ccs_entry entry, void *page)
 	__must_hold(&dev->table)
 {
+	u64 began = begin_sample(slot);
 	size_t len;
 	const void *mapped = ccs_pool_map(dev->pool, entry.place, &len);
 	bool ok;
@@ -113,6 +166,8 @@ static int read_fast(struct ccs_device *dev, struct ccs_stream *stream,
 			       page, PAGE_SIZE);
 	if (mapped)
 		kunmap_local(mapped);
+	if (began)
+		ccs_cost_note(&cost_of(dev, entry.codec)->read, local_clock() - began);
 	return ok ? 0 : -EIO;
 }
 
@@ -129,19 +184,21 @@ static size_t fetch_group(struct ccs_device *dev, struct ccs_stream *stream,
 	return len;
 }
 
-/* A page that is in use had better stay as it is, so this also cancels a move. */
-static void rejuvenate(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
-		       struct ccs_entry entry)
-	__must_hold(&dev->table)
+static int read_dense(struct ccs_device *dev, struct ccs_stream *stream, size_t len,
+		      struct ccs_entry member, void *page)
 {
-	entry.epoch = ccs_age_stamp(dev);
-	if (ccs_is_loose(entry))
-		entry.claim = CCS_UNCLAIMED;
-	ccs_state_amend(dev, leaf, slot, entry);
+	struct ccs_group *group = stream->packed;
+	u64 began = ccs_group_is_cached(stream, group->serial) ? 0 : local_clock();
+	int err = ccs_group_read(stream, group, len, member, page);
+
+	if (began)
+		ccs_cost_note_time(&dev->policy.costs.dense.read, local_clock() - began,
+				   member.last + 1);
+	return err;
 }
 
 int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
-		  void *page, bool use)
+		  void *page, struct ccs_hit *hit)
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
 	struct ccs_entry entry = {};
@@ -163,7 +220,7 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 		memset64(page, word, PAGE_SIZE / sizeof(word));
 		break;
 	case CCS_FAST:
-		err = read_fast(dev, stream, entry, page);
+		err = read_fast(dev, stream, slot, entry, page);
 		break;
 	case CCS_RAW:
 		ccs_pool_read(dev->pool, entry.place, page, PAGE_SIZE);
@@ -175,15 +232,38 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 		spot = ccs_entry_spot(&dev->backing->space, entry);
 		break;
 	}
-	if (use && ccs_has_handle(entry))
-		rejuvenate(dev, leaf, slot, entry);
+	/* The copy has served its turn. */
+	if (hit && entry.kept) {
+		entry.kept = false;
+		ccs_state_amend(dev, leaf, slot, entry);
+	}
 	ccs_table_unlock(&dev->table, slot, leaf);
 
+	if (hit)
+		*hit = ccs_history_classify(dev, slot, entry);
 	if (entry.state == CCS_DENSE)
-		return ccs_group_read(stream, stream->packed, len, entry, page);
+		return read_dense(dev, stream, len, entry, page);
 	if (entry.state == CCS_BACKING)
 		return ccs_fetch_read(dev->backing, stream, entry, &spot, page);
 	return err;
+}
+
+void ccs_slot_touch(struct ccs_device *dev, u32 slot, bool kept)
+{
+	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
+	struct ccs_entry entry = leaf ? *ccs_leaf_entry(leaf, slot) : (struct ccs_entry){};
+
+	if (ccs_has_age(entry)) {
+		entry.epoch = ccs_age_stamp(dev);
+		entry.kept = kept;
+		/* A page that is in use had better stay as it is, so this cancels a move. */
+		if (ccs_is_loose(entry))
+			entry.claim = CCS_UNCLAIMED;
+		ccs_state_amend(dev, leaf, slot, entry);
+		if (kept)
+			ccs_history_count(&dev->policy.history, CCS_KEPT);
+	}
+	ccs_table_unlock(&dev->table, slot, leaf);
 }
 
 bool ccs_slot_locate(struct ccs_device *dev, u32 slot, struct ccs_spot *spot)
@@ -206,7 +286,7 @@ void ccs_slots_free(struct ccs_device *dev, u32 slot, u32 count)
 		struct ccs_leaf *leaf = ccs_table_lock(&dev->table, first);
 
 		for (; leaf && slot < stop; slot++)
-			ccs_state_replace(dev, leaf, slot, (struct ccs_entry){});
+			overwrite(dev, leaf, slot, (struct ccs_entry){});
 		ccs_table_unlock(&dev->table, first, leaf);
 		slot = stop;
 	}

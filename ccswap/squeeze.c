@@ -29,7 +29,8 @@
 /* Steps in one call of the shrinker. */
 #define SHRINK_STEPS	16
 
-static unsigned long pages_left(void)
+/* The RAM that programs and files have, or could have. */
+unsigned long ccs_pages_left(void)
 {
 	return global_zone_page_state(NR_FREE_PAGES) +
 	       global_node_page_state(NR_ACTIVE_ANON) + global_node_page_state(NR_INACTIVE_ANON) +
@@ -41,12 +42,10 @@ static unsigned long pages_after(u64 bytes, u64 leaving)
 	return (bytes - min(bytes, leaving)) >> PAGE_SHIFT;
 }
 
-/* The need as it will be once @leaving bytes of the pool have been given back. */
-enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)
+static enum ccs_need need_by_limits(struct ccs_device *dev, unsigned long used, u64 leaving)
 {
-	unsigned long used = pages_after(ccs_mem_used(dev), leaving), limit = READ_ONCE(dev->limit);
 	unsigned long pools = pages_after(atomic64_read(&ccs_all_pools), leaving);
-	unsigned long left = pages_left() + PFN_DOWN(leaving);
+	unsigned long left = ccs_pages_left() + PFN_DOWN(leaving), limit = READ_ONCE(dev->limit);
 
 	if (used >= limit)
 		return CCS_FULL;
@@ -61,6 +60,36 @@ enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)
 	return CCS_PLENTY;
 }
 
+/* The need as it will be once @leaving bytes of the pool have been given back. */
+enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)
+{
+	unsigned long used = pages_after(ccs_mem_used(dev), leaving);
+	struct ccs_course *course = ccs_policy_course(&dev->policy);
+	enum ccs_need need = need_by_limits(dev, used, leaving);
+
+	if (!course || need >= CCS_OVER)
+		return need;
+	if (used <= READ_ONCE(course->target))
+		return CCS_PLENTY;
+	if (READ_ONCE(course->spill))
+		return CCS_OVER;
+	return READ_ONCE(course->young) == ULONG_MAX ? CCS_PLENTY : CCS_SHORT;
+}
+
+/* The size of group to make now, or 0 if what is loose should stay so. */
+static unsigned int group_to_make(struct ccs_device *dev)
+{
+	struct ccs_course *course = ccs_policy_course(&dev->policy);
+
+	if (!course)
+		return CCS_GROUP_MAX;
+	if (READ_ONCE(course->spill) &&
+	    ccs_stat_read(dev->stats, CCS_STAT_LOOSE) <= READ_ONCE(course->young) &&
+	    need_by_limits(dev, ccs_mem_used(dev) >> PAGE_SHIFT, 0) < CCS_CRITICAL)
+		return 0;
+	return READ_ONCE(course->group);
+}
+
 static bool compact_above(struct ccs_device *dev, u64 slack)
 {
 	return ccs_pool_slack(dev->pool) > max_t(u64, slack, PAGE_SIZE) &&
@@ -72,9 +101,10 @@ bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort)
 	u64 held = ccs_pool_held(dev->pool);
 
 	if (compact_above(dev, last_resort ? held / FULL_SLACK : held / LOOSE_SLACK) ||
-	    ccs_dense_hurry(dev, false))
+	    ccs_dense_hurry(dev, last_resort ? CCS_GROUP_MAX : group_to_make(dev), false))
 		return true;
-	return last_resort && (ccs_dense_hurry(dev, true) || compact_above(dev, held / LAST_SLACK));
+	return last_resort &&
+	       (ccs_dense_hurry(dev, CCS_GROUP_MAX, true) || compact_above(dev, held / LAST_SLACK));
 }
 
 static bool backing_is_sound(struct ccs_device *dev)
@@ -112,11 +142,20 @@ void ccs_squeeze_start(struct ccs_device *dev)
 	queue_work(dev->room.wq, &dev->squeeze.work);
 }
 
+void ccs_squeeze_note_pressure(struct ccs_device *dev)
+{
+	if (ccs_policy_note_pressure(dev))
+		ccs_dense_note_pressure(&dev->dense);
+}
+
 /* Whether a write of @pages may go ahead without waiting for room to be made. */
 bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages)
 {
 	enum ccs_need need = ccs_need(dev);
 
+	/* Among many control groups, reclaim seldom gets round to the shrinker. */
+	if (current_is_kswapd())
+		ccs_squeeze_note_pressure(dev);
 	if (likely(need == CCS_PLENTY))
 		return true;
 	if ((u32)this_cpu_add_return(dev->stats->value[CCS_STAT_CROWDED], pages) % WAKE_PAGES <
@@ -139,16 +178,13 @@ static unsigned long shrinker_count(struct shrinker *shrinker, struct shrink_con
 static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_control *sc)
 {
 	struct ccs_device *dev = ccs_shrinker_data(shrinker);
-	unsigned long pressed_at = READ_ONCE(dev->squeeze.pressed_at), steps = 0;
+	unsigned long steps = 0;
 	s64 before = ccs_pool_held(dev->pool);
 
 	/* It may be starved of CPU, and must not hold what others wait for. */
 	if (current == dev->dense.thread)
 		return SHRINK_STOP;
-	if (!time_in_range(jiffies, pressed_at, pressed_at + HZ)) {
-		WRITE_ONCE(dev->squeeze.pressed_at, jiffies);
-		ccs_dense_note_pressure(&dev->dense);
-	}
+	ccs_squeeze_note_pressure(dev);
 	while (steps < sc->nr_to_scan && step_if_needed(dev))
 		steps++;
 	if (!steps)

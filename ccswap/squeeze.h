@@ -21,19 +21,19 @@ enum ccs_need {
  * @work: does it ahead of the writers.
  * @shrinker: does it for reclaim.
  * @oom: does it before a program is killed.
- * @pressed_at: when the shrinker last told the dense tier, in jiffies.
  */
 struct ccs_squeeze {
 	struct work_struct work;
 	struct shrinker *shrinker;
 	struct notifier_block oom;
-	unsigned long pressed_at;
 };
 
 int ccs_squeeze_init(struct ccs_device *dev, int id);
 void ccs_squeeze_exit(struct ccs_device *dev);
 
 /* These do not sleep. */
+unsigned long ccs_pages_left(void);
+void ccs_squeeze_note_pressure(struct ccs_device *dev);
 enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving);
 void ccs_squeeze_start(struct ccs_device *dev);
 bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages);

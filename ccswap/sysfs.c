@@ -141,6 +141,11 @@ static u64 stored_pages(struct ccs_device *dev)
 	X(over_budget_bytes, stat(dev, CCS_STAT_OVER_BUDGET))			\
 	X(backing_errors, stat(dev, CCS_STAT_BACKING_ERRORS))			\
 	X(checksum_errors, stat(dev, CCS_STAT_CHECKSUM_ERRORS))			\
+	X(pool_target_bytes, ccs_policy_target_bytes(dev))			\
+	X(expense_hits, stat(dev, CCS_STAT_EXPENSE))				\
+	X(profit_hits, stat(dev, CCS_STAT_PROFIT))				\
+	X(misses, stat(dev, CCS_STAT_MISSES))					\
+	X(bypassed_pages, stat(dev, CCS_STAT_BYPASSED))				\
 	X(failed_reads, stat(dev, CCS_STAT_FAILED_READS))			\
 	X(failed_writes, stat(dev, CCS_STAT_FAILED_WRITES))
 
@@ -155,9 +160,17 @@ static u64 stored_pages(struct ccs_device *dev)
 	static struct kobj_attribute name##_attr = __ATTR_RO(name);
 COUNTERS(DEFINE_COUNTER)
 
+static ssize_t hit_history_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
+{
+	return ccs_policy_show_history(device_of(kobj), buf);
+}
+
+static struct kobj_attribute hit_history_attr = __ATTR_RO(hit_history);
+
 #define LIST_COUNTER(name, value)	(&name##_attr.attr),
 
 static struct attribute *stats_attrs[] = {
+	&hit_history_attr.attr,
 	COUNTERS(LIST_COUNTER)
 	NULL
 };

@@ -115,7 +115,10 @@ static void prepare(struct ccs_batch *batch, blk_opf_t op, u32 segment, u32 page
 
 static void written(struct bio *bio)
 {
-	complete(&container_of(bio, struct ccs_batch, bio)->done);
+	struct ccs_batch *batch = container_of(bio, struct ccs_batch, bio);
+
+	batch->time = ktime_get_ns() - batch->time;
+	complete(&batch->done);
 }
 
 u32 ccs_batch_submit(struct ccs_batch *batch)
@@ -130,6 +133,7 @@ u32 ccs_batch_submit(struct ccs_batch *batch)
 	prepare(batch, REQ_OP_WRITE | REQ_SYNC | REQ_SWAP, batch->segment, PFN_DOWN(bytes));
 	batch->bio.bi_end_io = written;
 	batch->in_flight = true;
+	batch->time = ktime_get_ns();
 	submit_bio(&batch->bio);
 	return bytes;
 }
@@ -179,10 +183,12 @@ long ccs_batch_finish(struct ccs_batch *batch)
 	if (ccs_space_close(&backing->space, batch->segment, err ? 0 : PFN_UP(batch->filled)))
 		ccs_writeback_note_free(backing);
 	batch->in_flight = false;
-	if (!err)
-		ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_WRITTEN,
-			     PAGE_ALIGN(batch->filled));
-	return err ?: gained;
+	if (err)
+		return err;
+	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_WRITTEN, PAGE_ALIGN(batch->filled));
+	ccs_cost_note(&backing->dev->policy.costs.disk.write,
+		      div_u64(batch->time, PFN_UP(batch->filled)));
+	return gained;
 }
 
 int ccs_batch_read(struct ccs_batch *batch, u32 segment, u32 pages)

@@ -29,6 +29,7 @@ struct ccs_backing;
  * @count: how many records those are.
  * @in_flight: it has been submitted, and not yet finished.
  * @bytes: the segment's contents.
+ * @time: when it was submitted, and then how long it took, in nanoseconds.
  * @done: the disk has answered.
  * @bio: its I/O.
  * @vecs: likewise.
@@ -43,6 +44,7 @@ struct ccs_batch {
 	u32 count;
 	bool in_flight;
 	void *bytes;
+	u64 time;
 	struct completion done;
 	struct bio bio;
 	struct bio_vec vecs[CCS_SEGMENT_PAGES];

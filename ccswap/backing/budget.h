@@ -30,6 +30,15 @@ static inline u64 ccs_budget_left(struct ccs_budget *budget)
 	return limit - min(budget->spent, limit);
 }
 
+/* For anyone, as a hint. */
+static inline bool ccs_budget_allows(struct ccs_budget *budget, u64 bytes)
+{
+	u64 limit = atomic64_read(&budget->limit);
+
+	return limit >= bytes && (READ_ONCE(budget->spent) <= limit - bytes ||
+				  READ_ONCE(budget->day_ends) <= ktime_get_boottime_seconds());
+}
+
 /* Returns how many of @bytes were over the budget. */
 static inline u64 ccs_budget_spend(struct ccs_budget *budget, u64 bytes)
 {

@@ -252,6 +252,7 @@ static void arrived(struct bio *bio)
 {
 	struct ccs_fetch *fetch = container_of(bio, struct ccs_fetch, bio);
 
+	fetch->time = ktime_get_ns() - fetch->time;
 	queue_work(fetch->backing->fetcher.wq, &fetch->work);
 }
 
@@ -267,6 +268,7 @@ static void submit(struct ccs_fetch *fetch)
 	bio->bi_end_io = arrived;
 	for (i = 0; i < fetch->count; i++)
 		__bio_add_page(bio, fetch->pages[i], PAGE_SIZE, 0);
+	fetch->time = ktime_get_ns();
 	submit_bio(bio);
 	memalloc_noio_restore(noio);
 }
@@ -295,6 +297,8 @@ static void deliver(struct ccs_fetch *fetch)
 		ccs_stat_add(dev->stats, CCS_STAT_BACKING_ERRORS, 1);
 	else
 		ccs_stat_add(dev->stats, CCS_STAT_BACKING_READ, fetch->count * PAGE_SIZE);
+	if (!err && !fetch->streak)
+		ccs_cost_note(&dev->policy.costs.disk.read, fetch->time);
 
 	spin_lock(&fetcher->lock);
 	fetch->state = err ? FAILED : ARRIVED;

@@ -33,6 +33,7 @@ struct ccs_io;
  * @count: how many.
  * @streak: how many fetches in a row have led up to it.
  * @followed: the next segment has been asked for.
+ * @time: when it was submitted, and then how long it took, in nanoseconds.
  * @waiters: requests to resume when it has arrived.
  * @work: submits it, and later resumes @waiters.
  * @bio: its I/O.
@@ -50,6 +51,7 @@ struct ccs_fetch {
 	u32 serial;
 	u32 first;
 	u32 count;
+	u64 time;
 	struct list_head waiters;
 	struct work_struct work;
 	struct bio bio;

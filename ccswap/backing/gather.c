@@ -99,6 +99,8 @@ void ccs_gather(struct ccs_gather *gather, struct ccs_batch *batch, struct ccs_o
 	int parts = PARTS;
 	u32 count = 0;
 
+	if ((s32)(gather->cutoff - order->newest) > 0)
+		ccs_gather_reset(gather);
 	while (order->bytes > 0) {
 		if (!find_window(dev, gather, &choice)) {
 			/* The oldest may all be on their way already. */

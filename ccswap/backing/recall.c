@@ -34,9 +34,10 @@ static long recall_record(struct ccs_device *dev, const struct ccs_record *recor
 
 		/* A raw page has had its try, or it would have left in a group. */
 		in_pool.tried = in_pool.state == CCS_RAW;
-		in_pool.epoch = ccs_age_now(&dev->ages) - CCS_HORIZON;
+		in_pool.epoch = ccs_age_horizon(&dev->ages);
 		in_pool.index = old.index;
 		in_pool.last = old.last;
+		in_pool.kept = old.kept;
 		lost += ccs_entry_share(old);
 		ccs_state_replace(dev, leaf, slot, in_pool);
 	}

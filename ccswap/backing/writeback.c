@@ -183,10 +183,10 @@ static struct ccs_batch *idle_batch(struct ccs_writeback *wb)
 	return NULL;
 }
 
-/* How much may be written now, in one batch. Whatever is @needed goes ahead. */
-static u32 allowance(struct ccs_writeback *wb, bool needed)
+/* How much the budget allows in one batch. */
+static u32 allowance(struct ccs_writeback *wb)
 {
-	u64 left = needed ? CCS_SEGMENT_SIZE : ccs_budget_left(&wb->budget);
+	u64 left = ccs_budget_left(&wb->budget);
 
 	return round_down(min_t(u64, left, CCS_SEGMENT_SIZE), PAGE_SIZE);
 }
@@ -232,12 +232,26 @@ static int send_for_room(struct ccs_backing *backing, struct ccs_batch *batch)
 	u32 leaving = bytes_in_flight(wb);
 	enum ccs_need need = ccs_need_after(dev, ccs_pool_slack(dev->pool) + leaving);
 	bool waiters = test_bit(WAITERS, &wb->flags) && !leaving;
+	bool needed = waiters || need >= CCS_CRITICAL;
+	long backlog = atomic_long_read(&dev->policy.backlog);
+	int err;
 
-	if (!waiters && (need < CCS_OVER || !ccs_writeback_has_work(backing)))
-		return -EALREADY;
-	if (!waiters && need < CCS_CRITICAL && allowance(wb, false) < CCS_SEGMENT_SIZE)
+	if (!waiters && (need < CCS_OVER || !ccs_writeback_has_work(backing))) {
+		if (backlog < CCS_SEGMENT_SIZE)
+			return -EALREADY;
+		needed = false;
+		order.newest = ccs_age_horizon(&dev->ages);
+	}
+	if (!needed && allowance(wb) < CCS_SEGMENT_SIZE)
 		return -EDQUOT;
-	return send(backing, batch, &order, allowance(wb, true));
+	err = send(backing, batch, &order, CCS_SEGMENT_SIZE);
+
+	/* Pages that are passing through go first. Some die before they can. */
+	if (!err || err == -ENODATA)
+		atomic_long_sub(err || batch->filled < CCS_SEGMENT_SIZE / 2 ? backlog :
+				clamp_t(s64, EVERYTHING - order.bytes, 0, backlog),
+				&dev->policy.backlog);
+	return err;
 }
 
 /*
@@ -261,7 +275,7 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 		}
 		if (order && (order->bytes <= 0 || signal_pending(current)))
 			break;
-		err = order ? send(backing, batch, order, allowance(wb, false)) :
+		err = order ? send(backing, batch, order, allowance(wb)) :
 			      send_for_room(backing, batch);
 		sent++;
 	}

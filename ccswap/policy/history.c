@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/hash.h>
+
+#include "ccswap/backing/record.h"
+#include "ccswap/device.h"
+
+#define UNITS_IN_RAM	32
+
+/* The counts are halved after traffic of this part of RAM, or after this long. */
+#define HALF_LIFE_PARTS	2
+#define HALF_LIFE	(60 * HZ)
+
+/* Slots this close are in one run. */
+#define NEAR		8
+
+/* A CPU asks for a new plan after so many hits. */
+#define REPLAN_HITS	1024
+
+/* Where a page lies within its epoch is not known, so any place is as likely. */
+static u32 depth_of(struct ccs_device *dev, u32 slot, u32 epoch)
+{
+	struct ccs_history *history = &dev->policy.history;
+	u32 latest = atomic_read(&dev->ages.stamped), place = hash_32(slot, 32);
+
+	if (epoch == ccs_age_now(&dev->ages) % CCS_EPOCHS)
+		return reciprocal_scale(place, latest);
+	return latest + READ_ONCE(history->epochs[epoch].younger) +
+	       reciprocal_scale(place, READ_ONCE(history->epochs[epoch].pages));
+}
+
+struct ccs_hit ccs_history_classify(struct ccs_device *dev, u32 slot, struct ccs_entry entry)
+{
+	struct ccs_hit hit = { .has_depth = ccs_has_age(entry) };
+
+	if (entry.state == CCS_EMPTY)
+		return hit;
+	/* A same-filled page took no RAM to speak of, so it is all profit. */
+	hit.stat = CCS_STAT_PROFIT;
+	if (!hit.has_depth)
+		return hit;
+
+	hit.depth = depth_of(dev, slot, entry.epoch);
+	if (entry.state == CCS_BACKING) {
+		hit.stat = CCS_STAT_MISSES;
+		hit.raw = ccs_entry_share(entry) > PAGE_SIZE;
+	} else if (hit.depth < ccs_mem_used(dev) >> PAGE_SHIFT) {
+		hit.stat = CCS_STAT_EXPENSE;
+	}
+	return hit;
+}
+
+static bool continues_run(struct ccs_events *events, u32 slot)
+{
+	int i;
+
+	for (i = 0; i < CCS_RUNS; i++) {
+		if (slot - events->runs[i] + NEAR <= 2 * NEAR) {
+			events->runs[i] = slot;
+			return true;
+		}
+	}
+	events->runs[events->count[CCS_WANTED] % CCS_RUNS] = slot;
+	return false;
+}
+
+bool ccs_history_record(struct ccs_device *dev, u32 slot, struct ccs_hit hit)
+{
+	struct ccs_history *history = &dev->policy.history;
+	bool in_order;
+
+	if (hit.stat)
+		ccs_stat_add(dev->stats, hit.stat, 1);
+	if (!hit.has_depth)
+		return false;
+
+	in_order = continues_run(get_cpu_ptr(history->events), slot);
+	put_cpu_ptr(history->events);
+	if (in_order)
+		ccs_history_count(history, CCS_IN_ORDER);
+	ccs_history_count(history, ccs_depth_index(hit.depth, history->unit));
+	if (ccs_history_count(history, CCS_WANTED) % REPLAN_HITS == 0)
+		ccs_policy_start(dev);
+	return in_order;
+}
+
+static void count_epochs(struct ccs_device *dev)
+{
+	struct ccs_history *history = &dev->policy.history;
+	u32 now = ccs_age_now(&dev->ages), younger = 0, epoch, pages;
+
+	for (epoch = now; epoch != now - CCS_EPOCHS; epoch--) {
+		pages = ccs_age_pages(&dev->ages, CCS_POOLED, epoch) +
+			ccs_age_pages(&dev->ages, CCS_BACKED, epoch);
+		WRITE_ONCE(history->epochs[epoch % CCS_EPOCHS].pages, pages);
+		WRITE_ONCE(history->epochs[epoch % CCS_EPOCHS].younger, younger);
+		if (epoch != now)
+			younger += pages;
+	}
+}
+
+static void collect(struct ccs_history *history)
+{
+	unsigned long refaults = global_node_page_state(WORKINGSET_REFAULT_FILE);
+	int event, cpu;
+
+	for (event = 0; event < CCS_NR_EVENTS; event++) {
+		u32 sum = 0;
+
+		for_each_possible_cpu(cpu)
+			sum += READ_ONCE(per_cpu_ptr(history->events, cpu)->count[event]);
+		history->recent[event] += sum - history->seen[event];
+		if (event == CCS_WANTED || event == CCS_STAMPED)
+			history->traffic += sum - history->seen[event];
+		history->seen[event] = sum;
+	}
+	history->refaults += min(refaults - history->refaults_seen, totalram_pages());
+	history->traffic += min(refaults - history->refaults_seen, totalram_pages());
+	history->refaults_seen = refaults;
+}
+
+/* Before the new events are added, so that they count in full. */
+static bool decay(struct ccs_history *history)
+{
+	u64 now = get_jiffies_64(), halvings = div_u64(now - history->decayed_at, HALF_LIFE);
+	int event;
+
+	if (history->traffic >= totalram_pages() / HALF_LIFE_PARTS)
+		halvings++;
+	if (!halvings)
+		return false;
+	halvings = min_t(u64, halvings, 31);
+	for (event = 0; event < CCS_NR_EVENTS; event++)
+		history->recent[event] >>= halvings;
+	history->refaults >>= halvings;
+	history->traffic = 0;
+	history->decayed_at = now;
+	return true;
+}
+
+bool ccs_history_refresh(struct ccs_device *dev)
+{
+	bool decayed = decay(&dev->policy.history);
+
+	lockdep_assert_held(&dev->policy.lock);
+	collect(&dev->policy.history);
+	count_epochs(dev);
+	return decayed;
+}
+
+int ccs_history_init(struct ccs_history *history)
+{
+	history->unit = max(totalram_pages() / UNITS_IN_RAM, 1UL);
+	history->refaults_seen = global_node_page_state(WORKINGSET_REFAULT_FILE);
+	history->decayed_at = get_jiffies_64();
+	history->events = alloc_percpu(struct ccs_events);
+	return history->events ? 0 : -ENOMEM;
+}
+
+void ccs_history_exit(struct ccs_history *history)
+{
+	free_percpu(history->events);
+}

@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The hit history. A read is classed by its page's depth, the number of stored
+ * pages that were used more recently. If the pool takes P pages of RAM, a hit at
+ * less than P is an expense: without the pool, that page would have stayed in
+ * memory. A deeper hit is a profit, and a read from the backing is a miss.
+ */
+#ifndef CCS_HISTORY_H
+#define CCS_HISTORY_H
+
+#include "ccswap/age.h"
+#include "plan.h"
+
+/* The first CCS_DEPTHS count the hits at each depth. */
+enum ccs_event {
+	CCS_WANTED = CCS_DEPTHS,
+	CCS_IN_ORDER,
+	CCS_DIRTIED,	/* a page was changed as soon as it was read */
+	CCS_KEPT,	/* a page was read, and its copy kept... */
+	CCS_SPOILT,	/* ...and then it was changed after all */
+	CCS_STAMPED,
+	CCS_NR_EVENTS
+};
+
+#define CCS_RUNS	4
+
+/* One CPU's events so far. They wrap. */
+struct ccs_events {
+	u32 count[CCS_NR_EVENTS];
+	u32 runs[CCS_RUNS];	/* the slots that it last read, for telling runs */
+};
+
+/* A read, as it was when the page was found. */
+struct ccs_hit {
+	u32 depth;
+	u8 stat;	/* CCS_STAT_EXPENSE, _PROFIT or _MISSES; 0 for an empty slot */
+	bool has_depth;
+	bool raw;
+};
+
+/**
+ * struct ccs_history - changed under the policy's lock, but for @events
+ * @events: what the CPUs have counted.
+ * @unit: the width of the first depths.
+ * @seen: the sums of @events at the last refresh.
+ * @recent: the same events, decaying.
+ * @refaults_seen: likewise the page cache's refaults...
+ * @refaults: ...and those decaying.
+ * @traffic: pages read and written since the last decay.
+ * @decayed_at: when that was, in jiffies.
+ * @epochs: at the last refresh, the pages in each closed epoch and in later ones.
+ */
+struct ccs_history {
+	struct ccs_events __percpu *events;
+	u64 unit;
+	u32 seen[CCS_NR_EVENTS];
+	u32 recent[CCS_NR_EVENTS];
+	unsigned long refaults_seen;
+	u32 refaults;
+	u64 traffic;
+	u64 decayed_at;
+	struct {
+		u32 pages;
+		u32 younger;
+	} epochs[CCS_EPOCHS];
+};
+
+int ccs_history_init(struct ccs_history *history);
+void ccs_history_exit(struct ccs_history *history);
+
+/* Bring the counts up to date. Returns whether they have decayed. */
+bool ccs_history_refresh(struct ccs_device *dev);
+
+/* These take constant time, and do not sleep. */
+struct ccs_hit ccs_history_classify(struct ccs_device *dev, u32 slot, struct ccs_entry entry);
+
+/* The read was wanted. Returns whether it continues a run. */
+bool ccs_history_record(struct ccs_device *dev, u32 slot, struct ccs_hit hit);
+
+static inline u32 ccs_history_count(struct ccs_history *history, enum ccs_event event)
+{
+	return this_cpu_inc_return(history->events->count[event]);
+}
+
+#endif

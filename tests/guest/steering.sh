@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# guest: --mem 96M --disk 1G
+#
+# What the adaptive policy does when the whole guest is short of memory.
+
+# start_unconfined PERCENT-OF-RAM PATTERN: a filled program that waits for steps.
+start_unconfined() {
+	coproc PROGRAM { expendable memory private "$(ram_mib "$1")" "$2"; }
+	# shellcheck disable=SC2034 # stop_program waits for it
+	program_pid=$!
+	step fill
+}
+
+# load_steered [POLICY]
+load_steered() {
+	mkswap "$EXTRA_DISK" >/dev/null
+	load_codecs
+	load backing="$EXTRA_DISK" policy="${1:-adaptive}"
+	swap_on "$DEV"
+}
+
+test_pages_that_do_not_compress_go_past_the_pool() {
+	load_steered
+	start_unconfined 100 random
+	expect_counter bypassed_pages -ge $(($(ram_bytes) / PAGE / 5))
+	eventually expect_counter raw_pages -le $(($(ram_bytes) / PAGE / 20))
+	step check
+	expect_no_errors
+}
+
+test_fixed_policy_sends_nothing_past_the_pool() {
+	load_steered fixed
+	start_unconfined 100 random
+	expect_counter bypassed_pages -eq 0
+	expect_counter raw_pages -ge $(($(ram_bytes) / PAGE / 20))
+}
+
+test_program_that_fits_compressed_stays_off_the_disk() {
+	load_steered
+	start_unconfined 100 sparse
+	step wander
+	expect_counter pool_target_bytes -lt $(($(ram_bytes) * 3 / 4))
+	expect_counter backing_written_bytes -le $(($(ram_bytes) / 20))
+	expect_counter profit_hits -gt "$(counter misses)"
+	step check
+}
