@@ -164,7 +164,7 @@ static int idle_step(struct ccs_mover *mover)
 	if (signal_pending(current) || mutex_lock_interruptible(&dense->idle_lock))
 		return -EINTR;
 	recipe = current_recipe(dense);
-	done = same_recipe(&recipe, &mover->recipe) ? ccs_mover_step(mover, CCS_GROUP_MAX) : -EAGAIN;
+	done = same_recipe(&recipe, &mover->recipe) ? ccs_mover_step(mover, recipe.pages) : -EAGAIN;
 	mutex_unlock(&dense->idle_lock);
 	return done;
 }

@@ -30,7 +30,7 @@ test_pool_min_and_pool_max_cannot_cross() {
 	load size=8M pool_min=2M pool_max=4M
 	expect_refusal pool_min=$((8 * MIB)) add pool_min=8M pool_max=4M
 	expect_refusal pool_min=$((5 * MIB)) put "$SYS/pool_min" 5M
-	expect_refusal pool_max=$MIB put "$SYS/pool_max" 1M
+	expect_refusal "pool_max=$MIB" put "$SYS/pool_max" 1M
 	expect_refusal pool_min=101% put "$SYS/pool_min" 101%
 	expect_setting pool_min $((2 * MIB))
 	expect_setting pool_max $((4 * MIB))
@@ -78,12 +78,12 @@ test_pages_that_are_only_read_ahead_are_no_hits() {
 	evict
 	before=$(vmstat pswpin)
 	step willneed
-	expect "pages read ahead" $(($(vmstat pswpin) - before)) -ge $((program_pages / 2))
+	expect "pages read ahead" $(($(vmstat pswpin) - before)) -ge $((4 * MIB / PAGE))
 	expect "reads that were wanted" "$(wanted_reads)" -le 64
 	step check
 	evict
 	step check
-	expect "reads that were wanted" "$(wanted_reads)" -ge $((program_pages / 2))
+	expect "reads that were wanted" "$(wanted_reads)" -ge $((4 * MIB / PAGE))
 }
 
 test_lowering_pool_max_drains_the_pool_and_loses_nothing() {

@@ -6,9 +6,8 @@
 
 # start_unconfined PERCENT-OF-RAM PATTERN: a filled program that waits for steps.
 start_unconfined() {
+	# shellcheck disable=SC2034 # step talks to it
 	coproc PROGRAM { expendable memory private "$(ram_mib "$1")" "$2"; }
-	# shellcheck disable=SC2034 # stop_program waits for it
-	program_pid=$!
 	step fill
 }
 

@@ -59,7 +59,8 @@ int main(int argc, char **argv)
 	device = open(argv[1], O_RDONLY | O_DIRECT);
 	if (device < 0)
 		err(1, "%s", argv[1]);
-	for (; pread(device, segment, SEGMENT_BYTES, start) == SEGMENT_BYTES; start += SEGMENT_BYTES)
+	for (; pread(device, segment, SEGMENT_BYTES,
+	     start) == SEGMENT_BYTES; start += SEGMENT_BYTES)
 		count += count_records(start);
 	printf("%zu\n", count);
 	return 0;
