@@ -59,9 +59,10 @@ int main(int argc, char **argv)
 	device = open(argv[1], O_RDONLY | O_DIRECT);
 	if (device < 0)
 		err(1, "%s", argv[1]);
-	for (; pread(device, segment, SEGMENT_BYTES,
-	     start) == SEGMENT_BYTES; start += SEGMENT_BYTES)
+	while (pread(device, segment, SEGMENT_BYTES, start) == SEGMENT_BYTES) {
 		count += count_records(start);
+		start += SEGMENT_BYTES;
+	}
 	printf("%zu\n", count);
 	return 0;
 }
