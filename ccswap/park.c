@@ -9,8 +9,6 @@
 
 /* How long a write may wait for reclaim, and how often any waiter looks. */
 #define RECLAIM_TIME	(5 * HZ)
-/* Reclaim may be waiting for this very write, or about to free those before it. */
-#define SWAPOUT_TIME	(HZ / 10)
 #define HOPELESS_TIME	(HZ / 4)
 #define RETRY_TIME	msecs_to_jiffies(10)
 
@@ -40,9 +38,10 @@ void ccs_park_retry(struct ccs_device *dev)
 /* Straight after one write has waited in vain, those queued behind it need not. */
 static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
 {
-	unsigned long patience = ccs_io_is_swapout(io) ? SWAPOUT_TIME : RECLAIM_TIME;
-
-	if (time_is_after_jiffies(io->parked_at + patience) &&
+	/* It is reclaim that waits for a swap write. */
+	if (ccs_io_is_swapout(io))
+		return false;
+	if (time_is_after_jiffies(io->parked_at + RECLAIM_TIME) &&
 	    time_is_before_jiffies64(park->hopeless_until))
 		return true;
 	park->hopeless_until = get_jiffies_64() + HOPELESS_TIME;
