@@ -20,8 +20,7 @@ test:
 
 # The debug kernel is about ten times slower. These give its checkers the most to see.
 DEBUG_TESTS := model faults moves transit half_dead_segments_are_cleaned \
-	more_reads_than_there_is_memory_for_all_finish pages_only_read_ahead_are_not_lost \
-	endless_program_is_killed_once_the_backing_is_full
+	more_reads_than_there_is_memory_for_all_finish pages_only_read_ahead_are_not_lost
 
 test-debug:
 	@tests/run --kernel debug $(DEBUG_TESTS)

@@ -4,6 +4,7 @@
  * The hit history says how many reads would have landed in each, and the costs
  * what they would have taken. The cheapest candidate is the plan.
  */
+#include <linux/limits.h>
 #include <linux/log2.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
