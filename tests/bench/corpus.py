@@ -20,7 +20,7 @@ MAX_PAGES = 8192
 MIN_PAGES = 4096
 # Sampling in long runs keeps neighbours together, as reclaim does.
 RUN_PAGES = 256
-MIXTURE_RUNS = 16
+MIXTURE_MIB = 16
 MIXTURE_RUN_PAGES = 32
 
 DIRECTORY = CACHE / "corpus"
@@ -124,16 +124,17 @@ def ensure() -> dict[str, Path]:
     return files
 
 
-def mixture() -> Path:
+def mixture(mib: int = MIXTURE_MIB) -> Path:
     """Return a file with an equal share of every program, small enough to lock in a guest."""
     run_bytes = MIXTURE_RUN_PAGES * PAGE_SIZE
     programs = [path.read_bytes() for path in ensure().values()]
-    mixed = BUILD / "mixture.pages"
+    runs = (mib << 20) // run_bytes // len(programs)
+    mixed = BUILD / ("mixture.pages" if mib == MIXTURE_MIB else f"mixture-{mib}.pages")
     BUILD.mkdir(parents=True, exist_ok=True)
     with mixed.open("wb") as output:
-        for run in range(MIXTURE_RUNS):
+        for run in range(runs):
             for pages in programs:
-                start = len(pages) // PAGE_SIZE * run // MIXTURE_RUNS * PAGE_SIZE
+                start = len(pages) // PAGE_SIZE * run // runs * PAGE_SIZE
                 output.write(pages[start:start + run_bytes])
     return mixed
 

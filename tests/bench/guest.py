@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Sequence
 
 from host import BENCH, BUILD, REPO, BenchError, output_of, progress
 
@@ -52,30 +53,50 @@ class Results:
         return found[0]
 
 
+class GuestError(BenchError):
+    """A guest ended with this status of tests/vm/run."""
+
+    def __init__(self, status: int, log: Path) -> None:
+        tail = "\n".join(log.read_text(errors="replace").splitlines()[-20:])
+        super().__init__(f"the guest ended with status {status}; the end of {log}:\n{tail}")
+        self.status = status
+
+
 @functools.cache
-def _build_workload() -> None:
+def build_workload() -> None:
+    """Compile the program that every guest copies."""
     BUILD.mkdir(parents=True, exist_ok=True)
     output_of("cc", "-static", "-O2", "-Wall", "-D_GNU_SOURCE", "-o", BUILD / "workload",
               *sorted((BENCH / "workload").glob("*.c")))
 
 
-def run(measure: str, kernel: str, machine: list[str], *arguments: str | Path) -> Results:
-    """Run measures/MEASURE.sh in a new guest; `machine` holds options for tests/vm/run."""
-    _build_workload()
-    directory = BUILD / f"{measure}-{kernel}"
+def boot(directory: Path, script: str, options: Sequence[str],
+         arguments: Sequence[str | Path]) -> None:
+    """Run measures/SCRIPT.sh in a new guest, whose output replaces what is in `directory`."""
     shutil.rmtree(directory, ignore_errors=True)
-    directory.mkdir()
+    directory.mkdir(parents=True)
     log = directory / "log"
-    progress(f"{measure} on Linux {kernel}")
     with log.open("wb") as output:
         status = subprocess.call(
-            [REPO / "tests/vm/run", "--kernel", kernel, *machine, "--append", "ccswap_bench",
-             "--timeout", str(TIMEOUT_SECONDS), "--out", directory,
-             "--", "bash", f"tests/bench/measures/{measure}.sh", *arguments],
+            [REPO / "tests/vm/run", *options, "--append", "ccswap_bench", "--out", directory,
+             "--", "bash", f"tests/bench/measures/{script}.sh", *arguments],
             cwd=REPO, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT)
     if status:
-        tail = "\n".join(log.read_text(errors="replace").splitlines()[-20:])
-        raise BenchError(f"the guest ended with status {status}; the end of {log}:\n{tail}")
+        raise GuestError(status, log)
+
+
+def collect(directory: Path) -> Results:
+    """Read what a guest recorded there."""
     records = [Record(dict(field.split("=", 1) for field in line.split()))
                for line in (directory / "records").read_text().splitlines()]
     return Results(directory, (directory / "release").read_text().strip(), records)
+
+
+def run(measure: str, kernel: str, machine: list[str], *arguments: str | Path) -> Results:
+    """Run measures/MEASURE.sh in a new guest; `machine` holds options for tests/vm/run."""
+    build_workload()
+    directory = BUILD / f"{measure}-{kernel}"
+    progress(f"{measure} on Linux {kernel}")
+    boot(directory, measure, ["--kernel", kernel, *machine, "--timeout", str(TIMEOUT_SECONDS)],
+         arguments)
+    return collect(directory)

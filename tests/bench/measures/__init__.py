@@ -22,6 +22,11 @@ class Choice:
 
     kernel: str | None
     codec: str | None
+    # The rest concerns the measures that are made of trials.
+    only: str | None = None
+    resume: bool = False
+    jobs: int = 1
+    write_docs: bool = False
 
     def cases(self, usual: Cases) -> Cases:
         """Narrow a measure's usual cases, or step outside them if the user asks to."""

@@ -27,15 +27,21 @@ static const char usage[] =
 	"  --writes N      percentage of touches that write (100)\n"
 	"  --watch FILE    report the mean of this counter during the touches\n"
 	"  --check         compare every page at the end, off the clock\n"
+	"  --sample N      the same for N pages, spread over the area\n"
+	"  --disk FILE     report the traffic in this stat file of a disk\n"
 	"  --latency       time each touch\n"
-	"steps: fill, random, in-order, shuffled, hot-cold, overwrite, free-half,\n"
-	"       settle, evict, pause, or the absolute path of an action's file\n";
+	"steps: fill, random, in-order, shuffled, hot-cold, second-half, overwrite,\n"
+	"       free-half, settle, evict, pause, the absolute path of an action's file,\n"
+	"       or lap, which reports the steps so far apart from those that follow\n";
 
 static const struct medium *medium = &memory_medium;
 static struct area area;
 static size_t touches;
 static size_t write_percent = 100;
-static bool check, timed;
+static size_t checks;
+static bool timed;
+static const char *disk;
+static struct meter meter, before_lap;
 
 static struct {
 	int fd;
@@ -83,6 +89,11 @@ static size_t pick_hot_cold(size_t touch)
 	size_t index = random_below(area.pages);
 
 	return random_below(100) < HOT_TOUCH_PERCENT ? index - index % HOT_PAGE_SPACING : index;
+}
+
+static size_t pick_second_half(size_t touch)
+{
+	return area.pages / 2 + random_below(area.pages - area.pages / 2);
 }
 
 static void touch_page(size_t index, bool write)
@@ -149,6 +160,13 @@ static void free_half(void)
 	}
 }
 
+static void lap(void)
+{
+	meter_stop(&meter);
+	before_lap = meter;
+	meter_start(&meter);
+}
+
 static void run_step(const char *step)
 {
 	if (!strcmp(step, "fill"))
@@ -161,6 +179,8 @@ static void run_step(const char *step)
 		touch_pages(pick_shuffled);
 	else if (!strcmp(step, "hot-cold"))
 		touch_pages(pick_hot_cold);
+	else if (!strcmp(step, "second-half"))
+		touch_pages(pick_second_half);
 	else if (!strcmp(step, "overwrite"))
 		overwrite();
 	else if (!strcmp(step, "free-half"))
@@ -171,6 +191,8 @@ static void run_step(const char *step)
 		evict_everything();
 	else if (!strcmp(step, "pause"))
 		await_caller();
+	else if (!strcmp(step, "lap"))
+		lap();
 	else if (step[0] == '/')
 		trigger(step);
 	else
@@ -196,6 +218,8 @@ static void parse_options(int argc, char **argv)
 		{ "writes", required_argument, NULL, 'w' },
 		{ "watch", required_argument, NULL, 'W' },
 		{ "check", no_argument, NULL, 'c' },
+		{ "sample", required_argument, NULL, 's' },
+		{ "disk", required_argument, NULL, 'D' },
 		{ "latency", no_argument, NULL, 'l' },
 		{}
 	};
@@ -222,7 +246,13 @@ static void parse_options(int argc, char **argv)
 				err(1, "%s", optarg);
 			break;
 		case 'c':
-			check = true;
+			checks = SIZE_MAX;
+			break;
+		case 's':
+			checks = parse_number(optarg, INT32_MAX);
+			break;
+		case 'D':
+			disk = optarg;
 			break;
 		case 'l':
 			timed = true;
@@ -256,10 +286,11 @@ static void prepare(const char *corpus)
 	map_corpus(corpus);
 	area.pages = area.pages ?: area.corpus_pages;
 	touches = touches ?: area.pages;
+	checks = checks < area.pages ? checks : area.pages;
 	area.writes = calloc(area.pages, sizeof(*area.writes));
 	if (!area.writes)
 		err(1, "tracking %zu pages", area.pages);
-	meter_open();
+	meter_open(disk);
 	if (timed)
 		latency_open(touches);
 	/* Before the area exists, so that it is all that can be swapped. */
@@ -270,8 +301,6 @@ static void prepare(const char *corpus)
 
 int main(int argc, char **argv)
 {
-	struct meter meter;
-
 	parse_options(argc, argv);
 	prepare(argv[optind]);
 
@@ -280,12 +309,18 @@ int main(int argc, char **argv)
 		run_step(argv[step]);
 	meter_stop(&meter);
 
-	for (size_t index = 0; check && index < area.pages; index++)
-		medium->check(&area, index);
+	for (size_t check = 0; check < checks; check++)
+		medium->check(&area, check * area.pages / checks);
 
 	printf("pages=%zu elapsed_ns=%" PRIu64 " idle_ns=%" PRIu64, area.pages, meter.elapsed_ns,
 	       meter.idle_ns);
 	printf(" swap_ins=%" PRIu64 " swap_outs=%" PRIu64, meter.swap_ins, meter.swap_outs);
+	if (disk)
+		printf(" reads=%" PRIu64 " written_bytes=%" PRIu64, meter.disk_reads,
+		       meter.disk_written_bytes);
+	if (before_lap.elapsed_ns)
+		printf(" before_ns=%" PRIu64 " before_written_bytes=%" PRIu64,
+		       before_lap.elapsed_ns, before_lap.disk_written_bytes);
 	if (watch.samples)
 		printf(" watched=%" PRIu64, watch.sum / watch.samples);
 	latency_print();

@@ -11,11 +11,15 @@
 #include "workload.h"
 
 #define NS_PER_SECOND 1000000000ULL
+#define SECTOR_BYTES 512
 
 /* Columns of the "cpu" line in /proc/stat. */
 enum { STAT_IDLE = 3, STAT_IOWAIT = 4 };
 
-static int stat_fd, vmstat_fd;
+/* Columns of a disk's stat file. */
+enum { DISK_READS = 0, DISK_WRITTEN_SECTORS = 6 };
+
+static int stat_fd, vmstat_fd, disk_fd = -1;
 
 static char *read_text(int fd)
 {
@@ -48,12 +52,18 @@ uint64_t now_ns(void)
 	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
 }
 
+static uint64_t disk_counter(int column)
+{
+	return disk_fd < 0 ? 0 : number_after(read_text(disk_fd), "", column);
+}
+
 static struct meter meter_now(void)
 {
 	const char *text = read_text(stat_fd);
 	uint64_t idle_ticks = number_after(text, "cpu ", STAT_IDLE) +
 			      number_after(text, "cpu ", STAT_IOWAIT);
 	uint64_t now = now_ns();
+	uint64_t reads = disk_counter(DISK_READS), sectors = disk_counter(DISK_WRITTEN_SECTORS);
 
 	text = read_text(vmstat_fd);
 	return (struct meter){
@@ -61,6 +71,8 @@ static struct meter meter_now(void)
 		.idle_ns = idle_ticks * (NS_PER_SECOND / sysconf(_SC_CLK_TCK)),
 		.swap_ins = number_after(text, "pswpin ", 0),
 		.swap_outs = number_after(text, "pswpout ", 0),
+		.disk_reads = reads,
+		.disk_written_bytes = sectors * SECTOR_BYTES,
 	};
 }
 
@@ -69,12 +81,17 @@ uint64_t read_counter(int fd)
 	return strtoull(read_text(fd), NULL, 10);
 }
 
-void meter_open(void)
+void meter_open(const char *disk)
 {
 	stat_fd = open("/proc/stat", O_RDONLY);
 	vmstat_fd = open("/proc/vmstat", O_RDONLY);
 	if (stat_fd < 0 || vmstat_fd < 0)
 		err(1, "/proc");
+	if (!disk)
+		return;
+	disk_fd = open(disk, O_RDONLY);
+	if (disk_fd < 0)
+		err(1, "%s", disk);
 }
 
 void meter_start(struct meter *meter)
@@ -90,4 +107,6 @@ void meter_stop(struct meter *meter)
 	meter->idle_ns = now.idle_ns - meter->idle_ns;
 	meter->swap_ins = now.swap_ins - meter->swap_ins;
 	meter->swap_outs = now.swap_outs - meter->swap_outs;
+	meter->disk_reads = now.disk_reads - meter->disk_reads;
+	meter->disk_written_bytes = now.disk_written_bytes - meter->disk_written_bytes;
 }

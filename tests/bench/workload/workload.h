@@ -42,10 +42,12 @@ struct meter {
 	uint64_t idle_ns;
 	uint64_t swap_ins;
 	uint64_t swap_outs;
+	uint64_t disk_reads;
+	uint64_t disk_written_bytes;
 };
 
-/* Call meter_open() once, before memory is short. */
-void meter_open(void);
+/* Call meter_open() once, before memory is short. @disk is its stat file in sysfs, or NULL. */
+void meter_open(const char *disk);
 void meter_start(struct meter *meter);
 void meter_stop(struct meter *meter);
 
