@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The outcomes of trials as tables, and ccswap's judged against the others'."""
 
+from itertools import product
 from statistics import geometric_mean
-from typing import Callable, Iterable, Sequence
+from typing import Callable, Collection, Iterable, Sequence
 
 from guest import Record
 from report import MET, MISSED, Target, table
 from setups import OURS
-from trials import KILLED, NOT_RUN, TIMED_OUT, Outcomes
+from trials import KILLED, NOT_RUN, TIMED_OUT, Outcome, Outcomes
 
 Figure = tuple[str, Callable[[Record], str]]
 
@@ -25,21 +26,28 @@ def axes(outcomes: Outcomes) -> tuple[list[str], list[str]]:
             list(dict.fromkeys(setup for _, setup in outcomes)))
 
 
+def _cell(outcome: Outcome, show: Callable[[Record], str]) -> str:
+    return show(outcome.record) if outcome.record else outcome.fate
+
+
 def grids(outcomes: Outcomes, *figures: Figure) -> str:
     """Lay out a table for each figure, with a row for each set-up."""
     workloads, setups = axes(outcomes)
-
-    def cell(workload: str, setup: str, show: Callable[[Record], str]) -> str:
-        outcome = outcomes.get((workload, setup))
-        if not outcome:
-            return ""
-        return show(outcome.record) if outcome.record else outcome.fate
-
     return "\n\n".join(
         table([title, *workloads],
-              ([setup, *(cell(workload, setup, show) for workload in workloads)]
+              ([setup, *(_cell(outcomes[workload, setup], show) for workload in workloads)]
                for setup in setups))
         for title, show in figures)
+
+
+def listing(outcomes: Outcomes, *figures: Figure) -> str:
+    """Lay out one table, with a row for each trial."""
+    workloads, setups = axes(outcomes)
+    rows = []
+    for workload, setup in product(workloads, setups):
+        outcome = outcomes[workload, setup]
+        rows.append([workload, setup, *(_cell(outcome, show) for _, show in figures)])
+    return table(["workload", "set-up", *(title for title, _ in figures)], rows)
 
 
 def seconds(outcomes: Outcomes, workloads: Iterable[str], setup: str) -> float | str:
@@ -64,7 +72,7 @@ def verdict(label: str, ours: float | str, other: float | str, target: Target) -
     return [label, *shown, f"{ratio:.2f}", bound, target.verdict(ratio)]
 
 
-def against_best(outcomes: Outcomes, rivals: Iterable[str], target: Target) -> list[list[str]]:
+def against_best(outcomes: Outcomes, rivals: Collection[str], target: Target) -> list[list[str]]:
     """Judge ccswap on each workload against the quickest of these set-ups."""
     rows = []
     for workload in axes(outcomes)[0]:
