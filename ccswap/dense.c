@@ -4,14 +4,12 @@
 #include <linux/kthread.h>
 #include <linux/sched/signal.h>
 
+#include "backing/backing.h"
 #include "device.h"
 #include "stream.h"
 
 /* While the kernel is reclaiming, pages turn cold this many times sooner. */
 #define PRESSED_SOONER	4
-
-/* In a hurry, fewer loose pages than this would make only small groups. */
-#define FEW_PAGES	64
 
 /* A hurried lap takes the oldest of this many parts of them. */
 #define HURRIED_PARTS	8
@@ -35,6 +33,7 @@ enum {
 	URGENT_MOSTLY_DEAD,
 	URGENT_HOLEY,
 	/* The policy has had small groups made, which could be merged. */
+	IDLE_SMALL,
 	URGENT_SMALL,
 };
 
@@ -69,6 +68,21 @@ void ccs_dense_note_hole(struct ccs_dense *dense, bool mostly_dead)
 		set_mask_bits(&dense->news, 0, news);
 }
 
+void ccs_dense_note_small(struct ccs_device *dev)
+{
+	unsigned long news = BIT(IDLE_SMALL) | BIT(URGENT_SMALL);
+	struct ccs_dense *dense = &dev->dense;
+
+	if (READ_ONCE(dense->small_at) != jiffies) {
+		WRITE_ONCE(dense->small_at, jiffies);
+		WRITE_ONCE(dense->small_epoch, ccs_age_now(&dev->ages));
+	}
+	if (~READ_ONCE(dense->news) & news) {
+		set_mask_bits(&dense->news, 0, news);
+		tell(dense, LOOK_AGAIN);
+	}
+}
+
 void ccs_dense_note_pressure(struct ccs_dense *dense)
 {
 	tell(dense, PRESSED);
@@ -95,12 +109,14 @@ static bool start_urgent_lap(struct ccs_device *dev, unsigned int pages, bool la
 	struct ccs_dense *dense = &dev->dense;
 	struct ccs_mover *mover = dense->urgent;
 
-	if (loose < FEW_PAGES && pages * 2 > mover->recipe.pages && hear(dense, URGENT_SMALL))
+	/* With a backing, small groups are merged only on their way to it. */
+	if (loose < CCS_FEW_PAGES && pages * 2 > mover->recipe.pages &&
+	    !ccs_backing_is_sound(dev->backing) && hear(dense, URGENT_SMALL))
 		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_OVERSIZED);
 	else if (last_resort && (hear(dense, URGENT_HOLEY) || loose))
 		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_HOLEY);
-	else if (!last_resort && (hear(dense, URGENT_MOSTLY_DEAD) || loose >= FEW_PAGES))
-		ccs_mover_start_lap(mover, loose < FEW_PAGES ? no_epoch(dev) :
+	else if (!last_resort && (hear(dense, URGENT_MOSTLY_DEAD) || loose >= CCS_FEW_PAGES))
+		ccs_mover_start_lap(mover, loose < CCS_FEW_PAGES ? no_epoch(dev) :
 				    ccs_age_oldest(&dev->ages, CCS_LOOSE, HURRIED_PARTS),
 				    CCS_REPACK_MOSTLY_DEAD);
 	else
@@ -121,7 +137,7 @@ bool ccs_dense_hurry(struct ccs_device *dev, unsigned int pages, bool last_resor
 		if (!done && start_urgent_lap(dev, pages, last_resort))
 			done = ccs_mover_step(dense->urgent, pages);
 		if (done > 0 && pages * 2 <= dense->urgent->recipe.pages)
-			set_bit(URGENT_SMALL, &dense->news);
+			ccs_dense_note_small(dev);
 	}
 	mutex_unlock(&dense->lock);
 	return done > 0;
@@ -217,6 +233,25 @@ int ccs_dense_all(struct ccs_device *dev)
 	return err ?: ccs_room_compact(dev);
 }
 
+/* Merge small groups once the last of them is cold. Returns the jiffies until then. */
+static long merge_small(struct ccs_device *dev, u64 cold_after)
+{
+	struct ccs_dense *dense = &dev->dense;
+	unsigned long idle = jiffies - READ_ONCE(dense->small_at);
+
+	if (!test_bit(IDLE_SMALL, &dense->news))
+		return MAX_SCHEDULE_TIMEOUT;
+	/* Under pressure they are small for a reason. */
+	cold_after = max_t(u64, cold_after, CCS_PRESSURE_TIME);
+	if (idle < cold_after)
+		return min_t(u64, cold_after - idle, INT_MAX - 1);
+	hear(dense, IDLE_SMALL);
+	if (!idle_lap(dev, READ_ONCE(dense->small_epoch), CCS_REPACK_OVERSIZED))
+		return MAX_SCHEDULE_TIMEOUT;
+	set_bit(IDLE_SMALL, &dense->news);
+	return HZ;
+}
+
 /* Do what is due, and return the jiffies until more may be. */
 static long idle_round(struct ccs_device *dev)
 {
@@ -243,7 +278,7 @@ static long idle_round(struct ccs_device *dev)
 	if (wait != MAX_SCHEDULE_TIMEOUT)
 		clear_bit(UNTIMED, &dense->news);
 	if (!due && !holey && !mostly_dead)
-		return wait;
+		return min(wait, merge_small(dev, age));
 
 	/* Look again afterwards: the lap takes time, and may have to skip pages. */
 	if (!idle_lap(dev, cutoff, holey || due ? CCS_REPACK_HOLEY : CCS_REPACK_MOSTLY_DEAD))

@@ -7,6 +7,9 @@
 
 #include "mover.h"
 
+/* In a hurry, fewer loose pages than this would make only small groups. */
+#define CCS_FEW_PAGES	64
+
 /**
  * struct ccs_dense - a device's dense tier
  * @news: what has happened that a mover should know; see dense.c.
@@ -16,6 +19,8 @@
  *	of CPU, so neither reclaim nor I/O ever waits for it.
  * @lock: for @urgent. Its holder never waits for memory, so reclaim may wait.
  * @urgent: the mover for when there is no time to lose; NULL if the tier is off.
+ * @small_at: when the policy last had a small group made, in jiffies...
+ * @small_epoch: ...and the latest epoch then. These two are hints, with no lock.
  * @recipe_lock: for the rest.
  * @recipe: how groups are made now.
  * @cold_after: jiffies unused after which a page is cold.
@@ -27,6 +32,8 @@ struct ccs_dense {
 	struct mutex idle_lock; /* see above */
 	struct mutex lock; /* see above */
 	struct ccs_mover *urgent;
+	unsigned long small_at;
+	u32 small_epoch;
 	spinlock_t recipe_lock; /* innermost */
 	struct ccs_recipe recipe;
 	u64 cold_after;
@@ -59,6 +66,7 @@ void ccs_dense_window(struct ccs_device *dev, u32 window, u32 cutoff, bool tight
 /* These do not sleep, and may be called with a table lock held. */
 void ccs_dense_note_epoch(struct ccs_dense *dense);
 void ccs_dense_note_hole(struct ccs_dense *dense, bool mostly_dead);
+void ccs_dense_note_small(struct ccs_device *dev);
 void ccs_dense_note_pressure(struct ccs_dense *dense);
 void ccs_dense_tidy(struct ccs_dense *dense, bool quiet);
 

@@ -39,9 +39,9 @@ static bool judge(struct ccs_device *dev, const struct ccs_swapin *swapin, struc
 	if (area)
 		ccs_area_note_read(&dev->policy.areas, area, swapin->hit.stat != CCS_STAT_MISSES,
 				   in_order);
-	if (dirty)
+	if (dirty && !swapin->hit.raw)
 		ccs_history_count(&dev->policy.history, CCS_DIRTIED);
-	return dirty || !ccs_policy_keeps(dev, area, swapin->slot, swapin->hit);
+	return dirty || !ccs_policy_keeps(dev, area, swapin->slot, swapin->hit, in_order);
 }
 
 static void hand_back(struct ccs_device *dev, const struct ccs_swapin *swapin, struct folio *folio,
@@ -54,7 +54,7 @@ static void hand_back(struct ccs_device *dev, const struct ccs_swapin *swapin, s
 	if (judge(dev, swapin, folio, folio_test_dirty(folio))) {
 		folio_set_dirty(folio);
 		ccs_slots_free(dev, swapin->slot, 1);
-	} else {
+	} else if (!swapin->hit.raw) {
 		ccs_slot_touch(dev, swapin->slot, true);
 	}
 }

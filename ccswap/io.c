@@ -42,6 +42,8 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 		/* Swapping out frees memory, even from a worker that is not reclaim. */
 		how.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC;
 		how.area = ccs_policy_area(dev, page_folio(first.bv_page), slot);
+		if (how.area && ccs_policy_holds_back(dev, how.area))
+			return -EBUSY;
 	}
 
 	stream = ccs_stream_get();

@@ -167,7 +167,8 @@ static void claim(struct ccs_mover *mover, struct draft *draft, unsigned int pag
 /* Returns the group's length, or 0 if it is not worth keeping. */
 static size_t encode(struct ccs_mover *mover, struct draft *draft)
 {
-	struct ccs_cost *cost = &mover->dev->policy.costs.dense;
+	struct ccs_tier_costs *tier = &mover->dev->policy.costs.dense;
+	unsigned long preemptions;
 	u64 began;
 	size_t len;
 	int i, err;
@@ -180,12 +181,14 @@ static size_t encode(struct ccs_mover *mover, struct draft *draft)
 		if (err)
 			return 0;
 	}
+	preemptions = current->nivcsw;
 	began = local_clock();
 	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder,
 			       mover->plain, draft->count);
-	if (len && !draft->raw && mover->name == CCS_BY_URGENT) {
-		ccs_cost_note_time(&cost->write, local_clock() - began, draft->count);
-		ccs_cost_note_size(cost, len, draft->count);
+	if (len && !draft->raw) {
+		if (current->nivcsw == preemptions)
+			ccs_cost_note_group(&tier->write, local_clock() - began, draft->count);
+		ccs_cost_note_size(&tier->size, len, draft->count);
 	}
 	return len < (draft->repack ? CCS_OBJECT_MAX : draft->worth) ? len : 0;
 }

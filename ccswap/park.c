@@ -55,11 +55,12 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 	struct ccs_backing *backing = dev->backing;
 
 	for (;; cond_resched()) {
-		bool sound = backing && !ccs_writeback_trouble(backing);
+		bool sound = ccs_backing_is_sound(backing);
 		bool helps = sound && ccs_writeback_has_work(backing);
 
 		if (ccs_need(dev) == CCS_CRITICAL) {
-			if (steps-- > 0 && ccs_squeeze_step(dev, false))
+			if ((steps-- > 0 || (helps && ccs_squeeze_comes_first(dev))) &&
+			    ccs_squeeze_step(dev, false))
 				continue;
 			if (helps && ccs_writeback_await(backing, io->parked_at))
 				return -EAGAIN;
@@ -68,6 +69,11 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 		/* Then it is the page table that fills the pool, and that cannot leave. */
 		io->overdraft = sound && !helps;
 		err = ccs_io_run(dev, io);
+		if (err == -EBUSY) {
+			if (ccs_writeback_await(backing, io->parked_at))
+				return -EAGAIN;
+			continue;
+		}
 		if (err != -ENOSPC && err != -ENOMEM)
 			return err;
 		if (ccs_squeeze_step(dev, !helps))

@@ -42,7 +42,7 @@ static int start_write(struct ccs_device *dev, struct request *rq, struct ccs_io
 	}
 	if (ccs_squeeze_admit(dev, blk_rq_bytes(rq) >> PAGE_SHIFT)) {
 		err = ccs_io_run(dev, io);
-		if (err != -ENOSPC && err != -ENOMEM)
+		if (err != -ENOSPC && err != -ENOMEM && err != -EBUSY)
 			return err;
 	}
 	ccs_park(dev, io);

@@ -38,6 +38,13 @@ static u64 busy_slack(struct ccs_device *dev)
 		     div_u64(held, BUSY_LOOSEST));
 }
 
+u64 ccs_room_excess(struct ccs_device *dev)
+{
+	u64 slack = ccs_pool_slack(dev->pool);
+
+	return slack - min(slack, div_u64(ccs_pool_held(dev->pool), BUSY_TIGHTEST));
+}
+
 /* Slack that arises meanwhile is not chased, so this ends however busy we are. */
 static int compact_down_to(struct ccs_device *dev, u64 slack)
 {
@@ -102,7 +109,8 @@ void ccs_room_freed(struct ccs_device *dev)
 	ccs_stat_add(dev->stats, CCS_STAT_FREES, 1);
 	if (!delayed_work_pending(&room->settle))
 		queue_delayed_work(room->wq, &room->settle, SETTLE_TIME);
-	if (slack > busy_slack(dev) + BUSY_BATCH && !work_pending(&room->trim))
+	if (slack > BUSY_BATCH && !work_pending(&room->trim) &&
+	    slack > busy_slack(dev) + BUSY_BATCH)
 		queue_work(room->wq, &room->trim);
 }
 

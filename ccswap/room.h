@@ -27,6 +27,10 @@ void ccs_room_exit(struct ccs_device *dev);
 
 /* These do not sleep, and may be called with a table lock held. */
 bool ccs_room_is_full(struct ccs_device *dev);
+
+/* The slack that compaction will give back even while the pool is busy. */
+u64 ccs_room_excess(struct ccs_device *dev);
+
 void ccs_room_freed(struct ccs_device *dev);
 
 /* Between the steps of a mover at leisure. Sleeps. */

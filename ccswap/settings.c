@@ -317,6 +317,7 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 		.codec = ccs_codec_best(),
 		.codec_is_auto = true,
 		.dense = true,
+		.adaptive = true,
 		.dense_after = 120,
 		.group_pages = 8,
 	};

@@ -43,7 +43,7 @@ struct ccs_settings {
 	X(group_pages, true, "cold pages compressed together (8)")		\
 	X(backing, false, "an inactive swap partition for the coldest pages")	\
 	X(write_budget, true, "bytes a day that may go to the backing (none)")	\
-	X(policy, true, "fixed (default) at pool_max, or adaptive")		\
+	X(policy, true, "adaptive (default), or fixed at pool_max")		\
 	X(pool_min, true, "the policy never aims lower (1%)")			\
 	X(pool_max, true, "the most RAM for the pool (none; with a backing, 75%)")
 

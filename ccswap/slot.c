@@ -12,7 +12,8 @@
 /* Saving less than this is not worth decoding for. */
 #define WORTH_COMPRESSING	(PAGE_SIZE - PAGE_SIZE / 32)
 
-#define TIMED_ONE_IN		16
+/* Odd, so that it keeps step with nothing in a program's memory. */
+#define TIMED_ONE_IN		15
 
 /* A page ready to be stored: its entry, and @len bytes for the pool. */
 struct encoded {
@@ -53,51 +54,54 @@ static bool encode_same(struct encoded *out, const u64 *page)
 }
 
 /* Every so many pages are timed. Returns when this one began, or 0. */
-static u64 begin_sample(u32 count)
+static u64 begin_sample(u32 slot)
 {
-	return count % TIMED_ONE_IN ? 0 : local_clock();
+	return slot % TIMED_ONE_IN ? 0 : local_clock();
 }
 
-static struct ccs_cost *cost_of(struct ccs_device *dev, enum ccs_codec_id codec)
+static void encode_fast(struct ccs_device *dev, struct encoded *out, struct ccs_stream *stream,
+			const void *page)
 {
-	return codec == CCS_ZSTD && READ_ONCE(dev->codec) != CCS_ZSTD ? &dev->policy.costs.dense :
-									&dev->policy.costs.fast;
+	out->entry.state = CCS_FAST;
+	/* Pairs with apply(). */
+	out->entry.codec = smp_load_acquire(&dev->codec);
+	out->len = ccs_stream_encode(stream, out->entry.codec, page);
 }
 
-static enum ccs_codec_id way_in(struct ccs_device *dev)
+/* As a group of one. A course is made after apply(), and so sees what that enabled. */
+static void encode_dense(struct ccs_device *dev, struct encoded *out, struct ccs_stream *stream,
+			 const void *page)
 {
-	struct ccs_course *course = ccs_policy_course(&dev->policy);
-
-	/* Pairs with apply(). A course is made later, and so sees what that enabled. */
-	return course && READ_ONCE(course->dense_in) ? CCS_ZSTD : smp_load_acquire(&dev->codec);
+	out->entry.state = CCS_DENSE;
+	out->entry.codec = CCS_ZSTD;
+	out->len = ccs_group_encode(stream->packed, CCS_ZSTD, stream->encoders[CCS_ZSTD], page, 1);
+	ccs_dense_note_small(dev);
 }
 
 static void encode(struct ccs_device *dev, struct encoded *out, struct ccs_stream *stream,
-		   const void *page, struct ccs_area *area)
+		   u32 slot, const void *page, struct ccs_area *area)
 {
-	u64 began = begin_sample(ccs_history_count(&dev->policy.history, CCS_STAMPED));
-	enum ccs_codec_id codec = way_in(dev);
+	struct ccs_course *course = ccs_policy_course(&dev->policy);
+	bool dense = course && READ_ONCE(course->dense_in);
+	struct ccs_tier_costs *tier = dense ? &dev->policy.costs.dense : &dev->policy.costs.fast;
 	bool tried = !area || ccs_area_try_codec(area), raw;
+	u64 began = begin_sample(slot);
 
-	out->len = tried ? ccs_stream_encode(stream, codec, page) : 0;
+	if (tried && dense)
+		encode_dense(dev, out, stream, page);
+	else if (tried)
+		encode_fast(dev, out, stream, page);
+	out->data = stream->packed;
 	raw = !out->len || out->len > WORTH_COMPRESSING;
-	if (raw) {
-		out->entry.state = CCS_RAW;
-		out->data = page;
-		out->len = PAGE_SIZE;
-	} else {
-		out->entry.state = CCS_FAST;
-		out->entry.codec = codec;
-		out->data = stream->packed;
-	}
+	if (raw)
+		*out = (struct encoded){ .entry.state = CCS_RAW, .data = page, .len = PAGE_SIZE };
 
 	if (area && tried)
 		ccs_area_note_codec(area, !raw);
 	if (began && !raw)
-		ccs_cost_note(&cost_of(dev, codec)->write, local_clock() - began);
-	/* With a backing, raw pages do not stay. */
-	if (began && (!raw || !dev->backing))
-		ccs_cost_note_size(cost_of(dev, codec), out->len, 1);
+		ccs_cost_note(&tier->write, local_clock() - began);
+	if (began && !(area && ccs_policy_shuns(dev, area)))
+		ccs_cost_note_size(&tier->size, out->len, 1);
 }
 
 static void overwrite(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
@@ -114,6 +118,7 @@ static u32 epoch_for(struct ccs_device *dev, const struct encoded *new, struct c
 {
 	if (area && ccs_is_pooled(new->entry) && ccs_policy_bypasses(dev, area, new->len))
 		return ccs_age_horizon(&dev->ages);
+	ccs_history_count(&dev->policy.history, CCS_STAMPED);
 	return ccs_age_stamp(dev);
 }
 
@@ -127,7 +132,7 @@ int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 	if (!encode_same(&new, page)) {
 		if (how.full)
 			return -ENOSPC;
-		encode(dev, &new, stream, page, how.area);
+		encode(dev, &new, stream, slot, page, how.area);
 	}
 
 	leaf = ccs_table_lock(&dev->table, slot);
@@ -167,7 +172,7 @@ static int read_fast(struct ccs_device *dev, struct ccs_stream *stream, u32 slot
 	if (mapped)
 		kunmap_local(mapped);
 	if (began)
-		ccs_cost_note(&cost_of(dev, entry.codec)->read, local_clock() - began);
+		ccs_cost_note(&dev->policy.costs.fast.read, local_clock() - began);
 	return ok ? 0 : -EIO;
 }
 
@@ -192,8 +197,8 @@ static int read_dense(struct ccs_device *dev, struct ccs_stream *stream, size_t 
 	int err = ccs_group_read(stream, group, len, member, page);
 
 	if (began)
-		ccs_cost_note_time(&dev->policy.costs.dense.read, local_clock() - began,
-				   member.last + 1);
+		ccs_cost_note_group(&dev->policy.costs.dense.read, local_clock() - began,
+				    member.last + 1);
 	return err;
 }
 

@@ -2,19 +2,26 @@
 /* What is done when the pool nears pool_max, or crowds out everything else. */
 #include <linux/mm.h>
 #include <linux/oom.h>
+#include <linux/sizes.h>
 
 #include "backing/backing.h"
 #include "device.h"
 
 /*
- * Any swapping at all calls the shrinker, and a fault on a dense page costs
- * several times one on a fast page. So young pages are made dense only when the
- * pools are this many times the RAM that is left for programs and files.
+ * Pools leave programs and files this part of the RAM that they all share. On a
+ * small machine they leave more: SMALL_FLOOR, up to a part in SMALL_PARTS.
  */
-#define SHORT_TIMES	2
-#define CRITICAL_TIMES	3
+#define FLOOR_PARTS	8
+#define SMALL_PARTS	4
+#define SMALL_FLOOR	(SZ_16M >> PAGE_SHIFT)
 
-/* Or when it is within this part of pool_max. */
+/*
+ * Any swapping at all calls the shrinker, and a fault on a dense page costs
+ * several times one on a fast page. So unless the policy wants it sooner, young
+ * pages are made dense only within this part of the floor, or of pool_max.
+ * Write-back starts half way from there.
+ */
+#define NEAR_FLOOR	8
 #define NEAR_LIMIT	8
 
 /* Slack is compacted first when it is more than this part of the pool. */
@@ -42,20 +49,32 @@ static unsigned long pages_after(u64 bytes, u64 leaving)
 	return (bytes - min(bytes, leaving)) >> PAGE_SHIFT;
 }
 
+static unsigned long floor_of(unsigned long shared)
+{
+	return clamp(SMALL_FLOOR, shared / FLOOR_PARTS, shared / SMALL_PARTS);
+}
+
+unsigned long ccs_squeeze_ceiling(struct ccs_device *dev)
+{
+	unsigned long left = ccs_pages_left(), limit = READ_ONCE(dev->limit);
+	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), 0));
+	unsigned long reach = pages_after(ccs_mem_used(dev), 0) + left;
+
+	return min(reach - min(reach, floor + floor / NEAR_FLOOR), limit - limit / NEAR_LIMIT);
+}
+
 static enum ccs_need need_by_limits(struct ccs_device *dev, unsigned long used, u64 leaving)
 {
-	unsigned long pools = pages_after(atomic64_read(&ccs_all_pools), leaving);
 	unsigned long left = ccs_pages_left() + PFN_DOWN(leaving), limit = READ_ONCE(dev->limit);
+	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), leaving));
 
 	if (used >= limit)
 		return CCS_FULL;
-	if (pools > left * CRITICAL_TIMES)
+	if (left < floor)
 		return CCS_CRITICAL;
-	/* Write-back starts half way between the other two. */
-	if (pools > left * (SHORT_TIMES + CRITICAL_TIMES) / 2 ||
-	    used > limit - limit / NEAR_LIMIT / 2)
+	if (left < floor + floor / NEAR_FLOOR / 2 || used > limit - limit / NEAR_LIMIT / 2)
 		return CCS_OVER;
-	if (pools > left * SHORT_TIMES || used > limit - limit / NEAR_LIMIT)
+	if (left < floor + floor / NEAR_FLOOR || used > limit - limit / NEAR_LIMIT)
 		return CCS_SHORT;
 	return CCS_PLENTY;
 }
@@ -73,7 +92,23 @@ enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)
 		return CCS_PLENTY;
 	if (READ_ONCE(course->spill))
 		return CCS_OVER;
-	return READ_ONCE(course->young) == ULONG_MAX ? CCS_PLENTY : CCS_SHORT;
+	return READ_ONCE(course->young) == ULONG_MAX ? need : CCS_SHORT;
+}
+
+/* Whether more pages are loose than the course would spare from being made dense. */
+static bool is_too_loose(struct ccs_device *dev, struct ccs_course *course)
+{
+	u64 loose = ccs_stat_read(dev->stats, CCS_STAT_LOOSE);
+
+	return ccs_dense_is_on(&dev->dense) && loose >= CCS_FEW_PAGES &&
+	       (!READ_ONCE(course->spill) || loose - CCS_FEW_PAGES >= READ_ONCE(course->young));
+}
+
+bool ccs_squeeze_comes_first(struct ccs_device *dev)
+{
+	struct ccs_course *course = ccs_policy_course(&dev->policy);
+
+	return course && is_too_loose(dev, course);
 }
 
 /* The size of group to make now, or 0 if what is loose should stay so. */
@@ -83,8 +118,7 @@ static unsigned int group_to_make(struct ccs_device *dev)
 
 	if (!course)
 		return CCS_GROUP_MAX;
-	if (READ_ONCE(course->spill) &&
-	    ccs_stat_read(dev->stats, CCS_STAT_LOOSE) <= READ_ONCE(course->young) &&
+	if (READ_ONCE(course->spill) && !is_too_loose(dev, course) &&
 	    need_by_limits(dev, ccs_mem_used(dev) >> PAGE_SHIFT, 0) < CCS_CRITICAL)
 		return 0;
 	return READ_ONCE(course->group);
@@ -107,20 +141,15 @@ bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort)
 	       (ccs_dense_hurry(dev, CCS_GROUP_MAX, true) || compact_above(dev, held / LAST_SLACK));
 }
 
-static bool backing_is_sound(struct ccs_device *dev)
-{
-	return dev->backing && !ccs_writeback_trouble(dev->backing);
-}
-
 static bool step_if_needed(struct ccs_device *dev)
 {
 	enum ccs_need need = ccs_need(dev);
 
 	if (need == CCS_PLENTY || !READ_ONCE(dev->live))
 		return false;
-	if (need >= CCS_OVER && dev->backing)
+	if (need >= CCS_OVER && dev->backing && !ccs_squeeze_comes_first(dev))
 		ccs_writeback_start(dev->backing);
-	return ccs_squeeze_step(dev, need == CCS_FULL && !backing_is_sound(dev));
+	return ccs_squeeze_step(dev, need == CCS_FULL && !ccs_backing_is_sound(dev->backing));
 }
 
 static void squeeze(struct work_struct *work)
@@ -203,7 +232,7 @@ static int before_oom(struct notifier_block *block, unsigned long unused, void *
 	/* Such a caller may be what the write is waiting for. */
 	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS))
 		return NOTIFY_DONE;
-	if (!READ_ONCE(dev->live) || !backing_is_sound(dev) ||
+	if (!READ_ONCE(dev->live) || !ccs_backing_is_sound(dev->backing) ||
 	    !ccs_writeback_has_work(dev->backing) || !ccs_writeback_push(dev->backing))
 		return NOTIFY_DONE;
 	ccs_squeeze_step(dev, true);

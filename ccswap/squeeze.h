@@ -38,6 +38,12 @@ enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving);
 void ccs_squeeze_start(struct ccs_device *dev);
 bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages);
 
+/* The most pages that the pool can take before the limits make it shrink. */
+unsigned long ccs_squeeze_ceiling(struct ccs_device *dev);
+
+/* Whether the policy would have more pages made dense before any is written out. */
+bool ccs_squeeze_comes_first(struct ccs_device *dev);
+
 static inline enum ccs_need ccs_need(struct ccs_device *dev)
 {
 	return ccs_need_after(dev, 0);

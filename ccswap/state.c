@@ -40,7 +40,7 @@ static __always_inline void count(struct ccs_device *dev, struct ccs_leaf *leaf,
 		return;
 	leaf->used += sign;
 	ccs_stat_add(dev->stats, entry.state, sign);
-	if (entry.state == CCS_BACKING)
+	if (entry.state == CCS_BACKING && !ccs_entry_is_raw_record(entry))
 		ccs_age_count(&dev->ages, CCS_BACKED, entry.epoch, sign);
 	if (!ccs_is_pooled(entry))
 		return;

@@ -41,6 +41,12 @@ void ccs_backing_close(struct ccs_backing *backing);
 void ccs_backing_get(struct ccs_backing *backing, struct ccs_entry entry);
 void ccs_backing_put(struct ccs_backing *backing, struct ccs_entry entry);
 
+/* Whether there is a backing, and it can take pages. */
+static inline bool ccs_backing_is_sound(struct ccs_backing *backing)
+{
+	return backing && !ccs_writeback_trouble(backing);
+}
+
 static inline sector_t ccs_sector(u32 segment, u32 page)
 {
 	return ((sector_t)segment * CCS_SEGMENT_PAGES + page) << PAGE_SECTORS_SHIFT;

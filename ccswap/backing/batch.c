@@ -186,8 +186,8 @@ long ccs_batch_finish(struct ccs_batch *batch)
 	if (err)
 		return err;
 	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_WRITTEN, PAGE_ALIGN(batch->filled));
-	ccs_cost_note(&backing->dev->policy.costs.disk.write,
-		      div_u64(batch->time, PFN_UP(batch->filled)));
+	ccs_cost_note_disk(&backing->dev->policy.costs.disk.write,
+			   div_u64(batch->time, PFN_UP(batch->filled)));
 	return gained;
 }
 

@@ -298,7 +298,7 @@ static void deliver(struct ccs_fetch *fetch)
 	else
 		ccs_stat_add(dev->stats, CCS_STAT_BACKING_READ, fetch->count * PAGE_SIZE);
 	if (!err && !fetch->streak)
-		ccs_cost_note(&dev->policy.costs.disk.read, fetch->time);
+		ccs_cost_note_disk(&dev->policy.costs.disk.read, fetch->time);
 
 	spin_lock(&fetcher->lock);
 	fetch->state = err ? FAILED : ARRIVED;

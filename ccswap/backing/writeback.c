@@ -230,13 +230,14 @@ static int send_for_room(struct ccs_backing *backing, struct ccs_batch *batch)
 	struct ccs_device *dev = backing->dev;
 	struct ccs_order order = { .bytes = EVERYTHING, .newest = ccs_age_now(&dev->ages) };
 	u32 leaving = bytes_in_flight(wb);
-	enum ccs_need need = ccs_need_after(dev, ccs_pool_slack(dev->pool) + leaving);
+	enum ccs_need need = ccs_need_after(dev, ccs_room_excess(dev) + leaving);
 	bool waiters = test_bit(WAITERS, &wb->flags) && !leaving;
 	bool needed = waiters || need >= CCS_CRITICAL;
 	long backlog = atomic_long_read(&dev->policy.backlog);
 	int err;
 
-	if (!waiters && (need < CCS_OVER || !ccs_writeback_has_work(backing))) {
+	if (!waiters && (need < CCS_OVER || !ccs_writeback_has_work(backing) ||
+			 ccs_squeeze_comes_first(dev))) {
 		if (backlog < CCS_SEGMENT_SIZE)
 			return -EALREADY;
 		needed = false;

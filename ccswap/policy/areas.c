@@ -95,6 +95,11 @@ void ccs_area_note_codec(struct ccs_area *area, bool compressed)
 	WRITE_ONCE(area->raw_run, min(run + 1, RAW_RUN + SKIP_DOUBLINGS));
 }
 
+bool ccs_area_is_raw(struct ccs_area *area)
+{
+	return READ_ONCE(area->raw_run) == RAW_RUN + SKIP_DOUBLINGS;
+}
+
 bool ccs_area_has_credit(struct ccs_area *area)
 {
 	return READ_ONCE(area->credit) >= PAGE_COSTS;

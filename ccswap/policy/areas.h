@@ -49,6 +49,9 @@ struct ccs_area *ccs_area_find(struct ccs_areas *areas, unsigned long key);
 bool ccs_area_try_codec(struct ccs_area *area);
 void ccs_area_note_codec(struct ccs_area *area, bool compressed);
 
+/* Whether none of its latest pages compressed. */
+bool ccs_area_is_raw(struct ccs_area *area);
+
 /* Whether its next page may stay in a pool that is full. */
 bool ccs_area_admit(struct ccs_area *area);
 bool ccs_area_has_credit(struct ccs_area *area);

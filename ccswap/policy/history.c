@@ -40,26 +40,27 @@ struct ccs_hit ccs_history_classify(struct ccs_device *dev, u32 slot, struct ccs
 		return hit;
 
 	hit.depth = depth_of(dev, slot, entry.epoch);
+	hit.grouped = entry.state == CCS_DENSE && entry.last;
 	if (entry.state == CCS_BACKING) {
 		hit.stat = CCS_STAT_MISSES;
-		hit.raw = ccs_entry_share(entry) > PAGE_SIZE;
+		hit.raw = ccs_entry_is_raw_record(entry);
 	} else if (hit.depth < ccs_mem_used(dev) >> PAGE_SHIFT) {
 		hit.stat = CCS_STAT_EXPENSE;
 	}
 	return hit;
 }
 
-static bool continues_run(struct ccs_events *events, u32 slot)
+static bool continues_run(struct ccs_runs *runs, u32 slot)
 {
 	int i;
 
 	for (i = 0; i < CCS_RUNS; i++) {
-		if (slot - events->runs[i] + NEAR <= 2 * NEAR) {
-			events->runs[i] = slot;
+		if (slot - runs->slots[i] + NEAR <= 2 * NEAR) {
+			runs->slots[i] = slot;
 			return true;
 		}
 	}
-	events->runs[events->count[CCS_WANTED] % CCS_RUNS] = slot;
+	runs->slots[runs->next++ % CCS_RUNS] = slot;
 	return false;
 }
 
@@ -73,8 +74,13 @@ bool ccs_history_record(struct ccs_device *dev, u32 slot, struct ccs_hit hit)
 	if (!hit.has_depth)
 		return false;
 
-	in_order = continues_run(get_cpu_ptr(history->events), slot);
+	in_order = continues_run(&get_cpu_ptr(history->events)->runs[hit.raw], slot);
 	put_cpu_ptr(history->events);
+	if (hit.raw) {
+		if (!in_order)
+			ccs_history_count(history, CCS_RAW_MISSED);
+		return in_order;
+	}
 	if (in_order)
 		ccs_history_count(history, CCS_IN_ORDER);
 	ccs_history_count(history, ccs_depth_index(hit.depth, history->unit));
@@ -96,6 +102,7 @@ static void count_epochs(struct ccs_device *dev)
 		if (epoch != now)
 			younger += pages;
 	}
+	history->stored = younger + history->epochs[now % CCS_EPOCHS].pages;
 }
 
 static void collect(struct ccs_history *history)
@@ -109,7 +116,7 @@ static void collect(struct ccs_history *history)
 		for_each_possible_cpu(cpu)
 			sum += READ_ONCE(per_cpu_ptr(history->events, cpu)->count[event]);
 		history->recent[event] += sum - history->seen[event];
-		if (event == CCS_WANTED || event == CCS_STAMPED)
+		if (event == CCS_WANTED || event == CCS_STAMPED || event == CCS_RAW_MISSED)
 			history->traffic += sum - history->seen[event];
 		history->seen[event] = sum;
 	}

@@ -4,6 +4,9 @@
  * pages that were used more recently. If the pool takes P pages of RAM, a hit at
  * less than P is an expense: without the pool, that page would have stayed in
  * memory. A deeper hit is a profit, and a read from the backing is a miss.
+ *
+ * A pool can do nothing for pages on the backing that did not compress. They have
+ * no depth, and a miss on one is reckoned like a refault of the page cache.
  */
 #ifndef CCS_HISTORY_H
 #define CCS_HISTORY_H
@@ -18,16 +21,23 @@ enum ccs_event {
 	CCS_DIRTIED,	/* a page was changed as soon as it was read */
 	CCS_KEPT,	/* a page was read, and its copy kept... */
 	CCS_SPOILT,	/* ...and then it was changed after all */
-	CCS_STAMPED,
+	CCS_STAMPED,	/* a page came to stay in the pool */
+	CCS_RAW_MISSED,	/* and not in order */
 	CCS_NR_EVENTS
 };
 
 #define CCS_RUNS	4
 
+/* The slots that a CPU last read, for telling runs. */
+struct ccs_runs {
+	u32 slots[CCS_RUNS];
+	u32 next;
+};
+
 /* One CPU's events so far. They wrap. */
 struct ccs_events {
 	u32 count[CCS_NR_EVENTS];
-	u32 runs[CCS_RUNS];	/* the slots that it last read, for telling runs */
+	struct ccs_runs runs[2];	/* raw misses apart, so that others do not break them up */
 };
 
 /* A read, as it was when the page was found. */
@@ -35,7 +45,8 @@ struct ccs_hit {
 	u32 depth;
 	u8 stat;	/* CCS_STAT_EXPENSE, _PROFIT or _MISSES; 0 for an empty slot */
 	bool has_depth;
-	bool raw;
+	bool grouped;	/* a hit that decoded more than its own page */
+	bool raw;	/* a miss on a page that did not compress */
 };
 
 /**
@@ -48,7 +59,8 @@ struct ccs_hit {
  * @refaults: ...and those decaying.
  * @traffic: pages read and written since the last decay.
  * @decayed_at: when that was, in jiffies.
- * @epochs: at the last refresh, the pages in each closed epoch and in later ones.
+ * @stored: at the last refresh, the pages that had a depth.
+ * @epochs: at that time, the pages in each closed epoch and in later ones.
  */
 struct ccs_history {
 	struct ccs_events __percpu *events;
@@ -59,6 +71,7 @@ struct ccs_history {
 	u32 refaults;
 	u64 traffic;
 	u64 decayed_at;
+	u32 stored;
 	struct {
 		u32 pages;
 		u32 younger;

@@ -13,7 +13,7 @@
 
 /* Targets tried between the bounds, and shares of each for young pages. */
 #define TARGETS		24
-#define YOUNG_SHARES	4
+#define YOUNG_SHARES	8
 
 /*
  * Hits are scaled to a total of about this many bits, so that small ranges do
@@ -24,11 +24,21 @@
 /* Guesses about what cannot be seen stop at so many times what can. */
 #define GUESS_MAX	16
 
-/* So many hits, spread evenly, stand in for history until there is some. */
-#define PRIOR_HITS	16
+/*
+ * New pages have had no time to be read. So a few hits, and one for every so many
+ * of those pages, are imagined and spread evenly over all depths.
+ */
+#define PRIOR_HITS	4
+#define PRIOR_PAGES	4
 
-/* For each of those, so many pages are taken to be written and never read. */
-#define PRIOR_WRITES	16
+/* Places are rationed once there is a recent read for one in so many of them. */
+#define RATION_PAGES	256
+
+/* The most pages that are compressed again for each hole in a group. */
+#define REPACKED_MAX	3U
+
+/* Writing out part of the pool must pay for itself within so many histories. */
+#define PAYBACK		4
 
 /* What the last plan chose is favoured by one part in these, so that it holds still. */
 #define HABIT_KIND	16
@@ -68,6 +78,7 @@ struct search {
 	const struct ccs_view *view;
 	const struct ccs_plan *last;
 	u32 hits_before[CCS_DEPTHS + 1];
+	int bits;		/* in the total of events, before scaling */
 	u32 prior;
 	u32 refaults;
 	u64 resident_hits;	/* for all of view->left, were it in the pool */
@@ -80,20 +91,25 @@ struct candidate {
 	struct ccs_plan plan;
 	/* These follow from its kind: the group, the way in, and whether it keeps copies. */
 	u32 young_size, dense_size;
-	u32 write_time;
-	u64 young_time, dense_time, spilt_time;
-	u64 sink_time;		/* to take a page in and make it dense */
-	s64 unpooled;		/* pages to store if the pool took no RAM */
+	u64 young_time, dense_time, spilt_time, out_time;
+	s64 unpooled;		/* pages to store if the pool took no RAM... */
+	u32 displaced;		/* ...and the share of one more for each page that it takes */
 	/* These follow from its target. */
 	u64 pages;
 	s64 top;		/* the depth of the youngest page that is not resident */
 	s64 at_top;
 	u64 file_time;
+	u64 outflow_time;	/* if it spills: for new pages, and for shrinking to its target */
 };
 
 static u64 share_of(u64 value, u32 share)
 {
 	return value * share / CCS_ONE;
+}
+
+static u64 scaled(const struct search *search, u64 events)
+{
+	return events << HIT_BITS >> search->bits;
 }
 
 /* Hits at less than @depth. Below 0 are pages that are resident now. */
@@ -134,26 +150,29 @@ static struct candidate of_kind(const struct ccs_view *view, u32 group, bool den
 {
 	const struct ccs_cost *in = dense_in ? &view->dense : &view->fast;
 	u32 rewritten = keep ? view->dirty : CCS_ONE, out = max(view->group_max, 1U);
-	/* The kernel's part of a fault and an eviction is about half of the fast codec's. */
-	u64 fault = ((u64)view->fast.write + view->fast.read) / 2;
+	/* The kernel's part of a fault, and of a write, is about half of the fast codec's. */
+	u64 fault = ((u64)view->fast.write + view->fast.read) / 2, write = fault + in->write;
 	u64 to_dense = in->read + share_of(view->dense.write, ccs_group_time(group));
+	/* A change out of order leaves a hole, and its group is soon made again. */
+	u64 repack = share_of(to_dense * min(group - 1, REPACKED_MAX), CCS_ONE - view->in_order);
+	/* Small groups are merged on their way out. */
 	u64 to_disk = share_of(view->disk.write, view->dense.size) +
-		      (view->group_max ? to_dense : 0);
+		      (view->group_max ? to_dense : 0) + (2 * group <= out ? to_dense : 0);
 
 	return (struct candidate){
 		.plan = { .group = group, .dense_in = dense_in, .keep = keep },
 		.young_size = in->size,
 		.dense_size = max_t(u32, share_of(view->dense.size, ccs_group_size(group)), 1),
-		.young_time = fault + in->read + share_of(in->write, rewritten),
+		.young_time = fault + in->read + share_of(write, rewritten),
 		.dense_time = fault + dense_read(view, group) +
-			      share_of(in->write + to_dense, rewritten),
+			      share_of(write + to_dense + repack, rewritten),
 		.spilt_time = fault + shared(view, view->disk.read, out) + dense_read(view, out) +
-			      share_of(in->write + to_disk, rewritten),
-		.write_time = in->write,
-		.sink_time = in->write + to_dense,
+			      share_of(write + to_disk, rewritten),
+		.out_time = to_disk,
 		/* Resident pages that keep their copies take room in the pool too. */
 		.unpooled = view->stored - view->pool +
-			    (keep ? share_of(view->left, CCS_ONE - view->dirty) : 0),
+			    share_of(view->left + view->pool, CCS_ONE - rewritten),
+		.displaced = rewritten,
 	};
 }
 
@@ -181,8 +200,8 @@ static void consider(struct search *search, const struct candidate *c, u64 young
 	at_dense = hits_in_first(search, c, holds);
 	time = (at_young - c->at_top) * c->young_time + (at_dense - at_young) * c->dense_time +
 	       (hits_in_first(search, c, c->pages) - at_dense) * c->spilt_time + c->file_time;
-	time += (u64)search->prior * PRIOR_WRITES *
-		(young < c->pages ? c->sink_time : c->write_time);
+	if (holds < c->pages)
+		time += c->outflow_time;
 
 	if (plan->group == last->group && plan->dense_in == last->dense_in &&
 	    plan->keep == last->keep)
@@ -208,12 +227,15 @@ static void consider_target(struct search *search, struct candidate *c, u64 targ
 	int share;
 
 	c->plan.target = min(max(target, view->least), view->most);
-	c->pages = max_t(s64, c->unpooled + c->plan.target, 0);
+	c->pages = max_t(s64, c->unpooled + share_of(c->plan.target, c->displaced), 0);
 	c->top = view->pool - c->plan.target;
 	c->at_top = hits_above(search, c->top);
 	/* Files refault in inverse proportion to the RAM that they are left. */
 	files = max_t(s64, view->left + c->top, view->left / GUESS_MAX + 1);
 	c->file_time = div64_u64(search->refaults * view->left, files) * view->disk.read;
+	c->outflow_time = scaled(search, view->fresh) * c->out_time +
+			  min_t(u64, scaled(search, max(c->top, 0LL)), GUESS_MAX << HIT_BITS) *
+			  view->disk.write / PAYBACK;
 
 	room = c->plan.target * CCS_ONE;
 	all_young = div_u64(room, c->young_size);
@@ -232,9 +254,10 @@ static void consider_target(struct search *search, struct candidate *c, u64 targ
 /* The target that just holds, at @size, all that it pushes out. */
 static void consider_fit(struct search *search, struct candidate *c, u32 size)
 {
-	if (size < CCS_ONE)
-		consider_target(search, c,
-				div_u64(max(c->unpooled, 0LL) * size, CCS_ONE - size) + 2);
+	u32 gain = CCS_ONE * CCS_ONE - size * c->displaced;
+
+	if (gain)
+		consider_target(search, c, div_u64(max(c->unpooled, 0LL) * size * CCS_ONE, gain) + 2);
 }
 
 static void consider_targets(struct search *search, struct candidate *c)
@@ -256,7 +279,7 @@ static void consider_kinds(struct search *search, u32 group)
 		bool dense_in = kind & 1, keep = kind & 2;
 		struct candidate c;
 
-		if ((dense_in && !view->may_dense_in) || (keep && view->dirty > KEEP_DIRTY_MAX))
+		if ((dense_in && (!view->may_dense_in || group > 1)) || (keep && view->dirty > KEEP_DIRTY_MAX))
 			continue;
 		c = of_kind(view, group, dense_in, keep);
 		consider_fit(search, &c, c.young_size);
@@ -265,25 +288,59 @@ static void consider_kinds(struct search *search, u32 group)
 	}
 }
 
-static void scale_hits(struct search *search)
+static u64 sum_hits(const struct ccs_view *view)
+{
+	u64 sum = 0;
+	int i;
+
+	for (i = 0; i < CCS_DEPTHS; i++)
+		sum += view->hits[i];
+	return sum;
+}
+
+/* Resident pages cannot be seen. They are somewhat hotter than the youngest here. */
+static void guess_resident_hits(struct search *search)
 {
 	const struct ccs_view *view = search->view;
 	u64 top = clamp(view->left / 2, 1ULL, max(view->stored, 1ULL));
-	u64 total = (u64)view->refaults + PRIOR_HITS, guess;
-	int i, bits;
+	u64 guess = div64_u64(hits_above(search, top) * view->left, top) * 5 / 4;
 
-	for (i = 0; i < CCS_DEPTHS; i++)
-		total += view->hits[i];
-	bits = ilog2(total);
-	for (i = 0; i < CCS_DEPTHS; i++)
-		search->hits_before[i + 1] = search->hits_before[i] +
-					     ((u64)view->hits[i] << HIT_BITS >> bits);
-	search->prior = (u64)PRIOR_HITS << HIT_BITS >> bits;
-	search->refaults = (u64)view->refaults << HIT_BITS >> bits;
-
-	/* Resident pages cannot be seen. They are somewhat hotter than the youngest here. */
-	guess = div64_u64(hits_above(search, top) * view->left, top) * 5 / 4;
 	search->resident_hits = min_t(u64, guess, GUESS_MAX << HIT_BITS);
+}
+
+/*
+ * A scan's reads all come at its full depth, as if nothing less could catch one.
+ * But a pool that rations its places keeps a stable part of a scan, and catches
+ * that share of it. So reads in order are spread over the depths above them.
+ */
+static void spread_scans(struct search *search)
+{
+	const struct ccs_view *view = search->view;
+	int i, j;
+
+	for (i = 0; i < CCS_DEPTHS; i++) {
+		u64 scanned = share_of(scaled(search, view->hits[i]), view->in_order);
+		u64 depth = min(ccs_depth_start(i + 1, view->unit), view->stored);
+
+		for (j = 1; scanned && j <= i && ccs_depth_start(j, view->unit) < depth; j++)
+			search->hits_before[j] +=
+				div64_u64(scanned * ccs_depth_start(j, view->unit), depth);
+	}
+}
+
+static void scale_hits(struct search *search)
+{
+	const struct ccs_view *view = search->view;
+	u64 prior = PRIOR_HITS + view->fresh / PRIOR_PAGES;
+	int i;
+
+	search->bits = ilog2(sum_hits(view) + view->refaults + prior);
+	search->prior = scaled(search, prior);
+	search->refaults = scaled(search, view->refaults);
+	for (i = 0; i < CCS_DEPTHS; i++)
+		search->hits_before[i + 1] = search->hits_before[i] + scaled(search, view->hits[i]);
+	guess_resident_hits(search);
+	spread_scans(search);
 }
 
 /* Every kind at every target would take too long, so only the best kind gets them all. */
@@ -299,4 +356,5 @@ void ccs_plan_update(struct ccs_plan *plan, const struct ccs_view *view)
 	best = of_kind(view, search.best.group, search.best.dense_in, search.best.keep);
 	consider_targets(&search, &best);
 	*plan = search.best;
+	plan->ration = plan->spill && sum_hits(view) >= plan->holds / RATION_PAGES;
 }

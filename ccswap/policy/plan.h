@@ -27,6 +27,7 @@ struct ccs_cost {
  * @unit: the width of the first depths; see ccs_depth_index().
  * @hits: recent reads that were wanted, by depth.
  * @refaults: page cache refaults, over the same time.
+ * @fresh: pages that came in over that time, beyond those that were read.
  * @in_order: the share of hits that were next to the one before.
  * @dirty: the share of pages that were changed after they were read.
  * @stored: pages in the pool and on the backing.
@@ -45,6 +46,7 @@ struct ccs_view {
 	u64 unit;
 	u32 hits[CCS_DEPTHS];
 	u32 refaults;
+	u32 fresh;
 	u32 in_order;
 	u32 dirty;
 	u64 stored;
@@ -69,6 +71,7 @@ struct ccs_view {
  * @dense_in: incoming pages get the dense codec.
  * @keep: a page that is read keeps its copy, instead of being handed back.
  * @spill: not everything fits; the oldest go to the backing.
+ * @ration: and enough is being read for a place in the pool to take credit.
  */
 struct ccs_plan {
 	u64 target;
@@ -78,6 +81,7 @@ struct ccs_plan {
 	bool dense_in;
 	bool keep;
 	bool spill;
+	bool ration;
 };
 
 /* Depths are counted in four steps of @unit, and then in four for each doubling. */

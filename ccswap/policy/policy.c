@@ -3,12 +3,11 @@
 #include "ccswap/backing/backing.h"
 #include "ccswap/device.h"
 
-/* The target stays clear of the limits at which squeeze.c acts by itself. */
-#define MOST_OF_RAM	(CCS_ONE * 70 / 100)
-#define MOST_OF_LIMIT	(CCS_ONE * 7 / 8)
-
 /* The pool counts as full within this part of its target. */
 #define NEARLY		8
+
+/* Enough to keep the disk busy. More would take RAM from pages that are to stay. */
+#define BACKLOG_MAX	(2 * CCS_BATCHES * CCS_SEGMENT_SIZE)
 
 /* One copy in this many is kept whatever the plan, to learn whether pages stay clean. */
 #define KEEP_SAMPLE	16
@@ -16,26 +15,40 @@
 /* Shared memory has no key, so this many neighbouring slots stand for an area. */
 #define REGION_SHIFT	14
 
-static struct ccs_cost or_else(const struct ccs_cost *measured, struct ccs_cost guess)
+/* The pool takes this many parts more than its objects, for slack and the page table. */
+#define OVERHEAD_PARTS	18
+
+/* So few samples may be far out. */
+#define FEW_TIMES	32
+#define FEW_SIZES	512
+
+static u32 or_else(const struct ccs_mean *mean, u32 few, u32 guess)
 {
-	u32 size = READ_ONCE(measured->size) / CCS_SIZE_FINER;
+	return READ_ONCE(mean->samples) < few ? guess : READ_ONCE(mean->value);
+}
+
+static struct ccs_cost view_tier(const struct ccs_tier_costs *tier, struct ccs_cost guess)
+{
+	u32 size = or_else(&tier->size, FEW_SIZES, 0) / CCS_SIZE_FINER;
 
 	return (struct ccs_cost){
-		.size = clamp_t(u32, size ?: guess.size, 1, CCS_ONE),
-		.write = READ_ONCE(measured->write) ?: guess.write,
-		.read = READ_ONCE(measured->read) ?: guess.read,
+		.size = clamp_t(u32, size ? size + size / OVERHEAD_PARTS : guess.size, 1, CCS_ONE),
+		.write = or_else(&tier->write, FEW_TIMES, guess.write),
+		.read = or_else(&tier->read, FEW_TIMES, guess.read),
 	};
 }
 
-/* A tier that has not been used yet is guessed at from the fast one. */
+/* A tier that has hardly been used is guessed at from the fast one. */
 static void view_costs(struct ccs_view *view, const struct ccs_costs *costs)
 {
-	u32 write = min_t(u32, READ_ONCE(costs->fast.write) ?: NSEC_PER_USEC, NSEC_PER_MSEC);
+	u32 write = clamp_t(u32, READ_ONCE(costs->fast.write.value), 1, NSEC_PER_MSEC);
 
-	view->fast = or_else(&costs->fast, (struct ccs_cost){ CCS_ONE / 3, write, write / 5 });
-	view->dense = or_else(&costs->dense,
-			      (struct ccs_cost){ view->fast.size * 2 / 3, 4 * write, 2 * write });
-	view->disk = or_else(&costs->disk, (struct ccs_cost){ CCS_ONE, 4 * write, 50 * write });
+	view->fast = view_tier(&costs->fast, (struct ccs_cost){ CCS_ONE / 3, write, write / 4 });
+	view->dense = view_tier(&costs->dense,
+				(struct ccs_cost){ view->fast.size * 2 / 3, 5 * write, 2 * write });
+	view->disk = view_tier(&costs->disk, (struct ccs_cost){ CCS_ONE, 4 * write, 100 * write });
+	/* The two were measured on different pages. */
+	view->dense.size = min(view->dense.size, view->fast.size);
 }
 
 static u32 share(u32 part, u32 whole, u32 unknown)
@@ -52,7 +65,9 @@ static void view_history(struct ccs_view *view, const struct ccs_history *histor
 
 	view->unit = history->unit;
 	memcpy(view->hits, recent, sizeof(view->hits));
-	view->refaults = history->refaults;
+	view->refaults = history->refaults + recent[CCS_RAW_MISSED];
+	view->stored = history->stored;
+	view->fresh = recent[CCS_STAMPED] - min(recent[CCS_STAMPED], recent[CCS_WANTED]);
 	view->in_order = share(recent[CCS_IN_ORDER], recent[CCS_WANTED], CCS_ONE / 2);
 	view->dirty = at_once + (CCS_ONE - at_once) * later / CCS_ONE;
 }
@@ -61,20 +76,16 @@ static void view_device(struct ccs_view *view, struct ccs_device *dev)
 {
 	struct ccs_policy *policy = &dev->policy;
 	u64 limit = min(READ_ONCE(dev->limit), totalram_pages());
-	int state;
 
-	for (state = CCS_FAST; state <= CCS_BACKING; state++)
-		view->stored += ccs_stat_read(dev->stats, state);
 	view->pool = ccs_mem_used(dev) >> PAGE_SHIFT;
 	view->left = ccs_pages_left();
 	if (policy->plan.keep)
 		view->stored -= min(view->stored, view->left * (CCS_ONE - view->dirty) / CCS_ONE);
 	view->least = min_t(u64, policy->least, limit);
-	view->most = min((view->pool + view->left) * MOST_OF_RAM, limit * MOST_OF_LIMIT) / CCS_ONE;
-	view->most = max(view->most, view->least);
+	view->most = max_t(u64, ccs_squeeze_ceiling(dev), view->least);
 	view->group_max = READ_ONCE(dev->dense.recipe.pages);
 	view->may_dense_in = policy->may_dense_in;
-	view->has_disk = dev->backing && !ccs_writeback_trouble(dev->backing) &&
+	view->has_disk = ccs_backing_is_sound(dev->backing) &&
 			 ccs_budget_allows(&dev->backing->writeback.budget, CCS_SEGMENT_SIZE);
 }
 
@@ -95,11 +106,11 @@ static void steer(struct ccs_device *dev)
 	WRITE_ONCE(course->target, plan->target);
 	WRITE_ONCE(course->young, min_t(u64, plan->young, ULONG_MAX));
 	WRITE_ONCE(course->holds, plan->holds);
-	/* A page that came in with the dense codec gains nothing by itself. */
-	WRITE_ONCE(course->group, max(plan->group, plan->dense_in ? 2U : 1U));
+	WRITE_ONCE(course->group, plan->group);
 	WRITE_ONCE(course->dense_in, plan->dense_in);
 	WRITE_ONCE(course->keep, plan->keep);
 	WRITE_ONCE(course->spill, plan->spill);
+	WRITE_ONCE(course->ration, plan->ration);
 	WRITE_ONCE(course->has_disk, view.has_disk);
 	WRITE_ONCE(course->valid, true);
 }
@@ -163,15 +174,32 @@ struct ccs_area *ccs_policy_area(struct ccs_device *dev, struct folio *folio, u3
 	return ccs_area_find(&dev->policy.areas, key);
 }
 
-bool ccs_policy_bypasses(struct ccs_device *dev, struct ccs_area *area, size_t len)
+bool ccs_policy_shuns(struct ccs_device *dev, struct ccs_area *area)
+{
+	return ccs_area_is_raw(area) && READ_ONCE(dev->policy.course.has_disk);
+}
+
+bool ccs_policy_holds_back(struct ccs_device *dev, struct ccs_area *area)
+{
+	return ccs_policy_shuns(dev, area) && atomic_long_read(&dev->policy.backlog) > BACKLOG_MAX &&
+	       ccs_backing_is_sound(dev->backing) && ccs_writeback_has_work(dev->backing);
+}
+
+static bool admits(struct ccs_device *dev, struct ccs_area *area, size_t len)
 {
 	struct ccs_course *course = &dev->policy.course;
 	unsigned long target = READ_ONCE(course->target);
-	bool full = READ_ONCE(course->spill) &&
-		    ccs_mem_used(dev) >> PAGE_SHIFT >= target - target / NEARLY;
 
 	/* A raw page takes as much RAM in the pool as out of it. */
-	if (!READ_ONCE(course->has_disk) || (len < PAGE_SIZE && (!full || ccs_area_admit(area))))
+	if (len == PAGE_SIZE)
+		return !ccs_policy_shuns(dev, area) && !READ_ONCE(course->spill);
+	return !READ_ONCE(course->ration) ||
+	       ccs_mem_used(dev) >> PAGE_SHIFT < target - target / NEARLY || ccs_area_admit(area);
+}
+
+bool ccs_policy_bypasses(struct ccs_device *dev, struct ccs_area *area, size_t len)
+{
+	if (admits(dev, area, len))
 		return false;
 	ccs_stat_add(dev->stats, CCS_STAT_BYPASSED, 1);
 	if (atomic_long_add_return(len, &dev->policy.backlog) >= CCS_SEGMENT_SIZE)
@@ -179,17 +207,23 @@ bool ccs_policy_bypasses(struct ccs_device *dev, struct ccs_area *area, size_t l
 	return true;
 }
 
-bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, struct ccs_hit hit)
+bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, struct ccs_hit hit,
+		      bool in_order)
 {
 	struct ccs_course *course = &dev->policy.course;
 
 	/*
 	 * A copy on the backing costs no RAM and spares a write. It is given up
-	 * only for a page that the pool would have caught.
+	 * for a page that would cost a read of its own next time, or that the pool
+	 * would have caught.
 	 */
 	if (hit.stat == CCS_STAT_MISSES)
-		return !area || hit.raw || hit.depth >= READ_ONCE(course->holds) ||
-		       !ccs_area_has_credit(area);
+		return !area || !ccs_area_has_credit(area) ||
+		       (hit.raw && (READ_ONCE(course->spill) || ccs_area_is_raw(area))) ||
+		       (in_order && hit.depth >= READ_ONCE(course->holds));
+	/* A page that has turned hot comes back in by itself. */
+	if (hit.grouped && !in_order && hit.depth < READ_ONCE(course->young))
+		return false;
 	return area && (READ_ONCE(course->keep) || slot % KEEP_SAMPLE == 0);
 }
 

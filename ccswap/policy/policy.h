@@ -29,6 +29,7 @@ struct folio;
  * @dense_in: incoming pages get the dense codec.
  * @keep: pages that are read keep their copies.
  * @spill: the oldest go to the backing when the pool is over @target.
+ * @ration: a place in a full pool takes credit.
  * @has_disk: the backing could take pages.
  * @valid: a plan has been made since the pressure began.
  */
@@ -40,6 +41,7 @@ struct ccs_course {
 	bool dense_in;
 	bool keep;
 	bool spill;
+	bool ration;
 	bool has_disk;
 	bool valid;
 };
@@ -91,11 +93,18 @@ u64 ccs_policy_target_bytes(struct ccs_device *dev);
 /* The area of a page that is swapped through @slot, or NULL if the policy is not steering. */
 struct ccs_area *ccs_policy_area(struct ccs_device *dev, struct folio *folio, u32 slot);
 
+/* Whether all of @area's pages go past the pool, since they do not compress. */
+bool ccs_policy_shuns(struct ccs_device *dev, struct ccs_area *area);
+
+/* Whether @area's pages should wait, since they come faster than the disk takes them. */
+bool ccs_policy_holds_back(struct ccs_device *dev, struct ccs_area *area);
+
 /* Whether @area's page of @len bytes should go straight on to the backing. */
 bool ccs_policy_bypasses(struct ccs_device *dev, struct ccs_area *area, size_t len);
 
 /* Whether a page of @area that has been swapped in and used should keep its copy. */
-bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, struct ccs_hit hit);
+bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, struct ccs_hit hit,
+		      bool in_order);
 
 static inline bool ccs_policy_is_pressed(struct ccs_policy *policy)
 {

@@ -18,4 +18,4 @@ PEERS = {
     "zram-zstd+disk": "stacked 256M zstd",
 }
 
-WORDS = {OURS: "ccswap 2G auto policy=adaptive", **FIXED, **PEERS, NO_SWAP: "none"}
+WORDS = {OURS: "ccswap 2G auto", **FIXED, **PEERS, NO_SWAP: "none"}

@@ -10,7 +10,7 @@ test_backing_sets_the_defaults_of_size_and_pool_max() {
 	expect_setting size $(($(ram_bytes) + 8 * MIB))
 	expect_setting pool_max $(($(ram_bytes) * 3 / 4))
 	expect_setting write_budget none
-	expect_setting policy fixed
+	expect_setting policy adaptive
 	remove 0
 	add backing="$DISK" size=1M pool_max=none write_budget=1G policy=FIXED
 	expect_setting size "$MIB"
@@ -31,7 +31,7 @@ test_bad_settings_for_a_backing_change_nothing() {
 	expect_error '' put "$SYS/backing" "$DISK_4096"
 	expect_setting backing "$DISK"
 	expect_setting write_budget none
-	expect_setting policy fixed
+	expect_setting policy adaptive
 }
 
 # expect_backing_refused PATH REASON

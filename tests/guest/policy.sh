@@ -17,7 +17,7 @@ wanted_reads() {
 }
 
 test_policy_can_change_and_aims_no_lower_than_a_hundredth() {
-	load size=8M policy=adaptive
+	load size=8M
 	expect_setting policy adaptive
 	expect_setting pool_min $(($(ram_bytes) / 100))
 	put "$SYS/policy" Fixed

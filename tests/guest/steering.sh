@@ -34,3 +34,13 @@ test_fixed_policy_sends_nothing_past_the_pool() {
 	expect_counter bypassed_pages -eq 0
 	expect_counter raw_pages -ge $(($(ram_bytes) / PAGE / 20))
 }
+
+test_program_that_fits_compressed_stays_off_the_disk() {
+	load_steered
+	start_unconfined 100 sparse
+	step wander
+	expect_counter pool_target_bytes -lt $(($(ram_bytes) * 3 / 4))
+	expect_counter backing_written_bytes -le $(($(ram_bytes) / 20))
+	expect_counter profit_hits -gt "$(counter misses)"
+	step check
+}

@@ -9,10 +9,11 @@
 #define SLACK		8000000	/* four disk reads, for phases that need almost none */
 
 /*
- * On the usual disk, a scan that changes some of its pages is slower than under
- * either baseline. This only keeps that loss from growing.
+ * Two cases are further off, and this only keeps them from slipping. A scan's
+ * changed pages break up its order on the disk; and beside a very slow disk, a
+ * handful of misses decides how many pages stay fast.
  */
-#define SCAN		140
+#define NEAR		120
 
 static const struct rule adaptive = { ADAPTIVE };
 
@@ -97,8 +98,8 @@ static void a_scan_keeps_a_stable_part(void)
 {
 	const struct result *result;
 
-	judge(&long_scan, 0, SCAN, SCAN);
-	result = judge(&cyclic_scan, 0, SCAN, SCAN);
+	judge(&long_scan, 0, CLOSE, 100);
+	result = judge(&cyclic_scan, 0, NEAR, NEAR);
 	EXPECT(settled(result, 0).profit, >, settled(result, 0).misses / 4);
 }
 
@@ -138,19 +139,19 @@ static void it_follows_a_change_of_phase(void)
 	EXPECT(last(result, 2)->pool, <, PERCENT(17));
 }
 
-static void on_disk(struct scenario scenario, enum disk disk)
+static void on_disk(struct scenario scenario, enum disk disk, int of_fixed)
 {
 	scenario.disk = disk;
-	judge(&scenario, 0, CLOSE, 100);
+	judge(&scenario, 0, of_fixed, 100);
 }
 
 static void it_suits_any_disk_or_none(void)
 {
-	on_disk(hot_fifth, FAST_DISK);
-	on_disk(hot_fifth, SLOW_DISK);
-	on_disk(half_dead, FAST_DISK);
-	on_disk(long_scan, SLOW_DISK);
-	on_disk(large_random, NO_DISK);
+	on_disk(hot_fifth, FAST_DISK, CLOSE);
+	on_disk(hot_fifth, SLOW_DISK, NEAR);
+	on_disk(half_dead, FAST_DISK, CLOSE);
+	on_disk(long_scan, SLOW_DISK, CLOSE);
+	on_disk(large_random, NO_DISK, CLOSE);
 }
 
 int main(void)

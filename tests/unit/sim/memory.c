@@ -132,8 +132,10 @@ static void store(struct sim *sim, struct sim_page *page)
 	if (!raw)
 		sim->now.time += page->dense_in ? DENSE_WRITE : FAST_WRITE;
 	sim->new_pages++;
-	sim->since_decay++;
-	history_stamp(sim, page, refused);
+	sim->since_decay += !refused;
+	sim->stayed += !refused;
+	if (!raw || !refused)
+		history_stamp(sim, page, refused);
 	move(sim, page, YOUNG, page->dense_in ? page->dense_size : page->fast_size);
 	if (refused)
 		write_out(sim, page);
@@ -154,7 +156,7 @@ static void evict(struct sim *sim)
 	if (page->tier == NOWHERE)
 		store(sim, page);
 	else
-		sim->copies--;
+		sim->copies -= page->counted;
 }
 
 static bool was_cached(struct sim *sim, u32 group)
@@ -170,9 +172,14 @@ static bool was_cached(struct sim *sim, u32 group)
 
 static void drop_copy(struct sim *sim, struct sim_page *page)
 {
+	u32 i;
+
+	/* A group is made again once a few scattered members have died. */
+	for (i = 1; page->tier == DENSE && !sim->was_in_order && i < min(page->group_pages, 4U); i++)
+		regroup(sim, page, page->group_pages);
+	sim->copies -= page->counted;
 	history_forget(sim, page);
 	move(sim, page, NOWHERE, 0);
-	sim->copies--;
 }
 
 static void load(struct sim *sim, struct sim_page *page)
@@ -188,9 +195,10 @@ static void load(struct sim *sim, struct sim_page *page)
 	}
 	page->was_read = true;
 	page->changed = false;
-	sim->copies++;
+	sim->copies += page->counted;
 	if (rule_keeps(sim, page)) {
-		history_stamp(sim, page, false);
+		if (page->counted)
+			history_stamp(sim, page, false);
 		move(sim, page, page->tier, page->size);
 	} else {
 		drop_copy(sim, page);

@@ -43,11 +43,12 @@ static void classic(struct sim *sim, bool expense)
 
 void rule_note_read(struct sim *sim, struct sim_page *page)
 {
-	u32 depth = history_depth(sim, page);
+	u32 depth = page->counted ? history_depth(sim, page) : 0;
 	bool hit = page->tier != DISK, expense = hit && depth < sim->now.pool;
 	bool in_order = page - 1 == sim->last_read[page->region];
 
 	sim->last_read[page->region] = page;
+	sim->was_in_order = in_order;
 	sim->now.expense += expense;
 	sim->now.profit += hit && !expense;
 	sim->now.misses += !hit;
@@ -56,6 +57,11 @@ void rule_note_read(struct sim *sim, struct sim_page *page)
 		classic(sim, expense);
 	if (sim->rule.kind != ADAPTIVE)
 		return;
+	if (!page->counted) {
+		sim->view.refaults += !in_order;
+		sim->since_decay += !in_order;
+		return;
+	}
 
 	sim->view.hits[ccs_depth_index(depth, sim->view.unit)]++;
 	sim->reads++;
@@ -76,7 +82,7 @@ void rule_note_refault(struct sim *sim)
 
 bool rule_admits(struct sim *sim, struct sim_page *page)
 {
-	return sim->rule.kind != ADAPTIVE || !sim->plan.spill ||
+	return sim->rule.kind != ADAPTIVE || !sim->plan.ration ||
 	       sim->now.pool < sim->plan.target - sim->plan.target / 8 ||
 	       ccs_area_admit(area_of(sim, page));
 }
@@ -84,13 +90,17 @@ bool rule_admits(struct sim *sim, struct sim_page *page)
 /* The baselines bring every page that compresses back into the pool, as an LRU cache does. */
 bool rule_keeps(struct sim *sim, struct sim_page *page)
 {
+	if (page->tier == DENSE && page->group_pages > 1 && !sim->was_in_order &&
+	    history_depth(sim, page) < sim->plan.young)
+		return false;
 	if (page->tier != DISK)
 		return sim->plan.keep;
 	if (page->content == NOISE)
 		return true;
 	if (sim->rule.kind != ADAPTIVE)
 		return false;
-	return !ccs_area_has_credit(area_of(sim, page));
+	return !ccs_area_has_credit(area_of(sim, page)) ||
+	       (sim->was_in_order && history_depth(sim, page) >= sim->plan.holds);
 }
 
 static void decay(struct sim *sim)
@@ -101,6 +111,7 @@ static void decay(struct sim *sim)
 		sim->view.hits[i] /= 2;
 	sim->view.refaults /= 2;
 	sim->reads /= 2;
+	sim->stayed /= 2;
 	sim->reads_in_order /= 2;
 	sim->evicted /= 2;
 	sim->evicted_changed /= 2;
@@ -120,7 +131,8 @@ void rule_step(struct sim *sim)
 		return;
 	sim->new_pages = 0;
 	sim->new_hits = 0;
-	view->in_order = sim->reads_in_order * CCS_ONE / (sim->reads + 1);
+	view->fresh = sim->stayed - min(sim->stayed, sim->reads);
+	view->in_order = (sim->reads_in_order * CCS_ONE + CCS_ONE / 2) / (sim->reads + 1);
 	view->dirty = (sim->evicted_changed + 1) * CCS_ONE / (sim->evicted + 1);
 	view->stored = sim->counted - sim->copies;
 	view->pool = sim->now.pool;

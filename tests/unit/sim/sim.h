@@ -85,9 +85,10 @@ struct sim {
 	bool killed;
 
 	u32 epochs[EPOCHS], stamps, counted, copies;
-	u32 reads, reads_in_order, evicted, evicted_changed;
+	u32 stayed, reads, reads_in_order, evicted, evicted_changed;
 	u32 since_decay, new_pages, new_hits, expense_run;
 	struct sim_page *last_read[REGIONS];
+	bool was_in_order;
 	struct ccs_view view;
 	struct ccs_plan plan;
 	struct ccs_areas areas;
