@@ -2,15 +2,18 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module demo test test-debug test-debug-all bench clean
+.PHONY: all module ccswapctl demo test test-debug test-debug-all bench clean
 
-all: module
+all: module ccswapctl
 
 module:
 	@test -f '$(KDIR)/Makefile' || { \
 		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; \
 		exit 1; }
 	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' modules
+
+ccswapctl:
+	@$(MAKE) --no-print-directory -C tools/ccswapctl
 
 demo:
 	@tests/demo
@@ -33,5 +36,5 @@ bench:
 
 clean:
 	rm -rf .build .probes
-	rm -f *.ko *.mod *.mod.c Module.symvers modules.order
+	rm -f ccswapctl *.ko *.mod *.mod.c Module.symvers modules.order
 	rm -f $(foreach dir,. ccswap ccswap/backing ccswap/policy alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)

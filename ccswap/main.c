@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ccswap, a compressing swap device: loading and unloading. */
+#include <linux/file.h>
+#include <linux/fs.h>
 #include <linux/module.h>
+#include <linux/slab.h>
 
 #include "control.h"
 #include "hibernate.h"
@@ -17,12 +20,38 @@ static char *params[CCS_NR_SETTINGS];
 	MODULE_PARM_DESC(name, help);
 CCS_SETTINGS(PARAMETER)
 
+static bool disable;
+module_param(disable, bool, 0);
+MODULE_PARM_DESC(disable, "refuse to load; for the kernel's command line");
+
 static bool wants_no_device(void)
 {
 	char *size = params[CCS_SET_size];
 	u64 bytes;
 
 	return size && !ccs_parse_size(strim(size), ccs_ram_bytes(), &bytes) && !bytes;
+}
+
+/*
+ * modprobe passes on what the kernel's command line has for us, but insmod does
+ * not, and the kernel shows a module that line only through this file.
+ */
+static bool __init is_disabled(void)
+{
+	struct file *file = filp_open("/proc/cmdline", O_RDONLY, 0);
+	char *line = kzalloc(PAGE_SIZE, GFP_KERNEL), *rest = line, *word;
+	bool disabled = false;
+	loff_t at = 0;
+
+	if (!IS_ERR(file) && line && kernel_read(file, line, PAGE_SIZE - 1, &at) > 0)
+		while ((word = strsep(&rest, " \n")) && strcmp(word, "--"))
+			if (!strcmp(strsep(&word, "="), "ccswap.disable") &&
+			    kstrtobool(word ?: "1", &disabled))
+				disabled = false;
+	if (!IS_ERR(file))
+		fput(file);
+	kfree(line);
+	return disable || disabled;
 }
 
 static void report_missing_codecs(void)
@@ -42,6 +71,10 @@ static int __init ccswap_init(void)
 	struct ccs_settings first;
 	int err;
 
+	if (is_disabled()) {
+		pr_err("not loading, since ccswap.disable=1 was given\n");
+		return -EPERM;
+	}
 	if (ccs_codec_best() < 0) {
 		pr_err("the kernel has no codec; load lz4_compress, lzo_compress or zstd_compress first\n");
 		return -ENOENT;

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Finding a device's backing, and whether it may be used. */
+#ifndef CTL_BACKING_H
+#define CTL_BACKING_H
+
+#include "settings.h"
+
+struct backing {
+	const char *path;	/* NULL if the device is to go without one */
+	bool is_file;
+	uint64_t bytes;
+};
+
+/*
+ * For device @id. With @patience, one that is absent has a few seconds to appear.
+ * Warns of what is amiss, and returns false if the device should not be made.
+ */
+bool backing_find(struct backing *backing, int id, const struct settings *set, bool patience);
+
+#endif

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CTL_COMMANDS_H
+#define CTL_COMMANDS_H
+
+#define EXIT_USAGE	2
+
+/* Each takes the arguments from its own name on, and returns the exit status. */
+int command_up(int argc, char **argv);
+int command_down(int argc, char **argv);
+int command_set(int argc, char **argv);
+int command_check(int argc, char **argv);
+
+/* Say what is wrong with the command line, and exit with EXIT_USAGE. */
+_Noreturn void usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* For what getopt_long() returned and the command does not know. Give it ":h" first. */
+_Noreturn void usage_option(int option, char **argv);
+
+#endif

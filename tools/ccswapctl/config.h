@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CTL_CONFIG_H
+#define CTL_CONFIG_H
+
+#include "device.h"
+#include "settings.h"
+
+/* The devices to make, by number. The others are NULL. */
+struct config {
+	struct settings *devices[DEVICES_MAX];
+};
+
+/*
+ * From a command's [--config FILE] [NAME=VALUE...]. There is at least one device.
+ * Returns false, having said what is wrong.
+ */
+bool config_load(struct config *config, int argc, char **argv);
+
+#endif

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "device.h"
+#include "system.h"
+#include "text.h"
+
+int device_parse(const char *name)
+{
+	size_t digits;
+
+	if (!strncmp(name, "/dev/ccswap", 11))
+		name += 11;
+	else if (!strncasecmp(name, "ccswap", 6))
+		name += 6;
+	digits = strspn(name, "0123456789");
+	if (!digits || digits > 3 || name[digits] || atoi(name) >= DEVICES_MAX)
+		return -1;
+	return atoi(name);
+}
+
+char *device_node(int id)
+{
+	return format("/dev/ccswap%d", id);
+}
+
+char *device_file(int id, const char *name)
+{
+	return format("/sys/block/ccswap%d/ccswap/%s", id, name);
+}
+
+bool device_exists(int id)
+{
+	char *folder = device_file(id, ""), *full = system_path(folder);
+	bool exists = !access(full, F_OK);
+
+	free(full);
+	free(folder);
+	return exists;
+}
+
+int device_next(int id)
+{
+	for (; id < DEVICES_MAX; id++)
+		if (device_exists(id))
+			return id;
+	return -1;
+}
+
+char *device_read(int id, const char *name)
+{
+	char *path = device_file(id, name), *text = system_read(path);
+
+	free(path);
+	return text;
+}
+
+uint64_t device_counter(int id, const char *name)
+{
+	char *file = format("stats/%s", name), *text = device_read(id, file);
+	uint64_t value = text ? strtoull(text, NULL, 10) : 0;
+
+	free(text);
+	free(file);
+	return value;
+}
+
+char *device_backing(int id)
+{
+	char *backing = device_read(id, "backing"), *path, *file;
+
+	if (!backing || *backing != '/') {
+		free(backing);
+		return NULL;
+	}
+	path = format("/sys/block%s/loop/backing_file", strrchr(backing, '/'));
+	file = system_read(path);
+	free(path);
+	if (file)
+		free(backing);
+	return file ?: backing;
+}

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The down command. */
+#include <err.h>
+#include <errno.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/swap.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "change.h"
+#include "commands.h"
+#include "device.h"
+#include "module.h"
+#include "system.h"
+#include "text.h"
+
+#define EVERY_DEVICE	(-1)
+/* Seconds between lines of progress, where they cannot overwrite each other. */
+#define LOG_EVERY	5
+
+static bool is_going(int chosen, int id)
+{
+	return id >= 0 && (chosen == EVERY_DEVICE || id == chosen);
+}
+
+/* Pages in the swap cache are in RAM already, and the pool's own RAM comes free. */
+static bool data_fits(int chosen)
+{
+	uint64_t data = 0, used = 0, other_swap = 0, ram = system_memory("MemAvailable");
+	uint64_t cached = system_memory("SwapCached");
+
+	for (const struct swap_area *area = system_swaps(); area->path; area++) {
+		int id = device_parse(area->path);
+
+		used += area->used;
+		if (is_going(chosen, id)) {
+			data += area->used;
+			ram += device_counter(id, "mem_used_bytes");
+		} else if (id < 0 || device_backing(id)) {
+			other_swap += area->size - area->used;
+		} else {
+			/* What moves there stays in RAM, in about a third of the room. */
+			other_swap += (area->size - area->used < ram ? area->size - area->used : ram) *
+				      2 / 3;
+		}
+	}
+	if (cached && cached <= used)
+		data -= (double)data * cached / used;
+	if (data <= ram + other_swap)
+		return true;
+	warnx("%s is swapped out, but there is only %s of RAM and %s of other swap for it.\n"
+	      "End some programs, add swap, or use --force and risk their being killed.",
+	      human_size(data), human_size(ram), human_size(other_swap));
+	return false;
+}
+
+static uint64_t bytes_left(const char *node)
+{
+	const struct swap_area *area = system_find_swap(node);
+
+	return area ? area->used : 0;
+}
+
+/* Returns how @child ended. SIGCHLD is blocked. */
+static int show_progress(int id, pid_t child, uint64_t total, const sigset_t *ended)
+{
+	const struct timespec second = { .tv_sec = 1 };
+	bool terminal = isatty(STDERR_FILENO), drawn = false;
+	int status, seconds = 0;
+
+	while (!waitpid(child, &status, WNOHANG)) {
+		if (sigtimedwait(ended, NULL, &second) > 0 || (!terminal && seconds++ % LOG_EVERY))
+			continue;
+		fprintf(stderr, "%sccswap%d: bringing back %s; %s to go%s", terminal ? "\r" : "", id,
+			human_size(total), human_size(bytes_left(device_node(id))),
+			terminal ? "\033[K" : "\n");
+		drawn = terminal;
+	}
+	if (drawn)
+		fputs("\r\033[K", stderr);
+	return status;
+}
+
+/* In a child, which is also the first to be killed if memory does run out. */
+static bool swap_off(int id)
+{
+	char *node = device_node(id);
+	uint64_t total = bytes_left(node);
+	sigset_t ended;
+	pid_t child;
+	int status;
+
+	signal(SIGCHLD, SIG_DFL);
+	sigemptyset(&ended);
+	sigaddset(&ended, SIGCHLD);
+	sigprocmask(SIG_BLOCK, &ended, NULL);
+	child = fork();
+	if (child < 0)
+		err(EXIT_FAILURE, "cannot start swapoff");
+	if (!child) {
+		prctl(PR_SET_PDEATHSIG, SIGTERM);
+		_exit(swapoff(node) ? errno : 0);
+	}
+	status = show_progress(id, child, total, &ended);
+	if (status)
+		warnx("cannot turn off swap on %s: %s; it is still on", node,
+		      WIFEXITED(status) ? strerror(WEXITSTATUS(status)) :
+					  "swapoff was killed, as happens when memory runs out");
+	return !status;
+}
+
+static bool take_down(int id, bool force)
+{
+	if (system_find_swap(device_node(id)) ? !swap_off(id) : !force && !change_loses_nothing(id))
+		return false;
+	return module_remove_device(id);
+}
+
+int command_down(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "force", no_argument, NULL, 'f' },
+		{ "help", no_argument, NULL, 'h' },
+		{}
+	};
+	int option, id, chosen = EVERY_DEVICE;
+	bool force = false, ok = true;
+
+	while ((option = getopt_long(argc, argv, ":hf", options, NULL)) != -1) {
+		if (option != 'f')
+			usage_option(option, argv);
+		force = true;
+	}
+	if (argc - optind > 1)
+		usage_error("down takes one device, or none for them all");
+	if (optind < argc) {
+		chosen = device_parse(argv[optind]);
+		if (chosen < 0)
+			usage_error("expected a device such as ccswap0, not '%s'", shown(argv[optind]));
+	}
+	if (!module_is_loaded())
+		return EXIT_SUCCESS;
+
+	module_take_turn("down");
+	if (!force && !data_fits(chosen))
+		return EXIT_FAILURE;
+	for_each_device(id)
+		if (is_going(chosen, id))
+			ok &= take_down(id, force);
+	if (device_next(0) < 0)
+		ok &= module_unload();
+	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Loop devices, which let a swap file be a backing. */
+#ifndef CTL_LOOP_H
+#define CTL_LOOP_H
+
+/* The loop device that @file is behind, or NULL. */
+char *loop_find(const char *file);
+
+/*
+ * Returns an open loop device and sets its @path, or returns -1, having said why.
+ * It detaches itself when the last user closes it.
+ */
+int loop_attach(const char *file, char **path);
+
+#endif

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* ccswapctl: the command line. */
+#include <err.h>
+#include <getopt.h>
+#include <locale.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "commands.h"
+#include "text.h"
+
+static const char help[] =
+	"Usage: ccswapctl COMMAND [OPTION...]\n"
+	"Turn compressed swap on and off, and see what it is doing.\n"
+	"\n"
+	"Commands:\n"
+	"  up [--config FILE] [NAME=VALUE...]\n"
+	"                 load the module, make the devices and swap on them\n"
+	"  down [--force] [DEVICE]\n"
+	"                 undo that; --force even if programs may be killed for it\n"
+	"  set [DEVICE] NAME=VALUE...\n"
+	"                 change settings until the device goes down\n"
+	"  check [--config FILE] [NAME=VALUE...]\n"
+	"                 print the settings that up would use, or what is wrong\n"
+	"\n"
+	"  -h, --help     print this\n"
+	"  -V, --version  print the version\n"
+	"\n"
+	"Examples:\n"
+	"  ccswapctl up                       as /etc/ccswap.conf says, or the defaults\n"
+	"  ccswapctl up size=8G               8 GiB of swap, uncompressed\n"
+	"  ccswapctl up backing=/dev/sdb2     the coldest pages go to that partition\n"
+	"  ccswapctl set pool_max=50%         never more than half of RAM\n"
+	"  ccswapctl down\n"
+	"\n"
+	"Exit status: 0 done, 1 failed, 2 wrong usage. Settings are in ccswap.conf(5).\n";
+
+static const struct {
+	const char *name;
+	int (*run)(int argc, char **argv);
+} commands[] = {
+	{ "up", command_up },
+	{ "down", command_down },
+	{ "set", command_set },
+	{ "check", command_check },
+};
+
+void usage_error(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vwarnx(format, args);
+	va_end(args);
+	fputs("Try 'ccswapctl --help'.\n", stderr);
+	exit(EXIT_USAGE);
+}
+
+/* Output that was lost is a failure, whatever the command made of it. */
+static int finish(int status)
+{
+	if (!fflush(stdout) && !ferror(stdout))
+		return status;
+	warn("cannot write the output");
+	return EXIT_FAILURE;
+}
+
+void usage_option(int option, char **argv)
+{
+	if (option == 'h') {
+		fputs(help, stdout);
+		exit(finish(EXIT_SUCCESS));
+	}
+	if (option == ':')
+		usage_error("%s needs a value", shown(argv[optind - 1]));
+	if (optopt && strncmp(argv[optind - 1], "--", 2))
+		usage_error("no option -%c", optopt);
+	usage_error("no option %s", shown(argv[optind - 1]));
+}
+
+static int run(int argc, char **argv)
+{
+	struct nearest nearest = { .to = argv[0] };
+
+	for (size_t i = 0; i < COUNT(commands); i++) {
+		if (!strcmp(argv[0], commands[i].name)) {
+			optind = 0;
+			return commands[i].run(argc, argv);
+		}
+		nearest_offer(&nearest, commands[i].name);
+	}
+	if (!strcmp(argv[0], "help"))
+		usage_option('h', argv);
+	if (nearest.found)
+		usage_error("no command '%s'; did you mean %s?", shown(argv[0]), nearest.found);
+	usage_error("no command '%s'", shown(argv[0]));
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{}
+	};
+	int option;
+
+	/* Only for drawing. Numbers and names read the same in every locale. */
+	setlocale(LC_CTYPE, "");
+	option = getopt_long(argc, argv, "+:hV", options, NULL);
+	if (option == 'V') {
+		puts("ccswapctl " VERSION);
+		return finish(EXIT_SUCCESS);
+	}
+	if (option != -1)
+		usage_option(option, argv);
+	if (optind == argc)
+		usage_error("a command is needed");
+	return finish(run(argc - optind, argv + optind));
+}

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <blkid.h>
+#include <err.h>
+#include <libmount.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "probe.h"
+#include "rivals.h"
+#include "system.h"
+#include "text.h"
+
+#define GPT_SWAP	"0657fd6d-a4ab-43c4-84e5-0933c84b4f4f"
+#define GPT_NO_AUTO	(1ULL << 63)
+
+/* Returns the cure if fstab turns @path on, and says whether it has @any swap line. */
+static const char *fstab_cure(const char *path, bool *any)
+{
+	struct libmnt_iter *iter = mnt_new_iter(MNT_ITER_FORWARD);
+	struct libmnt_table *table = mnt_new_table();
+	const char *cure = NULL;
+	struct libmnt_fs *fs;
+
+	*any = false;
+	mnt_table_parse_file(table, system_path("/etc/fstab"));
+	while (!mnt_table_next_fs(table, iter, &fs)) {
+		const char *source = mnt_fs_get_source(fs), *named;
+
+		if (!mnt_fs_is_swaparea(fs) || !source)
+			continue;
+		*any = true;
+		named = blkid_evaluate_spec(source, NULL);
+		/* With no swap line at all, systemd would look for the partition by itself. */
+		if (named && is_same_file(named, path) && mnt_fs_get_option(fs, "noauto", NULL, NULL))
+			cure = format("in /etc/fstab, add noauto to the options of the line for %s",
+				      shown(source));
+	}
+	mnt_free_iter(iter);
+	mnt_unref_table(table);
+	return cure;
+}
+
+static bool is_switched_off(const char *parameter)
+{
+	const char *value = system_parameter(parameter);
+
+	return value && strstr(" 0 no n false f off ", format(" %s ", value));
+}
+
+/* systemd looks only on the disk that it booted from, which is not always to be told. */
+static const char *discovery_cure(const char *path)
+{
+	const char *type = probe_partition(path, "PART_ENTRY_TYPE");
+	const char *flags = probe_partition(path, "PART_ENTRY_FLAGS");
+	const char *number = probe_partition(path, "PART_ENTRY_NUMBER");
+	struct stat status;
+	char disk[64];
+
+	if (access(system_path("/run/systemd/system"), F_OK) ||
+	    is_switched_off("systemd.gpt_auto") || is_switched_off("systemd.swap"))
+		return NULL;
+	if (!type || !number || !same_word(type, GPT_SWAP) ||
+	    (flags && strtoull(flags, NULL, 0) & GPT_NO_AUTO))
+		return NULL;
+	if (stat(path, &status) || blkid_devno_to_wholedisk(status.st_rdev, disk, sizeof(disk), NULL))
+		return NULL;
+	return format("hide it from systemd's search: sudo sfdisk --part-attrs %s %s GUID:63",
+		      shell_word(format("/dev/%s", disk)), shell_word(number));
+}
+
+const char *rivals_boot_cure(const char *path)
+{
+	bool in_fstab;
+	const char *cure = fstab_cure(path, &in_fstab);
+
+	return in_fstab ? cure : discovery_cure(path);
+}
+
+void rivals_warn(int priority)
+{
+	const char *zswap = system_read("/sys/module/zswap/parameters/enabled");
+
+	if (zswap && *zswap == 'Y')
+		warnx("warning: zswap is on, and takes pages before ccswap sees them. Turn it off:\n"
+		      "  echo N | sudo tee /sys/module/zswap/parameters/enabled\n"
+		      "and add zswap.enabled=0 to the kernel's command line.");
+	for (const struct swap_area *area = system_swaps(); area->path; area++) {
+		if (area->priority < priority || !strncmp(area->path, "/dev/ccswap", 11))
+			continue;
+		warnx("warning: %s has priority %d against ccswap's %d, and takes pages from it. Run:\n"
+		      "  sudo swapoff %s\n"
+		      "and disable what sets it up at boot, or give ccswap a higher priority.",
+		      shown(area->path), area->priority, priority, shell_word(area->path));
+	}
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The settings, and as much checking of them as needs no module. */
+#ifndef CTL_SETTINGS_H
+#define CTL_SETTINGS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum setting {
+	SET_SIZE, SET_COMPRESSOR, SET_ALLOCATOR, SET_DENSE, SET_DENSE_AFTER, SET_GROUP_PAGES,
+	SET_BACKING, SET_WRITE_BUDGET, SET_POLICY, SET_POOL_MIN, SET_POOL_MAX, SET_PRIORITY,
+	NR_SETTINGS
+};
+
+/*
+ * One device's. A value is NULL if it was not given. Otherwise it is one word, as
+ * the device's file would show it; only the backing is still as it was typed.
+ */
+struct settings {
+	const char *values[NR_SETTINGS];
+	const char *origins[NR_SETTINGS];	/* such as "/etc/ccswap.conf:3" */
+};
+
+const char *setting_name(enum setting id);
+bool setting_can_change(enum setting id);
+bool setting_is_size(enum setting id);
+
+/* The value that is given, or else the default. */
+const char *settings_get(const struct settings *set, enum setting id, uint64_t backing_bytes);
+
+/* These have said what is wrong if they return false. */
+bool settings_add(struct settings *set, const char *origin, const char *name, const char *value);
+bool settings_agree(const struct settings *set, uint64_t backing_bytes);
+
+/* From NAME=VALUE arguments. Anything else is wrong usage. */
+bool settings_from_arguments(struct settings *set, int argc, char **argv);
+
+#endif

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Strings. The program is short-lived, so what these return is seldom freed. */
+#ifndef CTL_TEXT_H
+#define CTL_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define COUNT(array)	(sizeof(array) / sizeof(*(array)))
+
+/* Exits when out of memory. */
+char *format(const char *template, ...) __attribute__((format(printf, 1, 2)));
+
+/* A user's text, fit for a message: on one line, with no control character, and not long. */
+const char *shown(const char *text);
+
+/* The same as one word for a shell, in a command that the user is told to run. */
+const char *shell_word(const char *text);
+
+/* As lsblk writes sizes: 0B, 512M, 1.5G. */
+char *human_size(uint64_t bytes);
+
+/* Cuts white space from both ends, in place. */
+char *trim(char *text);
+
+/* Whether the ASCII letters match in either case, whatever the locale. */
+bool same_word(const char *a, const char *b);
+
+/* Offer every valid word; @found is then what was probably meant by @to, or NULL. */
+struct nearest {
+	const char *to;
+	const char *found;
+	size_t distance;
+};
+
+void nearest_offer(struct nearest *nearest, const char *word);
+
+#endif
