@@ -9,6 +9,15 @@ int command_up(int argc, char **argv);
 int command_down(int argc, char **argv);
 int command_set(int argc, char **argv);
 int command_check(int argc, char **argv);
+int command_status(int argc, char **argv);
+int command_watch(int argc, char **argv);
+int command_metrics(int argc, char **argv);
+
+/* The exit status, which is a failure if output was lost. */
+int finish(int status);
+
+/* The device that follows the options, or -1 if none does. Exits if it does not exist. */
+int optional_device(int argc, char **argv);
 
 /* Say what is wrong with the command line, and exit with EXIT_USAGE. */
 _Noreturn void usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "commands.h"
+#include "device.h"
 #include "text.h"
 
 static const char help[] =
@@ -24,6 +25,11 @@ static const char help[] =
 	"                 change settings until the device goes down\n"
 	"  check [--config FILE] [NAME=VALUE...]\n"
 	"                 print the settings that up would use, or what is wrong\n"
+	"  status [--json] [--bytes] [--raw] [--noheadings] [--output LIST] [DEVICE]\n"
+	"                 what is stored, in how much RAM; --help explains the columns\n"
+	"  watch [--interval SECONDS] [DEVICE]\n"
+	"                 a live view of the tiers, the rates and the hits by age\n"
+	"  metrics        every counter, in Prometheus's text format\n"
 	"\n"
 	"  -h, --help     print this\n"
 	"  -V, --version  print the version\n"
@@ -33,6 +39,7 @@ static const char help[] =
 	"  ccswapctl up size=8G               8 GiB of swap, uncompressed\n"
 	"  ccswapctl up backing=/dev/sdb2     the coldest pages go to that partition\n"
 	"  ccswapctl set pool_max=50%         never more than half of RAM\n"
+	"  ccswapctl status -o +backing       the usual columns, and one more\n"
 	"  ccswapctl down\n"
 	"\n"
 	"Exit status: 0 done, 1 failed, 2 wrong usage. Settings are in ccswap.conf(5).\n";
@@ -45,6 +52,9 @@ static const struct {
 	{ "down", command_down },
 	{ "set", command_set },
 	{ "check", command_check },
+	{ "status", command_status },
+	{ "watch", command_watch },
+	{ "metrics", command_metrics },
 };
 
 void usage_error(const char *format, ...)
@@ -58,8 +68,7 @@ void usage_error(const char *format, ...)
 	exit(EXIT_USAGE);
 }
 
-/* Output that was lost is a failure, whatever the command made of it. */
-static int finish(int status)
+int finish(int status)
 {
 	if (!fflush(stdout) && !ferror(stdout))
 		return status;
@@ -78,6 +87,22 @@ void usage_option(int option, char **argv)
 	if (optopt && strncmp(argv[optind - 1], "--", 2))
 		usage_error("no option -%c", optopt);
 	usage_error("no option %s", shown(argv[optind - 1]));
+}
+
+int optional_device(int argc, char **argv)
+{
+	int id;
+
+	if (optind == argc)
+		return -1;
+	if (optind + 1 < argc)
+		usage_error("%s takes one device at most", argv[0]);
+	id = device_parse(argv[optind]);
+	if (id < 0)
+		usage_error("expected a device such as ccswap0, not '%s'", shown(argv[optind]));
+	if (!device_exists(id))
+		errx(EXIT_FAILURE, "there is no ccswap%d", id);
+	return id;
 }
 
 static int run(int argc, char **argv)

@@ -22,16 +22,64 @@ char *format(const char *template, ...)
 	return text;
 }
 
+/* The bytes in the UTF-8 character at @text, or 0 if there is none. */
+static size_t character_length(const char *text)
+{
+	static const uint32_t lowest[] = { [2] = 0x80, [3] = 0x800, [4] = 0x10000 };
+	unsigned char first = *text;
+	size_t len = first < 0xc0 ? 0 : first < 0xe0 ? 2 : first < 0xf0 ? 3 : first < 0xf8 ? 4 : 0;
+	uint32_t code = first & (0x7f >> len);
+
+	if (!len)
+		return first < 0x80;
+	for (size_t i = 1; i < len; i++) {
+		if ((text[i] & 0xc0) != 0x80)
+			return 0;
+		code = code << 6 | (text[i] & 0x3f);
+	}
+	return code < lowest[len] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000) ? 0 : len;
+}
+
+/* Terminals obey those from U+0080 to U+009F too. */
+static bool is_control(const char *text)
+{
+	const unsigned char *c = (const unsigned char *)text;
+
+	return *c < ' ' || *c == 0x7f || (*c == 0xc2 && c[1] >= 0x80 && c[1] < 0xa0);
+}
+
+bool has_control(const char *text)
+{
+	while (*text && !is_control(text))
+		text++;
+	return *text;
+}
+
+static char *escape(const char *text, size_t most, bool controls)
+{
+	char *escaped = format("%*s", 4 * (int)strnlen(text, most + 3) + 3, ""), *to = escaped;
+
+	for (const char *start = text; *text && (size_t)(text - start) < most;) {
+		size_t len = controls && is_control(text) ? 0 : character_length(text);
+
+		if (len)
+			to = mempcpy(to, text, len);
+		else
+			to += sprintf(to, "\\x%02x", (unsigned char)*text);
+		text += len ?: 1;
+	}
+	stpcpy(to, *text ? "..." : "");
+	return escaped;
+}
+
 const char *shown(const char *text)
 {
-	char escaped[4 * SHOWN_MAX + 1] = "", *to = escaped;
+	return escape(text, SHOWN_MAX, true);
+}
 
-	for (int n = 0; *text && n < SHOWN_MAX; text++, n++) {
-		unsigned char c = *text;
-
-		to += sprintf(to, c < ' ' || c == 0x7f ? "\\x%02x" : "%c", c);
-	}
-	return format("%s%s", escaped, *text ? "..." : "");
+char *valid_utf8(const char *text)
+{
+	return escape(text, strlen(text), false);
 }
 
 const char *shell_word(const char *text)
@@ -46,18 +94,39 @@ const char *shell_word(const char *text)
 	return format("'%s'", word);
 }
 
-char *human_size(uint64_t bytes)
+struct short_text scaled(double value, double base, const char *no_unit)
 {
-	const char *unit = "BKMGTPE";
-	double value = bytes;
+	static const char *const units[] = { "K", "M", "G", "T", "P", "E" };
+	struct short_text result = { "-" };
+	const char *unit = no_unit;
 	unsigned int tenths;
 
-	for (; value >= 1023.95; unit++)
-		value /= 1024;
-	tenths = value * 10 + 0.5;
+	for (size_t i = 0; i < COUNT(units) && value >= base - 0.05; i++) {
+		value /= base;
+		unit = units[i];
+	}
+	if (!(value < base))
+		return result;
+	/* Four digits and a decimal would be too wide for a column. */
+	if (unit == no_unit || value >= 999.95)
+		tenths = 10 * (unsigned int)(value + 0.5);
+	else
+		tenths = value * 10 + 0.5;
 	if (tenths % 10)
-		return format("%u.%u%c", tenths / 10, tenths % 10, *unit);
-	return format("%u%c", tenths / 10, *unit);
+		snprintf(result.text, sizeof(result.text), "%u.%u%s", tenths / 10, tenths % 10, unit);
+	else
+		snprintf(result.text, sizeof(result.text), "%u%s", tenths / 10, unit);
+	return result;
+}
+
+char *human_size(uint64_t bytes)
+{
+	return format("%s", SIZE_TEXT(bytes));
+}
+
+bool is_number(const char *text)
+{
+	return *text && !text[strspn(text, "0123456789")];
 }
 
 char *trim(char *text)
@@ -71,7 +140,7 @@ char *trim(char *text)
 	return text;
 }
 
-static char lower(char c)
+char lower(char c)
 {
 	return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
 }
@@ -100,9 +169,9 @@ static size_t distance(const char *a, size_t a_len, const char *b, size_t b_len)
 				continue;
 			}
 			d[i][j] = least(least(d[i - 1][j], d[i][j - 1]) + 1,
-					d[i - 1][j - 1] + (lower(a[i - 1]) != b[j - 1]));
-			if (i > 1 && j > 1 && lower(a[i - 1]) == b[j - 2] &&
-			    lower(a[i - 2]) == b[j - 1])
+					d[i - 1][j - 1] + (lower(a[i - 1]) != lower(b[j - 1])));
+			if (i > 1 && j > 1 && lower(a[i - 1]) == lower(b[j - 2]) &&
+			    lower(a[i - 2]) == lower(b[j - 1]))
 				d[i][j] = least(d[i][j], d[i - 2][j - 2] + 1);
 		}
 	}

@@ -21,6 +21,27 @@ const char *shell_word(const char *text);
 /* As lsblk writes sizes: 0B, 512M, 1.5G. */
 char *human_size(uint64_t bytes);
 
+struct short_text {
+	char text[16];
+};
+
+struct short_text scaled(double value, double base, const char *no_unit);
+
+/* A size likewise, and a count as 950 or 1.2K; "-" for NAN. They last for one statement. */
+#define SIZE_TEXT(bytes)	(scaled(bytes, 1024, "B").text)
+#define COUNT_TEXT(count)	(scaled(count, 1000, "").text)
+
+/* A copy in which each byte that is not part of a UTF-8 character is written \xNN. */
+char *valid_utf8(const char *text);
+
+bool has_control(const char *text);
+
+/* Whether it is decimal digits and nothing else. */
+bool is_number(const char *text);
+
+/* Of an ASCII letter, whatever the locale. */
+char lower(char c);
+
 /* Cuts white space from both ends, in place. */
 char *trim(char *text);
 

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The metrics command: Prometheus's text format. Dashboards depend on these names. */
+#include <getopt.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "commands.h"
+#include "device.h"
+#include "snapshot.h"
+#include "text.h"
+
+/* A name that ends in _total is a counter. A line with no help goes on with the family above. */
+static const struct metric {
+	enum figure figure;
+	const char *name, *labels, *help;
+} metrics[] = {
+	{ FIG_SIZE, "size_bytes", "", "The most that the device holds, uncompressed." },
+	{ FIG_STORED, "stored_bytes", "", "Live data, uncompressed, wherever it is." },
+	{ FIG_SAME, "tier_bytes", ",tier=\"same\"", "Live data in each tier, uncompressed." },
+	{ FIG_FAST, "tier_bytes", ",tier=\"fast\"", NULL },
+	{ FIG_RAW, "tier_bytes", ",tier=\"raw\"", NULL },
+	{ FIG_DENSE, "tier_bytes", ",tier=\"dense\"", NULL },
+	{ FIG_ON_DISK, "tier_bytes", ",tier=\"backing\"", NULL },
+	{ FIG_COMPRESSED, "compressed_bytes", "", "The compressed size of the part in RAM." },
+	{ FIG_RAM_USED, "mem_used_bytes", "", "All RAM held for the contents, with overhead." },
+	{ FIG_TARGET, "pool_target_bytes", "", "The RAM that the policy aims to use." },
+	{ FIG_POOL_MIN, "pool_min_bytes", "", "The least RAM that the policy aims to use." },
+	{ FIG_POOL_MAX, "pool_max_bytes", "", "The most RAM that the pool may take." },
+	{ FIG_DISK_USED, "backing_used_bytes", "", "Space taken on the backing." },
+	{ FIG_DISK_WRITTEN, "backing_written_bytes_total", "", "Written to the backing." },
+	{ FIG_DISK_READ, "backing_read_bytes_total", "", "Read from the backing." },
+	{ FIG_WRITE_BUDGET, "write_budget_bytes", "", "What may go to the backing in a day." },
+	{ FIG_OVER_BUDGET, "over_budget_bytes_total", "", "Written past the write budget." },
+	{ FIG_BYPASSED, "bypassed_bytes_total", "", "Sent past the pool, uncompressed." },
+	{ FIG_PROFIT, "profit_hits_total", "", "Reads that the pool saved from a disk." },
+	{ FIG_EXPENSE, "expense_hits_total", "", "Reads that the pool itself caused." },
+	{ FIG_MISSES, "misses_total", "", "Reads that went to the backing." },
+	{ FIG_FAILED_READS, "failed_reads_total", "", "Read requests that failed." },
+	{ FIG_FAILED_WRITES, "failed_writes_total", "", "Write requests that failed." },
+	{ FIG_DISK_ERRORS, "backing_errors_total", "", "Times that the backing failed." },
+	{ FIG_CHECKSUM_ERRORS, "checksum_errors_total", "", "Times that it returned wrong bytes." },
+};
+
+static void print_family(const char *name, const char *help)
+{
+	printf("# HELP ccswap_%s %s\n# TYPE ccswap_%s %s\n", name, help, name,
+	       strstr(name, "_total") ? "counter" : "gauge");
+}
+
+/* Frees @value. */
+static void print_label(const char *name, char *value)
+{
+	char *text = valid_utf8(value ?: "");
+
+	printf(",%s=\"", name);
+	for (char *c = text; *c; c++) {
+		if (strchr("\\\"\n", *c))
+			putchar('\\');
+		putchar(*c == '\n' ? 'n' : *c);
+	}
+	putchar('"');
+	free(text);
+	free(value);
+}
+
+static void print_info(const struct snapshot *shot)
+{
+	static const char *const settings[] = { "compressor", "allocator", "dense", "policy" };
+
+	printf("ccswap_info{device=\"ccswap%d\"", shot->id);
+	for (size_t i = 0; i < COUNT(settings); i++)
+		print_label(settings[i], device_read(shot->id, settings[i]));
+	print_label("backing", device_backing(shot->id));
+	puts("} 1");
+}
+
+static void print_figure(const struct metric *metric, const struct snapshot *shot)
+{
+	if (shot->figures[metric->figure] != UNKNOWN)
+		printf("ccswap_%s{device=\"ccswap%d\"%s} %" PRIu64 "\n", metric->name, shot->id,
+		       metric->labels, shot->figures[metric->figure]);
+}
+
+/* Its counts decay, so it cannot be one of Prometheus's histograms. */
+static void print_history(const struct snapshot *shot)
+{
+	for (size_t i = 0; i < shot->depths; i++) {
+		printf("ccswap_recent_hits{device=\"ccswap%d\",depth_bytes=\"%" PRIu64 "\"}",
+		       shot->id, shot->history[i].end);
+		printf(" %" PRIu64 "\n", shot->history[i].hits);
+	}
+}
+
+int command_metrics(int argc, char **argv)
+{
+	static const struct option options[] = { { "help", no_argument, NULL, 'h' }, {} };
+	int option = getopt_long(argc, argv, ":h", options, NULL), id, count = 0;
+	static struct snapshot shots[DEVICES_MAX];
+
+	if (option != -1)
+		usage_option(option, argv);
+	if (optind < argc)
+		usage_error("metrics takes no argument");
+	for_each_device(id)
+		count += snapshot_take(&shots[count], id);
+
+	print_family("devices", "The number of devices.");
+	printf("ccswap_devices %d\n", count);
+	if (!count)
+		return EXIT_SUCCESS;
+	print_family("info", "The settings of a device that are words.");
+	for (int n = 0; n < count; n++)
+		print_info(&shots[n]);
+	for (size_t i = 0; i < COUNT(metrics); i++) {
+		if (metrics[i].help)
+			print_family(metrics[i].name, metrics[i].help);
+		for (int n = 0; n < count; n++)
+			print_figure(&metrics[i], &shots[n]);
+	}
+	print_family("recent_hits", "Recent reads, by the uncompressed depth at which a band ends.");
+	for (int n = 0; n < count; n++)
+		print_history(&shots[n]);
+	return EXIT_SUCCESS;
+}

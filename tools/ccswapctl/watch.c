@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The watch command. It runs for days, so unlike the others it frees all that it takes. */
+#include <err.h>
+#include <getopt.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "commands.h"
+#include "device.h"
+#include "plot.h"
+#include "snapshot.h"
+#include "terminal.h"
+#include "text.h"
+
+#define INTERVAL_MIN	0.1
+#define INTERVAL_MAX	3600.0
+
+struct view {
+	struct terminal terminal;
+	struct snapshot shot;
+	bool present;
+	double taken_at;
+	double rates[NR_FIGURES];	/* in a second; NAN until there are two snapshots */
+};
+
+static double now(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec + time.tv_nsec / 1e9;
+}
+
+static void refresh(struct view *view, int id)
+{
+	struct snapshot before = view->shot;
+	bool was_present = view->present;
+	double since = view->taken_at;
+
+	view->present = snapshot_take(&view->shot, id);
+	view->taken_at = now();
+	for (int figure = 0; figure < NR_FIGURES; figure++) {
+		uint64_t old = before.figures[figure], new = view->shot.figures[figure];
+
+		/* A counter falls when the device has been made anew. */
+		if (!was_present || new == UNKNOWN || new < old)
+			view->rates[figure] = NAN;
+		else
+			view->rates[figure] = (new - old) / (view->taken_at - since);
+	}
+}
+
+static double figure_of(const struct view *view, enum figure figure)
+{
+	return view->shot.figures[figure] == UNKNOWN ? NAN : (double)view->shot.figures[figure];
+}
+
+#define SIZE_OF(view, figure)	SIZE_TEXT(figure_of(view, figure))
+#define COUNT_OF(view, figure)	COUNT_TEXT(figure_of(view, figure))
+
+static void draw_summary(struct view *view)
+{
+	char *policy = device_read(view->shot.id, "policy"), ratio[32] = "-";
+	char *backing = device_backing(view->shot.id);
+
+	if (!isnan(snapshot_ratio(&view->shot)))
+		snprintf(ratio, sizeof(ratio), "%.2f", snapshot_ratio(&view->shot));
+	terminal_line(&view->terminal, "ccswap%d (q quits)   policy %s   backing %s", view->shot.id,
+		      policy ?: "-", backing ?: "none");
+	terminal_line(&view->terminal, "%s stored of %s. The %s in RAM takes %s: ratio %s",
+		      SIZE_OF(view, FIG_STORED), SIZE_OF(view, FIG_SIZE), SIZE_OF(view, FIG_IN_RAM),
+		      SIZE_OF(view, FIG_RAM_USED), ratio);
+	free(backing);
+	free(policy);
+}
+
+static void draw_tiers(struct view *view)
+{
+	static const char *const names[] = { "same", "fast", "raw", "dense", "backing" };
+	char label[32];
+
+	for (size_t i = 0; i < COUNT(names); i++) {
+		snprintf(label, sizeof(label), "%-8s%7s  ", names[i], SIZE_OF(view, FIG_SAME + i));
+		plot_bar(&view->terminal, label,
+			 snapshot_quotient(&view->shot, FIG_SAME + i, FIG_STORED));
+	}
+}
+
+static void draw_rates(struct view *view)
+{
+	const double *rates = view->rates;
+
+	terminal_line(&view->terminal, "reads/s  %7s profit %7s expense %7s missed",
+		      COUNT_TEXT(rates[FIG_PROFIT]), COUNT_TEXT(rates[FIG_EXPENSE]),
+		      COUNT_TEXT(rates[FIG_MISSES]));
+	terminal_line(&view->terminal, "backing/s%7s read   %7s written %7s bypassed",
+		      SIZE_TEXT(rates[FIG_DISK_READ]), SIZE_TEXT(rates[FIG_DISK_WRITTEN]),
+		      SIZE_TEXT(rates[FIG_BYPASSED]));
+	if (figure_of(view, FIG_ERRORS) > 0)
+		terminal_line(&view->terminal, "FAILED   %7s reads  %7s writes  %7s backing %7s checksums",
+			      COUNT_OF(view, FIG_FAILED_READS), COUNT_OF(view, FIG_FAILED_WRITES),
+			      COUNT_OF(view, FIG_DISK_ERRORS), COUNT_OF(view, FIG_CHECKSUM_ERRORS));
+}
+
+static void draw(struct view *view)
+{
+	struct terminal *terminal = &view->terminal;
+
+	terminal_begin(terminal);
+	if (view->present) {
+		draw_summary(view);
+		terminal_line(terminal, " ");
+		draw_tiers(view);
+		terminal_line(terminal, " ");
+		draw_rates(view);
+		terminal_line(terminal, " ");
+		plot_history(terminal, &view->shot);
+	} else {
+		terminal_line(terminal, "ccswap%d has gone. Waiting for it to come back; q quits.",
+			      view->shot.id);
+	}
+	terminal_end(terminal);
+}
+
+static double read_interval(const char *text)
+{
+	char *plain = format("%s", text), *comma = strchr(plain, ','), *end;
+	double seconds;
+
+	if (comma)
+		*comma = '.';
+	seconds = strtod(plain, &end);
+	if (*end || !(seconds >= INTERVAL_MIN && seconds <= INTERVAL_MAX))
+		usage_error("--interval %s: expected seconds from %g to %g", shown(text),
+			    INTERVAL_MIN, INTERVAL_MAX);
+	free(plain);
+	return seconds;
+}
+
+static void follow(int id, double interval)
+{
+	enum terminal_event event = TERMINAL_TIMEOUT;
+	struct view view = {};
+
+	terminal_open(&view.terminal);
+	while (event != TERMINAL_QUIT) {
+		double left;
+
+		if (event == TERMINAL_TIMEOUT || now() >= view.taken_at + interval)
+			refresh(&view, id);
+		draw(&view);
+		left = view.taken_at + interval - now();
+		event = terminal_wait(left > 0 ? left * 1000 : 0);
+	}
+	terminal_close();
+}
+
+int command_watch(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "help", no_argument, NULL, 'h' },
+		{ "interval", required_argument, NULL, 'n' },
+		{}
+	};
+	double interval = 1;
+	int option, id;
+
+	while ((option = getopt_long(argc, argv, ":hn:", options, NULL)) != -1) {
+		if (option != 'n')
+			usage_option(option, argv);
+		interval = read_interval(optarg);
+	}
+	id = optional_device(argc, argv);
+	if (!terminal_is_usable())
+		errx(EXIT_FAILURE, "watch needs a terminal to draw on; try status or metrics");
+	if (id < 0)
+		id = device_next(0);
+	if (id < 0)
+		errx(EXIT_FAILURE, "there is no device; run: sudo ccswapctl up");
+	follow(id, interval);
+	return EXIT_SUCCESS;
+}
