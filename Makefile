@@ -38,3 +38,5 @@ clean:
 	rm -rf .build .probes
 	rm -f ccswapctl *.ko *.mod *.mod.c Module.symvers modules.order
 	rm -f $(foreach dir,. ccswap ccswap/backing ccswap/policy alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)
+
+include tools/install.mk

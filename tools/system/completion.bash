@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Completion for ccswapctl(8).
+
+_ccswapctl_values() {
+	case $1 in
+	compressor) echo auto lz4 lzo zstd ;;
+	allocator) echo cell bucket ;;
+	dense) echo zstd off ;;
+	policy) echo adaptive fixed ;;
+	--output | -o) ccswapctl status --help | awk '/^  [A-Z]/ { print $1 }' ;;
+	backing | pool_max | write_budget) echo none ;;
+	esac
+}
+
+_ccswapctl_words() {
+	local changeable='compressor= dense= dense_after= group_pages= write_budget= policy= pool_max= pool_min='
+	local devices
+
+	devices=$(cd /dev && compgen -G 'ccswap[0-9]*')
+	[[ $2 != /* ]] || devices=$(compgen -G '/dev/ccswap[0-9]*')
+	case $1 in
+	'') echo up down status set check watch metrics --help --version ;;
+	up | check) echo --config size= allocator= backing= priority= "$changeable" ;;
+	down) echo --force "$devices" ;;
+	status) echo --json --bytes --raw --noheadings --output --output-all "$devices" ;;
+	watch) echo --interval "$devices" ;;
+	set) echo "$devices" "$changeable" ;;
+	esac
+}
+
+_ccswapctl() {
+	local word=$2 previous=${COMP_WORDS[COMP_CWORD - 1]} command='' setting='' words
+
+	((COMP_CWORD == 1)) || command=${COMP_WORDS[1]}
+	# The shell makes three words of NAME=VALUE.
+	if [[ ${COMP_WORDS[COMP_CWORD]} = = ]]; then
+		setting=$previous word=''
+	elif [[ $previous = = ]]; then
+		setting=${COMP_WORDS[COMP_CWORD - 2]}
+	elif [[ $previous = -o || $previous = --output || $previous = --interval ]]; then
+		setting=$previous
+	fi
+
+	if [[ ${setting:-$previous} = --config || ($setting = backing && $word != n*) ]]; then
+		compopt -o default
+		COMPREPLY=()
+		return
+	elif [[ $setting ]]; then
+		words=$(_ccswapctl_values "$setting")
+	else
+		words=$(_ccswapctl_words "$command" "$word")
+	fi
+	mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")
+	[[ ${COMPREPLY[0]:-} != *= ]] || compopt -o nospace
+}
+
+complete -F _ccswapctl ccswapctl
