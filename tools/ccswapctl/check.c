@@ -25,10 +25,10 @@ static void print_setting(const struct settings *set, enum setting id,
 		note = "not to be had now";
 	if (!set->values[id])
 		note = note ? format("%s, the default", note) : "the default";
-	if (strpbrk(value, " \t#;'"))
-		value = format("\"%s\"", value);
+	if (strpbrk(value, " #;'\""))
+		value = format(strchr(value, '"') ? "'%s'" : "\"%s\"", value);
 
-	value = format("%s = %s", setting_name(id), shown(value));
+	value = format("%s = %s", setting_name(id), value);
 	if (note)
 		printf("%-32s # %s\n", value, note);
 	else

@@ -71,7 +71,7 @@ static const char *read_size(const struct rule *rule, const char **text)
 	if (error || bytes > most)
 		return format("the most is %s%s", rule->most ? "" : "the size of RAM, ",
 			      human_size(most));
-	if (bytes < least && bytes && !(*text)[strspn(*text, "0123456789")])
+	if (bytes < least && bytes && is_number(*text))
 		return format("the least is %s; did you mean %lluM?", human_size(least), bytes);
 	if (bytes < least && (bytes || rule->least))
 		return format("the least is %s", human_size(least));
@@ -83,7 +83,7 @@ static const char *read_size(const struct rule *rule, const char **text)
 static bool is_between(const char *text, uint64_t least, uint64_t most, uint64_t *number)
 {
 	*number = strtoull(text, NULL, 10);
-	return *text && !text[strspn(text, "0123456789")] && *number >= least && *number <= most;
+	return is_number(text) && *number >= least && *number <= most;
 }
 
 static const char *read_number(const struct rule *rule, const char **text)
@@ -115,6 +115,9 @@ static const char *read_backing(const struct rule *rule, const char **text)
 	static const char *const tags[] = { "UUID", "PARTUUID", "LABEL", "PARTLABEL" };
 	char *value = format("%s", *text), *tag = trim(strsep(&value, "="));
 
+	/* The configuration file has no escapes, so check could not print these. */
+	if (has_control(*text) || (strchr(*text, '"') && strchr(*text, '\'')))
+		return "it has a control character, or both kinds of quote; name a link to it";
 	if (**text == '/' || !read_choice(rule, text))
 		return NULL;
 	for (size_t i = 0; value && *trim(value) && i < COUNT(tags); i++) {
@@ -164,12 +167,12 @@ static uint64_t pool_max(const struct settings *set, uint64_t backing_bytes)
 
 const char *settings_get(const struct settings *set, enum setting id, uint64_t backing_bytes)
 {
-	uint64_t ram = ram_bytes();
+	uint64_t ram = ram_bytes(), page = sysconf(_SC_PAGESIZE);
 
 	if (set->values[id])
 		return set->values[id];
 	if (id == SET_SIZE)
-		return format("%" PRIu64, ram + backing_bytes);
+		return format("%" PRIu64, ram + backing_bytes - (ram + backing_bytes) % page);
 	if (id == SET_POOL_MAX && backing_bytes)
 		return format("%" PRIu64, ram / 4 * 3);
 	if (id == SET_POOL_MIN && pool_max(set, backing_bytes) < ram / 100)
