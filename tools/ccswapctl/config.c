@@ -76,10 +76,10 @@ static char *bare_value(char *text)
 			*to = 0;
 			return is_comment(from + 1) ? trim(text) : NULL;
 		}
+		if (!quote && strchr("#;", *from) && (!is_name || strchr(" \t", from[-1])))
+			break;
 		if (!quote && starts && strchr("\"'", *from))
 			quote = *from;
-		else if (!quote && strchr("#;", *from) && (!is_name || strchr(" \t", from[-1])))
-			break;
 		else
 			*to++ = *from;
 	}
@@ -135,7 +135,8 @@ static bool read_file(struct config *config, const char *path, bool may_be_absen
 		err(EXIT_FAILURE, "cannot read %s", shown(path));
 	fclose(file);
 	if (len > FILE_MAX)
-		errx(EXIT_FAILURE, "%s: too large; the most is %d KiB", shown(path), FILE_MAX / 1024);
+		errx(EXIT_FAILURE, "%s: too large; the most is %d KiB", shown(path),
+		     FILE_MAX / 1024);
 	text = plain_text(bytes, len);
 	if (!text)
 		errx(EXIT_FAILURE, "%s: not text; save it as UTF-8", shown(path));

@@ -10,7 +10,8 @@
 /* With no byte-order mark, the zeros in an ASCII first character tell. */
 static const char *wide_encoding(const unsigned char *bytes, size_t len)
 {
-	bool little = len >= 2 && ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1]));
+	bool little = len >= 2 &&
+		      ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1]));
 
 	if (little)
 		return len >= 4 && !bytes[2] && !bytes[3] ? "UTF-32LE" : "UTF-16LE";

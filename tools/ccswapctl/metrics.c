@@ -119,7 +119,7 @@ int command_metrics(int argc, char **argv)
 		for (int n = 0; n < count; n++)
 			print_figure(&metrics[i], &shots[n]);
 	}
-	print_family("recent_hits", "Recent reads, by the uncompressed depth at which a band ends.");
+	print_family("recent_hits", "Recent reads in the band that ends at a depth, uncompressed.");
 	for (int n = 0; n < count; n++)
 		print_history(&shots[n]);
 	return EXIT_SUCCESS;

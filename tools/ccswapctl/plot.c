@@ -146,7 +146,7 @@ void plot_history(struct terminal *terminal, const struct snapshot *shot)
 		if (shot->history[band].hits > plot.most)
 			plot.most = shot->history[band].hits;
 
-	terminal_line(terminal, "Recent hits by age: how much was used after the page that was read");
+	terminal_line(terminal, "Recent hits by age: how much was used since the page last was");
 	for (int row = plot.height; row--;)
 		draw_row(&plot, row);
 	draw_axis(&plot);

@@ -64,7 +64,9 @@ void terminal_close(void)
 
 void terminal_open(struct terminal *terminal)
 {
-	static const int caught[] = { SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT, SIGWINCH };
+	static const int caught[] = {
+		SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT, SIGWINCH
+	};
 	static char frame[1 << 16];
 	sigset_t set;
 

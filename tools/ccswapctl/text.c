@@ -84,10 +84,11 @@ char *valid_utf8(const char *text)
 
 const char *shell_word(const char *text)
 {
+	static const char plain[] =
+		"/._-+=:,@0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
 	char *word = "";
 
-	if (*text && !text[strspn(text, "/._-+=:,@0123456789abcdefghijklmnopqrstuvwxyz"
-				  "ABCDEFGHIJKLMNOPQRSTUVWXYZ")])
+	if (*text && !text[strspn(text, plain)])
 		return text;
 	for (text = shown(text); *text; text++)
 		word = format(*text == '\'' ? "%s'\\'%c" : "%s%c", word, *text);
@@ -113,7 +114,8 @@ struct short_text scaled(double value, double base, const char *no_unit)
 	else
 		tenths = value * 10 + 0.5;
 	if (tenths % 10)
-		snprintf(result.text, sizeof(result.text), "%u.%u%s", tenths / 10, tenths % 10, unit);
+		snprintf(result.text, sizeof(result.text), "%u.%u%s", tenths / 10, tenths % 10,
+			 unit);
 	else
 		snprintf(result.text, sizeof(result.text), "%u%s", tenths / 10, unit);
 	return result;

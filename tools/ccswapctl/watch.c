@@ -100,7 +100,8 @@ static void draw_rates(struct view *view)
 		      SIZE_TEXT(rates[FIG_DISK_READ]), SIZE_TEXT(rates[FIG_DISK_WRITTEN]),
 		      SIZE_TEXT(rates[FIG_BYPASSED]));
 	if (figure_of(view, FIG_ERRORS) > 0)
-		terminal_line(&view->terminal, "FAILED   %7s reads  %7s writes  %7s backing %7s checksums",
+		terminal_line(&view->terminal,
+			      "FAILED   %7s reads  %7s writes  %7s backing %7s checksums",
 			      COUNT_OF(view, FIG_FAILED_READS), COUNT_OF(view, FIG_FAILED_WRITES),
 			      COUNT_OF(view, FIG_DISK_ERRORS), COUNT_OF(view, FIG_CHECKSUM_ERRORS));
 }
