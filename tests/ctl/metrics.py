@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The metrics command."""
+
+import re
+import subprocess
+from pathlib import Path
+
+from machine import COUNTERS, DEPTHS, G, HITS, M, PAGE, Machine, has, same
+
+
+def samples(machine: Machine) -> dict[str, int]:
+    text = machine.output("metrics")
+    done = subprocess.run(["promtool", "check", "metrics"], input=text, capture_output=True,
+                          encoding="utf-8", check=False)
+    same((done.returncode, done.stdout + done.stderr), (0, ""))
+    pairs = [line.rsplit(" ", 1) for line in text.splitlines() if not line.startswith("#")]
+    same(len(dict(pairs)), len(pairs))
+    return {name.removeprefix("ccswap_"): int(value) for name, value in pairs}
+
+
+def test_values(machine: Machine) -> None:
+    machine.device(0, **dict.fromkeys(COUNTERS, 0))
+    machine.device(4)
+    found = samples(machine)
+    wanted = {"size_bytes": 12 * G, "pool_min_bytes": 80 * M, "pool_max_bytes": 6 * G,
+              "write_budget_bytes": 20 * G, "bypassed_bytes_total": 77 * PAGE}
+    gauges = "stored", "compressed", "mem_used", "backing_used", "pool_target"
+    for name, value in COUNTERS.items():
+        if not name.endswith("_pages"):
+            wanted[name if name.removesuffix("_bytes") in gauges else f"{name}_total"] = value
+    for name, value in wanted.items():
+        same((name, found[f'{name}{{device="ccswap4"}}']), (name, value))
+    for tier in "same", "fast", "raw", "dense", "backing":
+        same(found[f'tier_bytes{{device="ccswap4",tier="{tier}"}}'],
+             COUNTERS[f"{tier}_pages"] * PAGE)
+    same([found[f'recent_hits{{device="ccswap4",depth_bytes="{end}"}}'] for end in DEPTHS], HITS)
+    same((found["devices"], found['stored_bytes{device="ccswap0"}']), (2, 0))
+
+
+def test_mock_has_the_modules_counters(machine: Machine) -> None:
+    source = (Path(__file__).parents[2] / "ccswap/sysfs.c").read_text(encoding="utf-8")
+    listed = source.split("#define COUNTERS(X)")[1].split("\n\n")[0]
+    same({path.name for path in (machine.device() / "stats").iterdir()},
+         {"hit_history", *re.findall(r"\bX\((\w+),", listed)})
+
+
+def test_no_device(machine: Machine) -> None:
+    same(samples(machine), {"devices": 0})
+
+
+def test_unknown_is_left_out(machine: Machine) -> None:
+    (machine.device(pool_max="none") / "stats/misses").unlink()
+    same([name for name in samples(machine) if name.startswith(("pool_m", "misses"))],
+         ['pool_min_bytes{device="ccswap0"}'])
+
+
+def test_names_stay_text(machine: Machine) -> None:
+    machine.device_on_file('/a"} 1\nb\\é'.encode() + b"\xff")
+    has("\n".join(samples(machine)), r'policy="adaptive",backing="/a\"} 1\nb\\é\\xff"}')
