@@ -73,6 +73,8 @@ void ccs_dense_note_small(struct ccs_device *dev)
 	unsigned long news = BIT(IDLE_SMALL) | BIT(URGENT_SMALL);
 	struct ccs_dense *dense = &dev->dense;
 
+	if (READ_ONCE(dense->recipe.pages) < 2)
+		return;
 	if (READ_ONCE(dense->small_at) != jiffies) {
 		WRITE_ONCE(dense->small_at, jiffies);
 		WRITE_ONCE(dense->small_epoch, ccs_age_now(&dev->ages));
@@ -111,7 +113,7 @@ static bool start_urgent_lap(struct ccs_device *dev, unsigned int pages, bool la
 
 	/* With a backing, small groups are merged only on their way to it. */
 	if (loose < CCS_FEW_PAGES && pages * 2 > mover->recipe.pages &&
-	    !ccs_backing_is_sound(dev->backing) && hear(dense, URGENT_SMALL))
+	    !ccs_backing_is_willing(dev->backing) && hear(dense, URGENT_SMALL))
 		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_OVERSIZED);
 	else if (last_resort && (hear(dense, URGENT_HOLEY) || loose))
 		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_HOLEY);

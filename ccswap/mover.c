@@ -10,6 +10,13 @@
 
 #define MOST_SKIPS	15
 
+/*
+ * Neighbours may be so alike that a whole group shrinks to this part of them. While
+ * small groups are asked for, one step in so many looks for that.
+ */
+#define AKIN_PART	3
+#define AKIN_LOOK	128
+
 /* The pages of one group in the making. */
 struct draft {
 	u32 slots[CCS_GROUP_MAX];
@@ -251,6 +258,7 @@ static int commit(struct ccs_mover *mover, struct draft *draft, size_t len)
 
 int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 {
+	bool is_look = pages < mover->recipe.pages && !mover->until_look;
 	struct draft draft = {};
 	size_t len;
 	u32 window;
@@ -259,12 +267,16 @@ int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 		if (!find_window(mover))
 			return 0;
 		window = mover->lap.hand;
-		claim(mover, &draft, min(pages, mover->recipe.pages));
+		claim(mover, &draft, min(is_look ? CCS_GROUP_MAX : pages, mover->recipe.pages));
 	}
 	ccs_hold(CCS_HOLD_CLAIMED);
 	len = draft.raw && mover->name == CCS_BY_URGENT ? encode_raw(mover, &draft) :
 							  encode(mover, &draft);
 	ccs_hold(CCS_HOLD_ENCODED);
+	if (is_look)
+		mover->until_look = len && len < draft.worth / AKIN_PART ? 0 : AKIN_LOOK;
+	else if (mover->until_look)
+		mover->until_look = len ? mover->until_look - 1 : 0;
 	if (!commit(mover, &draft, len))
 		return draft.count;
 	mover->lap.hand = window;

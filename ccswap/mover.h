@@ -50,6 +50,7 @@ struct ccs_lap {
  * @lap: where it is.
  * @raw_failures: groups of raw pages that have gained nothing, in a row.
  * @raw_skips: how many more to pass over.
+ * @until_look: small groups to make before a whole one is tried.
  * @encoder: the codec's memory.
  * @plain: the pages of the group in the making.
  * @group: the same, compressed.
@@ -61,6 +62,7 @@ struct ccs_mover {
 	struct ccs_lap lap;
 	unsigned int raw_failures;
 	unsigned int raw_skips;
+	unsigned int until_look;
 	void *encoder;
 	void *plain;
 	struct ccs_group *group;
@@ -74,9 +76,9 @@ void ccs_mover_free(struct ccs_mover *mover);
 void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack repack);
 
 /*
- * Make the lap's next group, of at most @pages. May reschedule, but never waits for
- * memory. Returns the number of pages dealt with, 0 when the lap is over, or
- * -ENOMEM, after which the same pages come next.
+ * Make the lap's next group, of @pages unless a whole one saves far more. May
+ * reschedule, but never waits for memory. Returns the number of pages dealt with, 0
+ * when the lap is over, or -ENOMEM, after which the same pages come next.
  */
 int ccs_mover_step(struct ccs_mover *mover, unsigned int pages);
 

@@ -6,6 +6,8 @@
 
 /* When RAM is critically short, a write first waits for this much room-making. */
 #define STEPS_FOR_A_PAGE	2
+/* Or this much, while the policy means to keep every page in RAM. Its groups are small. */
+#define STEPS_TO_STAY		32
 
 /* How long a write may wait for reclaim, and how often any waiter looks. */
 #define RECLAIM_TIME	(5 * HZ)
@@ -51,7 +53,7 @@ static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
 /* Make room and write. Returns the write's result, or -EAGAIN to wait longer. */
 static int try_write(struct ccs_device *dev, struct ccs_io *io)
 {
-	int steps = STEPS_FOR_A_PAGE * PFN_DOWN(blk_rq_bytes(blk_mq_rq_from_pdu(io))), err;
+	int pages = PFN_DOWN(blk_rq_bytes(blk_mq_rq_from_pdu(io))), steps = 0, err;
 	struct ccs_backing *backing = dev->backing;
 
 	for (;; cond_resched()) {
@@ -59,10 +61,11 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 		bool helps = sound && ccs_writeback_has_work(backing);
 
 		if (ccs_need(dev) == CCS_CRITICAL) {
-			if ((steps-- > 0 || (helps && ccs_squeeze_comes_first(dev))) &&
-			    ccs_squeeze_step(dev, false))
+			int most = ccs_squeeze_comes_first(dev) ? STEPS_TO_STAY : STEPS_FOR_A_PAGE;
+
+			if (steps++ < most * pages && ccs_squeeze_step(dev, false))
 				continue;
-			if (helps && ccs_writeback_await(backing, io->parked_at))
+			if (helps && ccs_writeback_await(backing, io->parked_at, true))
 				return -EAGAIN;
 		}
 
@@ -70,7 +73,7 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 		io->overdraft = sound && !helps;
 		err = ccs_io_run(dev, io);
 		if (err == -EBUSY) {
-			if (ccs_writeback_await(backing, io->parked_at))
+			if (ccs_writeback_await(backing, io->parked_at, false))
 				return -EAGAIN;
 			continue;
 		}
@@ -80,7 +83,7 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 			continue;
 		if (!helps)
 			return err == -ENOMEM && wait_for_reclaim(&dev->park, io) ? -EAGAIN : err;
-		if (ccs_writeback_await(backing, io->parked_at))
+		if (ccs_writeback_await(backing, io->parked_at, true))
 			return -EAGAIN;
 	}
 }

@@ -30,4 +30,10 @@ void ccs_park_exit(struct ccs_park *park);
 void ccs_park(struct ccs_device *dev, struct ccs_io *io);
 void ccs_park_retry(struct ccs_device *dev);
 
+/* At a glance, without the lock. */
+static inline bool ccs_park_is_empty(struct ccs_park *park)
+{
+	return list_empty(&park->writes);
+}
+
 #endif

@@ -36,6 +36,10 @@
 /* Steps in one call of the shrinker. */
 #define SHRINK_STEPS	16
 
+/* Giving back so many pages, within so many steps, puts off a kill. */
+#define OOM_PAGES	32
+#define OOM_STEPS	1024
+
 /* The RAM that programs and files have, or could have. */
 unsigned long ccs_pages_left(void)
 {
@@ -51,7 +55,7 @@ static unsigned long pages_after(u64 bytes, u64 leaving)
 
 static unsigned long floor_of(unsigned long shared)
 {
-	return clamp(SMALL_FLOOR, shared / FLOOR_PARTS, shared / SMALL_PARTS);
+	return clamp_t(unsigned long, SMALL_FLOOR, shared / FLOOR_PARTS, shared / SMALL_PARTS);
 }
 
 unsigned long ccs_squeeze_ceiling(struct ccs_device *dev)
@@ -221,22 +225,48 @@ static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_cont
 	return max_t(s64, before - ccs_pool_held(dev->pool), 0) >> PAGE_SHIFT;
 }
 
+static bool shrinks_in_ram(struct ccs_device *dev)
+{
+	u64 before = ccs_pool_held(dev->pool);
+	int steps;
+
+	for (steps = 0; steps < OOM_STEPS && ccs_squeeze_step(dev, true); steps++) {
+		if (ccs_pool_held(dev->pool) + OOM_PAGES * PAGE_SIZE <= before)
+			return true;
+		cond_resched();
+	}
+	return false;
+}
+
+static bool shrinks_to_disk(struct ccs_device *dev)
+{
+	if (ccs_writeback_has_work(dev->backing)) {
+		if (!ccs_writeback_push(dev->backing))
+			return false;
+		ccs_squeeze_step(dev, true);
+		return true;
+	}
+	if (ccs_park_is_empty(&dev->park))
+		return false;
+	/* The disk has caught up, and the writes that it held back are about to end. */
+	schedule_timeout_uninterruptible(1);
+	return true;
+}
+
 /*
- * Reclaim cannot see that the disk is freeing memory, and gives up after a few
- * quick rounds. No one is killed while the pool can still go to the backing.
+ * Reclaim cannot see that a worker or the disk is freeing memory, and gives up
+ * after a few quick rounds. No one is killed while the pool can still shrink.
  */
 static int before_oom(struct notifier_block *block, unsigned long unused, void *freed)
 {
 	struct ccs_device *dev = container_of(block, struct ccs_device, squeeze.oom);
 
 	/* Such a caller may be what the write is waiting for. */
-	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS))
+	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS) || !READ_ONCE(dev->live))
 		return NOTIFY_DONE;
-	if (!READ_ONCE(dev->live) || !ccs_backing_is_sound(dev->backing) ||
-	    !ccs_writeback_has_work(dev->backing) || !ccs_writeback_push(dev->backing))
+	if (!(ccs_backing_is_sound(dev->backing) ? shrinks_to_disk(dev) : shrinks_in_ram(dev)))
 		return NOTIFY_DONE;
-	ccs_squeeze_step(dev, true);
-	*(unsigned long *)freed += CCS_SEGMENT_PAGES;
+	*(unsigned long *)freed += OOM_PAGES;
 	return NOTIFY_OK;
 }
 

@@ -47,6 +47,13 @@ static inline bool ccs_backing_is_sound(struct ccs_backing *backing)
 	return backing && !ccs_writeback_trouble(backing);
 }
 
+/* And whether its budget lets it take pages that could have stayed in RAM. */
+static inline bool ccs_backing_is_willing(struct ccs_backing *backing)
+{
+	return ccs_backing_is_sound(backing) &&
+	       ccs_budget_allows(&backing->writeback.budget, CCS_SEGMENT_SIZE);
+}
+
 static inline sector_t ccs_sector(u32 segment, u32 page)
 {
 	return ((sector_t)segment * CCS_SEGMENT_PAGES + page) << PAGE_SECTORS_SHIFT;

@@ -64,14 +64,15 @@ bool ccs_writeback_has_work(struct ccs_backing *backing)
 	       ccs_stat_read(stats, CCS_SAME_WIDE) * sizeof(u64) + CCS_SEGMENT_SIZE;
 }
 
-bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since)
+bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since, bool for_room)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 	unsigned long progress_at = READ_ONCE(wb->progress_at);
 
 	if (time_is_after_jiffies(since + STALL_TIME) ||
 	    time_in_range(jiffies, progress_at, progress_at + STALL_TIME)) {
-		set_bit(WAITERS, &wb->flags);
+		if (for_room)
+			set_bit(WAITERS, &wb->flags);
 		ccs_writeback_start(backing);
 		return true;
 	}

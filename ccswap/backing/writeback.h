@@ -67,10 +67,11 @@ const char *ccs_writeback_trouble(struct ccs_backing *backing);
 bool ccs_writeback_has_work(struct ccs_backing *backing);
 
 /*
- * A write that was parked at @since wants room. Returns true if it should wait,
- * and then ccs_park_retry() will be called; false if the disk has stalled.
+ * A write that was parked at @since waits for the disk. If that is @for_room, any
+ * pages may go, whatever the budget. Returns true if it should wait, and then
+ * ccs_park_retry() will be called; false if the disk has stalled.
  */
-bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since);
+bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since, bool for_room);
 
 /* Whether writes are waiting for the disk, and the disk for the CPU. */
 bool ccs_writeback_is_late(struct ccs_backing *backing);

@@ -322,9 +322,11 @@ static void spread_scans(struct search *search)
 		u64 scanned = share_of(scaled(search, view->hits[i]), view->in_order);
 		u64 depth = min(ccs_depth_start(i + 1, view->unit), view->stored);
 
-		for (j = 1; scanned && j <= i && ccs_depth_start(j, view->unit) < depth; j++)
-			search->hits_before[j] +=
-				div64_u64(scanned * ccs_depth_start(j, view->unit), depth);
+		for (j = 1; scanned && depth && j <= i; j++) {
+			u64 above = min(ccs_depth_start(j, view->unit), depth);
+
+			search->hits_before[j] += div64_u64(scanned * above, depth);
+		}
 	}
 }
 

@@ -85,8 +85,7 @@ static void view_device(struct ccs_view *view, struct ccs_device *dev)
 	view->most = max_t(u64, ccs_squeeze_ceiling(dev), view->least);
 	view->group_max = READ_ONCE(dev->dense.recipe.pages);
 	view->may_dense_in = policy->may_dense_in;
-	view->has_disk = ccs_backing_is_sound(dev->backing) &&
-			 ccs_budget_allows(&dev->backing->writeback.budget, CCS_SEGMENT_SIZE);
+	view->has_disk = ccs_backing_is_willing(dev->backing);
 }
 
 static void steer(struct ccs_device *dev)
@@ -111,7 +110,6 @@ static void steer(struct ccs_device *dev)
 	WRITE_ONCE(course->keep, plan->keep);
 	WRITE_ONCE(course->spill, plan->spill);
 	WRITE_ONCE(course->ration, plan->ration);
-	WRITE_ONCE(course->has_disk, view.has_disk);
 	WRITE_ONCE(course->valid, true);
 }
 
@@ -176,13 +174,13 @@ struct ccs_area *ccs_policy_area(struct ccs_device *dev, struct folio *folio, u3
 
 bool ccs_policy_shuns(struct ccs_device *dev, struct ccs_area *area)
 {
-	return ccs_area_is_raw(area) && READ_ONCE(dev->policy.course.has_disk);
+	return ccs_area_is_raw(area) && ccs_backing_is_willing(dev->backing);
 }
 
 bool ccs_policy_holds_back(struct ccs_device *dev, struct ccs_area *area)
 {
-	return ccs_policy_shuns(dev, area) && atomic_long_read(&dev->policy.backlog) > BACKLOG_MAX &&
-	       ccs_backing_is_sound(dev->backing) && ccs_writeback_has_work(dev->backing);
+	return atomic_long_read(&dev->policy.backlog) > BACKLOG_MAX &&
+	       ccs_policy_shuns(dev, area) && ccs_writeback_has_work(dev->backing);
 }
 
 static bool admits(struct ccs_device *dev, struct ccs_area *area, size_t len)

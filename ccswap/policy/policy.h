@@ -30,7 +30,6 @@ struct folio;
  * @keep: pages that are read keep their copies.
  * @spill: the oldest go to the backing when the pool is over @target.
  * @ration: a place in a full pool takes credit.
- * @has_disk: the backing could take pages.
  * @valid: a plan has been made since the pressure began.
  */
 struct ccs_course {
@@ -42,7 +41,6 @@ struct ccs_course {
 	bool keep;
 	bool spill;
 	bool ration;
-	bool has_disk;
 	bool valid;
 };
 

@@ -44,9 +44,36 @@ static void a_terabyte_is_planned_like_a_gigabyte(void)
 	EXPECT(llabs((s64)(large.target / 1024 - small.target)), <, BIT(18) / 100);
 }
 
+/* After a program has ended, the history may be deeper than what is stored. */
+static void a_scan_deeper_than_the_store_counts_as_its_deepest(void)
+{
+	struct ccs_view view = {
+		.unit = 1000, .dirty = CCS_ONE, .in_order = CCS_ONE,
+		.pool = 400, .left = 500, .least = 10, .most = 450,
+		.group_max = 8, .has_disk = true,
+		.fast = { 87, 35000, 6000 },
+		.dense = { 58, 140000, 60000 },
+		.disk = { 0, 163840, 2000000 },
+	};
+
+	for (view.stored = 2100; view.stored < 3000; view.stored += 100) {
+		struct ccs_plan within = {}, beyond = {};
+
+		view.hits[2] = 1000;
+		view.hits[6] = 0;
+		ccs_plan_update(&within, &view);
+		view.hits[2] = 0;
+		view.hits[6] = 1000;
+		ccs_plan_update(&beyond, &view);
+		EXPECT(beyond.target, ==, within.target);
+		EXPECT(beyond.holds, ==, within.holds);
+	}
+}
+
 int main(void)
 {
 	RUN("plan", depths_map_to_the_range_that_holds_them);
 	RUN("plan", a_terabyte_is_planned_like_a_gigabyte);
+	RUN("plan", a_scan_deeper_than_the_store_counts_as_its_deepest);
 	return exit_status();
 }

@@ -1,0 +1,222 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# ccswapctl's commands that change the machine. tests/ctl has the rest.
+
+# ctl ARGUMENT...: it finds the module beside itself, and the host's mkswap.
+ctl() {
+	PATH=/usr/sbin:/sbin /run/bin/ccswapctl "$@"
+}
+
+# up LINE...: with those lines as the configuration.
+up() {
+	printf '%s\n' "$@" >ccswap.conf
+	ctl up --config ccswap.conf
+}
+
+# The active swap areas, as NAME:PRIORITY.
+swaps() {
+	awk 'NR > 1 { printf "%s%s:%s", sep, $1, $5; sep = " " }' /proc/swaps
+}
+
+expect_all_down() {
+	expect "swap areas" "$(swaps)" = ''
+	expect "whether the module is loaded" "$(grep -c '^ccswap ' /proc/modules)" -eq 0
+}
+
+# expect_warning GLOB COMMAND...: it succeeds, with such a message.
+expect_warning() {
+	local message
+
+	message=$("${@:2}" 2>&1)
+	expect_match "the message from ${*:2}" "$message" "*$1*"
+}
+
+# with_fstab LINE: until the test ends.
+with_fstab() {
+	echo "$1" >fstab
+	mount -o bind fstab /etc/fstab
+	at_exit umount /etc/fstab
+}
+
+# A swap file of 8 MiB on a filesystem, with a space in its name.
+make_swap_file() {
+	SWAP_FILE='/tmp/fs/swap file'
+	modprobe -a ext4 loop
+	host mkfs.ext4 -qF "$DISK"
+	mkdir -p fs
+	mount "$DISK" fs
+	at_exit eventually umount /tmp/fs
+	at_exit unload
+	host fallocate -l 8M "$SWAP_FILE"
+	chmod 600 "$SWAP_FILE"
+	host mkswap -q "$SWAP_FILE"
+}
+
+test_up_and_down_can_each_be_repeated() {
+	local round
+
+	for round in 1 2; do
+		up 'size = 1,5G' 'dense = off' '[ccswap3]' 'size = 8M' 'priority = 7'
+		expect "swap areas after up $round" "$(swaps)" = '/dev/ccswap0:100 /dev/ccswap3:7'
+		expect_setting size $((1536 * MIB))
+		expect_setting dense off
+	done
+	ctl down ccswap3
+	expect "devices" "$(devices)" = ccswap0
+	ctl down
+	ctl down
+	expect_all_down
+}
+
+test_up_finishes_what_was_left_half_done() {
+	load size=8M
+	up 'size = 16M'
+	expect_setting size $((16 * MIB))
+	swapoff "$DEV"
+	up 'size = 16M'
+	expect "swap areas" "$(swaps)" = /dev/ccswap0:100
+}
+
+test_up_and_down_spare_a_device_that_holds_other_data() {
+	load size=8M
+	blocks "$DEV" write 0 64 sparse 1
+	expect_error 'not swap' up ''
+	expect_error 'not swap' ctl down
+	blocks "$DEV" check 0 64 sparse 1
+	ctl down --force
+	expect_all_down
+}
+
+test_up_on_a_running_device_changes_what_can_change() {
+	up 'size = 16M'
+	expect_warning 'another size' up 'size = 32M' 'group_pages = 2'
+	expect_setting size $((16 * MIB))
+	expect_setting group_pages 2
+}
+
+test_up_shows_the_module_s_reason_and_leaves_nothing() {
+	format "$DISK" 1
+	expect_error 'too small; the least is 4M' up "backing = $DISK"
+	expect_all_down
+}
+
+test_up_finds_a_backing_by_its_label_and_goes_on_without_an_absent_one() {
+	wipe "$DISK"
+	host mkswap -q -L 'cold pages' "$DISK"
+	up 'backing = LABEL="cold pages"'
+	expect_setting backing "$DISK"
+	up 'backing = LABEL="cold pages"'
+	ctl down
+	expect_warning 'absent, so swap starts without it' up 'backing = LABEL=elsewhere'
+	expect_setting backing none
+	expect "swap areas" "$(swaps)" = /dev/ccswap0:100
+}
+
+test_up_says_how_to_hand_over_active_swap() {
+	format "$DISK"
+	swapon "$DISK"
+	with_fstab "$DISK none swap sw 0 0"
+	expect_error "1. sudo swapoff $DISK*2. in /etc/fstab, add noauto*3. " up "backing = $DISK"
+	swapoff "$DISK"
+	expect_warning 'plain swap at boot*noauto' up "backing = $DISK"
+	expect_setting backing "$DISK"
+}
+
+test_up_knows_a_partition_that_systemd_would_find() {
+	wipe "$DISK"
+	printf 'label: gpt\n,,S\n' | host sfdisk -q "$DISK"
+	at_exit host sfdisk -q --delete "$DISK"
+	mkswap "${DISK}1" >/dev/null
+	mkdir -p /run/systemd/system
+	at_exit rm -r /run/systemd
+	with_fstab ''
+	expect_warning "sfdisk --part-attrs $DISK 1 GUID:63" ctl check "backing=${DISK}1"
+	host sfdisk -q --part-attrs "$DISK" 1 GUID:63
+	expect "warnings" "$(ctl check "backing=${DISK}1" 2>&1 >/dev/null)" = ''
+}
+
+test_a_swap_file_is_used_through_a_direct_loop_device() {
+	make_swap_file
+	up "backing = $SWAP_FILE"
+	up "backing = $SWAP_FILE"
+	expect_setting backing /dev/loop0
+	expect "direct I/O" "$(</sys/block/loop0/loop/dio)" -eq 1
+	expect_error 'the backing of ccswap0' up '[ccswap1]' "backing = $SWAP_FILE"
+	start_program private 4 mixed
+	evict
+	write_back all
+	expect_counter backing_pages -ge 512
+	ctl down
+	step check
+	eventually test ! -e /sys/block/loop0/loop
+}
+
+test_a_swap_file_that_fstab_turns_on_is_left_alone() {
+	make_swap_file
+	with_fstab '/tmp/fs/swap\040file none swap sw 0 0'
+	expect_warning 'so swap starts without it' up "backing = $SWAP_FILE"
+	expect_setting backing none
+}
+
+test_set_changes_everything_or_nothing() {
+	up 'pool_min = 1M' 'pool_max = 2M'
+	ctl set pool_min=8M pool_max=16M
+	ctl set ccswap0 pool_max=4M pool_min=3M Policy=FIXED
+	expect_error 'the most is pool_max' ctl set group_pages=2 pool_min=5M
+	expect_error 'cannot change' ctl set dense=off size=1G
+	expect_setting pool_min $((3 * MIB))
+	expect_setting pool_max $((4 * MIB))
+	expect_setting policy fixed
+	expect_setting group_pages 8
+	expect_setting dense zstd
+}
+
+test_down_waits_for_a_brief_opener() {
+	up ''
+	sleep 3 <"$DEV" &
+	ctl down
+	expect_all_down
+}
+
+test_down_refuses_data_that_has_nowhere_to_go() {
+	up 'size = 1G'
+	# shellcheck disable=SC2034 # step talks to it
+	coproc PROGRAM { expendable memory private "$(ram_mib 110)" almost-same; }
+	step fill
+	expect_error 'M is swapped out, but there is only*M of RAM and 0B of other swap' ctl down
+	step check
+	ctl down --force 2>/dev/null || true
+	expect "kills that --force risked" "$(vmstat oom_kill)" -gt 0
+}
+
+test_a_long_down_shows_progress() {
+	load_mapped
+	swap_on "$DEV"
+	start_program private 4 random
+	evict
+	write_back all
+	remap "0 $MAPPED_SECTORS delay $DISK 0 400"
+	expect_warning 'bringing back*to go' ctl down
+	step check
+}
+
+test_up_warns_of_zswap_and_of_zram_ahead_of_it() {
+	modprobe zram
+	at_exit rmmod zram
+	put /sys/block/zram0/disksize 8M
+	swap_on /dev/zram0
+	expect_warning 'zram0 has priority*swapoff /dev/zram0' up 'priority = 5'
+	put /sys/module/zswap/parameters/enabled Y
+	at_exit put /sys/module/zswap/parameters/enabled N
+	expect_warning 'zswap is on*zswap.enabled=0' up 'priority = 5'
+}
+
+test_the_kernel_s_command_line_keeps_it_off() {
+	echo 'quiet ccswap.disable=1 ro' >cmdline
+	mount -o bind cmdline /proc/cmdline
+	at_exit umount /proc/cmdline
+	expect_refusal ccswap.disable=1 load
+	expect_error ccswap.disable=1 up ''
+	expect_all_down
+}
