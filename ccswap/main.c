@@ -71,10 +71,8 @@ static int __init ccswap_init(void)
 	struct ccs_settings first;
 	int err;
 
-	if (is_disabled()) {
-		pr_err("not loading, since ccswap.disable=1 was given\n");
-		return -EPERM;
-	}
+	if (is_disabled())
+		return ccs_refuse("ccswap.disable", "1", "not loading; boot without it");
 	if (ccs_codec_best() < 0) {
 		pr_err("the kernel has no codec; load lz4_compress, lzo_compress or zstd_compress first\n");
 		return -ENOENT;

@@ -6,8 +6,12 @@ BIN := ../../../.build/guest
 PROGRAMS := $(addprefix $(BIN)/,blocks memory model padding slot-race swap-first)
 CFLAGS := -O2 -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror
 
-.PHONY: all
-all: $(PROGRAMS)
+.PHONY: all ccswapctl
+all: $(PROGRAMS) ccswapctl
+
+ccswapctl: | $(PROGRAMS)
+	$(MAKE) -C ../../../tools/ccswapctl packages
+	$(MAKE) -C ../../../tools/ccswapctl PROGRAM=$(abspath $(BIN))/ccswapctl
 
 $(BIN)/%: %.c pattern.c pattern.h Makefile
 	@mkdir -p $(BIN)
