@@ -62,7 +62,8 @@ def test_encodings_and_line_ends(machine: Machine) -> None:
     for encoding in "utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be":
         for mark in "", "\ufeff":
             same(read(machine, (mark + SAMPLE.replace("\n", "\r\n")).encode(encoding)), wanted)
-    for content in SAMPLE.encode("cp1252"), SAMPLE.replace("\n", "\r"), SAMPLE.rstrip():
+    same(read(machine, SAMPLE.encode("cp1252")), wanted)
+    for content in SAMPLE.replace("\n", "\r"), SAMPLE.rstrip():
         same(read(machine, content), wanted)
     has(refusal(machine, "\r\n\r\nsize = x\r\n".encode("utf-16")), "ccswap.conf:3:")
     has(refusal(machine, b"\x7fELF\x02\x01\x01\0\0\0"), "not text")

@@ -75,7 +75,8 @@ class Machine:
 
     def device(self, number: int = 0, **changes: object) -> Path:
         history = "\n".join(f"{depth} {hits}" for depth, hits in zip(DEPTHS, HITS))
-        self.put(number, **{**SETTINGS, **COUNTERS, "hit_history": history, **changes})
+        self.put(number, hit_history=history, **SETTINGS, **COUNTERS)
+        self.put(number, **changes)
         return self.root / f"sys/block/ccswap{number}/ccswap"
 
     def device_on_file(self, name: bytes) -> None:

@@ -58,7 +58,7 @@ def test_unknown_is_null(machine: Machine) -> None:
     (folder / "stats/checksum_errors").unlink()
     unknown = "ratio", "profit", "prio", "backing", "pool_max", "errors"
     columns = ",".join((*unknown, "saved"))
-    same(devices(machine, "-bo", columns), [{**dict.fromkeys(unknown), "saved": -8192}])
+    same(devices(machine, "-bo", columns), [dict.fromkeys(unknown) | {"saved": -8192}])
     same(machine.output("status", "-rno", columns), "- - - - - - -8K\n")
 
 
