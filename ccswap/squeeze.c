@@ -240,6 +240,8 @@ static bool shrinks_in_ram(struct ccs_device *dev)
 
 static bool shrinks_to_disk(struct ccs_device *dev)
 {
+	if (!ccs_backing_is_sound(dev->backing))
+		return false;
 	if (ccs_writeback_has_work(dev->backing)) {
 		if (!ccs_writeback_push(dev->backing))
 			return false;
@@ -264,7 +266,7 @@ static int before_oom(struct notifier_block *block, unsigned long unused, void *
 	/* Such a caller may be what the write is waiting for. */
 	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS) || !READ_ONCE(dev->live))
 		return NOTIFY_DONE;
-	if (!(ccs_backing_is_sound(dev->backing) ? shrinks_to_disk(dev) : shrinks_in_ram(dev)))
+	if (!shrinks_to_disk(dev) && !shrinks_in_ram(dev))
 		return NOTIFY_DONE;
 	*(unsigned long *)freed += OOM_PAGES;
 	return NOTIFY_OK;

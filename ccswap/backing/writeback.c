@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* When the backing is written and discarded, and what happens if it fails. */
+#include <linux/major.h>
 #include <linux/sched/mm.h>
 #include <linux/sched/signal.h>
 
@@ -392,11 +393,17 @@ int ccs_writeback_now(struct ccs_backing *backing, u64 bytes)
 	return ccs_room_compact(dev);
 }
 
+/* A loop device would punch holes in its file, which swapon then refuses. */
+static bool takes_discards(struct block_device *bdev)
+{
+	return bdev_max_discard_sectors(bdev) && bdev->bd_disk->major != LOOP_MAJOR;
+}
+
 void ccs_writeback_note_free(struct ccs_backing *backing)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 
-	if (!test_bit(STOPPED, &wb->flags) && bdev_max_discard_sectors(backing->opened.bdev))
+	if (!test_bit(STOPPED, &wb->flags) && takes_discards(backing->opened.bdev))
 		queue_delayed_work(wb->wq, &wb->discard, DISCARD_DELAY);
 }
 

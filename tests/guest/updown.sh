@@ -147,9 +147,15 @@ test_a_swap_file_is_used_through_a_direct_loop_device() {
 	evict
 	write_back all
 	expect_counter backing_pages -ge 512
+	# Rewriting every page frees whole segments, and a discard would follow in a second.
+	step fill
+	eventually expect_counter backing_pages -le 128
+	sleep 3
 	ctl down
 	step check
 	eventually test ! -e /sys/block/loop0/loop
+	swapon "$SWAP_FILE"
+	swapoff "$SWAP_FILE"
 }
 
 test_a_swap_file_that_fstab_turns_on_is_left_alone() {
@@ -157,6 +163,20 @@ test_a_swap_file_that_fstab_turns_on_is_left_alone() {
 	with_fstab '/tmp/fs/swap\040file none swap sw 0 0'
 	expect_warning 'so swap starts without it' up "backing = $SWAP_FILE"
 	expect_setting backing none
+}
+
+test_a_swap_file_that_dphys_turns_on_is_left_alone() {
+	local enabled=root/etc/systemd/system/multi-user.target.wants
+
+	truncate -s 8M pi-swap
+	chmod 600 pi-swap
+	host mkswap -q pi-swap 2>/dev/null
+	mkdir -p "$enabled" root/proc
+	cp /proc/meminfo root/proc
+	touch "$enabled/dphys-swapfile.service"
+	echo 'CONF_SWAPFILE="/tmp/pi-swap" # moved' >root/etc/dphys-swapfile
+	CCSWAP_SYSROOT=root expect_warning 'without it*disable dphys-swapfile' \
+		ctl check backing=/tmp/pi-swap
 }
 
 test_set_changes_everything_or_nothing() {

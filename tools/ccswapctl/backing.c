@@ -72,8 +72,8 @@ static const char *fault_in_contents(const char *path)
 	if (!type || !strcmp(type, "swap"))
 		return NULL;
 	if (!*type)
-		return format("it has no swap signature; if nothing on it is wanted, run: sudo mkswap %s",
-			      shell_word(path));
+		return format("it has no swap signature; if nothing on it is wanted, run:\n"
+			      "  sudo mkswap %s", shell_word(path));
 	if (!strcmp(type, "swsuspend"))
 		return "it holds a hibernation image; resume from it, or drop it with mkswap";
 	return format("it holds %s, not swap; name a swap partition", shown(type));
@@ -86,28 +86,40 @@ static const char *fault_in(const char *path, const struct stat *status)
 	if (system_find_swap(path))
 		return how_to_hand_over(path);
 	if (S_ISREG(status->st_mode) && loop_find(path))
-		return format("it is in use behind %s; detach that with losetup -d", loop_find(path));
+		return format("it is in use behind %s; stop whatever set that up", loop_find(path));
 	if (S_ISREG(status->st_mode) && status->st_mode & (S_IRWXG | S_IRWXO))
 		return format("other users could read swapped memory in it; run: sudo chmod 600 %s",
 			      shell_word(path));
 	return fault_in_contents(path);
 }
 
+static bool takes_the_image(const struct stat *status)
+{
+	const char *resume = system_read("/sys/power/resume");
+	const char *offset = system_read("/sys/power/resume_offset");
+	bool is_file = S_ISREG(status->st_mode);
+	dev_t device = is_file ? status->st_dev : status->st_rdev;
+
+	return resume && !strcmp(resume, format("%u:%u", major(device), minor(device))) &&
+	       (!is_file || (offset && strcmp(offset, "0")));
+}
+
 /* Returns whether it can be used all the same. */
 static bool warn_of_boot(const char *what, const char *path, const struct stat *status)
 {
-	const char *cure = rivals_boot_cure(path), *resume = system_read("/sys/power/resume");
-	bool is_file = S_ISREG(status->st_mode);
-
+	const char *cure = rivals_boot_cure(path);
 	/* A partition is held exclusively, but nothing keeps swapon off a file. */
+	bool unsafe = cure && S_ISREG(status->st_mode);
+
 	if (cure)
-		warnx("warning: %s: it would be turned on as plain swap at boot%s. To stop that:\n  %s",
-		      what, is_file ? ", so swap starts without it" : "", cure);
-	if (!is_file && resume &&
-	    !strcmp(resume, format("%u:%u", major(status->st_rdev), minor(status->st_rdev))))
-		warnx("warning: %s: the machine hibernates to it, and cannot while it is a backing",
+		warnx("warning: %s: it would be turned on as plain swap at boot, and then be\n"
+		      "refused as a backing%s. To stop that:\n  %s",
+		      what, unsafe ? "; so swap starts without it now" : "", cure);
+	if (takes_the_image(status))
+		warnx("warning: %s: the machine hibernates to it, and cannot while it is a\n"
+		      "backing. Give resume= another swap partition, or choose another backing.",
 		      what);
-	return !cure || !is_file;
+	return !unsafe;
 }
 
 bool backing_find(struct backing *backing, int id, const struct settings *set, bool patience)

@@ -32,7 +32,7 @@ static bool is_going(int chosen, int id)
 static bool data_fits(int chosen)
 {
 	uint64_t data = 0, used = 0, other_swap = 0, ram = system_memory("MemAvailable");
-	uint64_t cached = system_memory("SwapCached");
+	uint64_t cached = system_memory("SwapCached"), compressing = 0;
 
 	for (const struct swap_area *area = system_swaps(); area->path; area++) {
 		int id = device_parse(area->path);
@@ -41,14 +41,14 @@ static bool data_fits(int chosen)
 		if (is_going(chosen, id)) {
 			data += area->used;
 			ram += device_counter(id, "mem_used_bytes");
-		} else if (id < 0 || device_backing(id)) {
-			other_swap += area->size - area->used;
+		} else if (id < 0 ? !strncmp(area->path, "/dev/zram", 9) : !device_backing(id)) {
+			compressing += area->size - area->used;
 		} else {
-			/* What moves there stays in RAM, in about a third of the room. */
-			other_swap += (area->size - area->used < ram ? area->size - area->used : ram) *
-				      2 / 3;
+			other_swap += area->size - area->used;
 		}
 	}
+	/* What moves to swap in RAM takes about a third of the room there. */
+	other_swap += (compressing < 3 * ram ? compressing : 3 * ram) * 2 / 3;
 	if (cached && cached <= used)
 		data -= (double)data * cached / used;
 	if (data <= ram + other_swap)
@@ -76,8 +76,8 @@ static int show_progress(int id, pid_t child, uint64_t total, const sigset_t *en
 	while (!waitpid(child, &status, WNOHANG)) {
 		if (sigtimedwait(ended, NULL, &second) > 0 || (!terminal && seconds++ % LOG_EVERY))
 			continue;
-		fprintf(stderr, "%sccswap%d: bringing back %s; %s to go%s", terminal ? "\r" : "", id,
-			human_size(total), human_size(bytes_left(device_node(id))),
+		fprintf(stderr, "%sccswap%d: bringing back %s; %s to go%s", terminal ? "\r" : "",
+			id, human_size(total), human_size(bytes_left(device_node(id))),
 			terminal ? "\033[K" : "\n");
 		drawn = terminal;
 	}
@@ -141,7 +141,8 @@ int command_down(int argc, char **argv)
 	if (optind < argc) {
 		chosen = device_parse(argv[optind]);
 		if (chosen < 0)
-			usage_error("expected a device such as ccswap0, not '%s'", shown(argv[optind]));
+			usage_error("expected a device such as ccswap0, not '%s'",
+				    shown(argv[optind]));
 	}
 	if (!module_is_loaded())
 		return EXIT_SUCCESS;

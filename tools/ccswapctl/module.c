@@ -154,12 +154,14 @@ static void explain(int error, const char *reason)
 
 	uname(&kernel);
 	if (error == ENOPKG)
-		warnx("the module is not installed for Linux %s. Install that kernel's headers, then run:\n"
+		warnx("the module is not installed for Linux %s.\n"
+		      "Install that kernel's headers, then run:\n"
 		      "  sudo dkms autoinstall", kernel.release);
 	else if (needs_signature(error))
-		warnx("the kernel does not trust the module's signature, as happens under Secure Boot.\n"
+		warnx("the kernel does not trust the module's signature, as under Secure Boot.\n"
 		      "Enrol the DKMS key, then reboot and choose \"Enroll MOK\":\n"
-		      "  sudo mokutil --import %s", access(key, F_OK) ? "/var/lib/dkms/mok.pub" : key);
+		      "  sudo mokutil --import %s",
+		      access(key, F_OK) ? "/var/lib/dkms/mok.pub" : key);
 	else if (error == ENOEXEC)
 		warnx("the module was not built for Linux %s; build it again", kernel.release);
 	else
@@ -168,7 +170,7 @@ static void explain(int error, const char *reason)
 
 bool module_load(void)
 {
-	static const char no_device[] = "size=0";
+	static const char no_device[] = "size=0 backing=none";
 	struct kmod_ctx *context;
 	const char *reason;
 	int log, error;

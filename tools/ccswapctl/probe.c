@@ -30,7 +30,8 @@ const char *probe_type(const char *path)
 	if (result == AMBIGUOUS)
 		type = "several signatures";
 	else if (result >= 0)
-		type = value_of(probe, "TYPE") ?: value_of(probe, "PTTYPE") ? "a partition table" : "";
+		type = value_of(probe, "TYPE") ?:
+		       value_of(probe, "PTTYPE") ? "a partition table" : "";
 	blkid_free_probe(probe);
 	return type;
 }

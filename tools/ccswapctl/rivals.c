@@ -14,6 +14,7 @@
 
 #define GPT_SWAP	"0657fd6d-a4ab-43c4-84e5-0933c84b4f4f"
 #define GPT_NO_AUTO	(1ULL << 63)
+#define DPHYS_ENABLED	"/etc/systemd/system/multi-user.target.wants/dphys-swapfile.service"
 
 /* Returns the cure if fstab turns @path on, and says whether it has @any swap line. */
 static const char *fstab_cure(const char *path, bool *any)
@@ -33,7 +34,8 @@ static const char *fstab_cure(const char *path, bool *any)
 		*any = true;
 		named = blkid_evaluate_spec(source, NULL);
 		/* With no swap line at all, systemd would look for the partition by itself. */
-		if (named && is_same_file(named, path) && mnt_fs_get_option(fs, "noauto", NULL, NULL))
+		if (named && is_same_file(named, path) &&
+		    mnt_fs_get_option(fs, "noauto", NULL, NULL))
 			cure = format("in /etc/fstab, add noauto to the options of the line for %s",
 				      shown(source));
 	}
@@ -64,10 +66,28 @@ static const char *discovery_cure(const char *path)
 	if (!type || !number || !same_word(type, GPT_SWAP) ||
 	    (flags && strtoull(flags, NULL, 0) & GPT_NO_AUTO))
 		return NULL;
-	if (stat(path, &status) || blkid_devno_to_wholedisk(status.st_rdev, disk, sizeof(disk), NULL))
+	if (stat(path, &status) ||
+	    blkid_devno_to_wholedisk(status.st_rdev, disk, sizeof(disk), NULL))
 		return NULL;
 	return format("hide it from systemd's search: sudo sfdisk --part-attrs %s %s GUID:63",
 		      shell_word(format("/dev/%s", disk)), shell_word(number));
+}
+
+/* Raspberry Pi OS has this service in place of a line in fstab. */
+static const char *dphys_cure(const char *path)
+{
+	char *rest = system_read("/etc/dphys-swapfile"), *line, *file = "/var/swap";
+	struct stat status;
+
+	if (lstat(system_path(DPHYS_ENABLED), &status))
+		return NULL;
+	while ((line = strsep(&rest, "\n"))) {
+		if (!strcmp(trim(strsep(&line, "=")), "CONF_SWAPFILE") && line) {
+			line += strspn(line, "\"'");
+			file = strsep(&line, "\"' \t");
+		}
+	}
+	return is_same_file(file, path) ? "sudo systemctl disable dphys-swapfile" : NULL;
 }
 
 const char *rivals_boot_cure(const char *path)
@@ -75,7 +95,9 @@ const char *rivals_boot_cure(const char *path)
 	bool in_fstab;
 	const char *cure = fstab_cure(path, &in_fstab);
 
-	return in_fstab ? cure : discovery_cure(path);
+	if (!in_fstab)
+		cure = discovery_cure(path);
+	return cure ?: dphys_cure(path);
 }
 
 void rivals_warn(int priority)
@@ -83,13 +105,13 @@ void rivals_warn(int priority)
 	const char *zswap = system_read("/sys/module/zswap/parameters/enabled");
 
 	if (zswap && *zswap == 'Y')
-		warnx("warning: zswap is on, and takes pages before ccswap sees them. Turn it off:\n"
+		warnx("warning: zswap is on, and takes pages before ccswap sees them. Run:\n"
 		      "  echo N | sudo tee /sys/module/zswap/parameters/enabled\n"
 		      "and add zswap.enabled=0 to the kernel's command line.");
 	for (const struct swap_area *area = system_swaps(); area->path; area++) {
 		if (area->priority < priority || !strncmp(area->path, "/dev/ccswap", 11))
 			continue;
-		warnx("warning: %s has priority %d against ccswap's %d, and takes pages from it. Run:\n"
+		warnx("warning: %s has priority %d to ccswap's %d, so it takes pages. Run:\n"
 		      "  sudo swapoff %s\n"
 		      "and disable what sets it up at boot, or give ccswap a higher priority.",
 		      shown(area->path), area->priority, priority, shell_word(area->path));

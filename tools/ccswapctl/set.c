@@ -22,7 +22,8 @@ int command_set(int argc, char **argv)
 	if (optind < argc && !strchr(argv[optind], '=')) {
 		id = device_parse(argv[optind]);
 		if (id < 0)
-			usage_error("expected a device or NAME=VALUE, not '%s'", shown(argv[optind]));
+			usage_error("expected a device or NAME=VALUE, not '%s'",
+				    shown(argv[optind]));
 		optind++;
 	}
 	if (optind == argc)

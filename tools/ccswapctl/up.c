@@ -33,7 +33,8 @@ static bool add_device(int id, const struct settings *set, const struct backing 
 
 	for (int setting = 0; setting < NR_SETTINGS; setting++)
 		if (set->values[setting] && setting != SET_BACKING && setting != SET_PRIORITY)
-			words = format("%s %s=%s", words, setting_name(setting), set->values[setting]);
+			words = format("%s %s=%s", words, setting_name(setting),
+				       set->values[setting]);
 	if (backing->is_file) {
 		loop = loop_attach(backing->path, &path);
 		if (loop < 0)
@@ -45,15 +46,15 @@ static bool add_device(int id, const struct settings *set, const struct backing 
 		return false;
 	}
 	reason = module_write(MODULE_ADD, path ? format("%s backing=%s", words, path) : words);
-	close(loop);
 	if (reason)
-		warnx("cannot make ccswap%d: %s", id, reason);
+		warnx("cannot make ccswap%d: %s", id, errno == ENOMEM ? "out of memory" : reason);
+	close(loop);
 	return !reason;
 }
 
 static bool make_swap(char *node)
 {
-	char *arguments[] = { "mkswap", node, NULL };
+	char *const arguments[] = { format("mkswap"), node, NULL };
 	posix_spawn_file_actions_t actions;
 	int error, status;
 	pid_t child;
@@ -94,7 +95,9 @@ static bool is_in_force(int id, const struct settings *set, enum setting setting
 		return system_find_swap(device_node(id))->priority == priority_of(set);
 	if (setting == SET_BACKING) {
 		now = device_backing(id);
-		return now && backing->path ? is_same_file(now, backing->path) : !now && !backing->path;
+		if (!now || !backing->path)
+			return !now && !backing->path;
+		return is_same_file(now, backing->path);
 	}
 	now = device_read(id, setting_name(setting));
 	return now && !strcmp(now, set->values[setting]);
@@ -105,7 +108,7 @@ static bool bring_into_line(int id, const struct settings *set, const struct bac
 	for (int setting = 0; setting < NR_SETTINGS; setting++)
 		if (set->values[setting] && !setting_can_change(setting) &&
 		    !is_in_force(id, set, setting, backing))
-			warnx("warning: ccswap%d is up with another %s; to change it, run down and then up",
+			warnx("warning: ccswap%d is up with another %s; run down, then up",
 			      id, setting_name(setting));
 	return change_settings(id, set);
 }
@@ -140,7 +143,8 @@ int command_up(int argc, char **argv)
 	if (!config_load(&config, argc, argv))
 		return EXIT_FAILURE;
 	if (disable && strchr("1yY", *disable) && !module_is_loaded())
-		errx(EXIT_FAILURE, "ccswap.disable=1 is on the kernel's command line; boot without it");
+		errx(EXIT_FAILURE,
+		     "ccswap.disable=1 is on the kernel's command line; boot without it");
 	module_take_turn("up");
 	was_loaded = module_is_loaded();
 
