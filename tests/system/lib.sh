@@ -51,6 +51,7 @@ new_machine() {
 
 	rm -rf "${root:?}"/{boot,srv,usr/{include,lib/gcc,share/{doc,locale}}}/* "$root"/usr/src/linux-*
 	rm -rf "$root"/usr/lib/modules/*/kernel/{sound,drivers/{gpu,media,net}}
+	rm "$root/usr/sbin/policy-rc.d"
 	cp "$REPO"/{tests/system/guest,tests/guest/lib/expect.sh,.build/guest/memory} "$root/srv"
 	cp "$REPO/tests/system/test.service" "$root/etc/systemd/system"
 	for unit in "${IDLE_UNITS[@]}"; do
