@@ -236,7 +236,7 @@ test_the_kernel_s_command_line_keeps_it_off() {
 	echo 'quiet ccswap.disable=1 ro' >cmdline
 	mount -o bind cmdline /proc/cmdline
 	at_exit umount /proc/cmdline
-	expect_refusal ccswap.disable=1 load
+	expect_refusal ccswap.disable=1 host insmod "$MODULE"
 	expect_error ccswap.disable=1 up ''
 	expect_all_down
 }
