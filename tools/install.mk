@@ -9,8 +9,8 @@ DATADIR ?= $(PREFIX)/share
 # systemd, udev, DKMS and initramfs-tools look in the same places whatever the prefix.
 SYSTEM_LIBDIR ?= /usr/lib
 
-release := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
-module_dir := /usr/src/ccswap-$(release)
+release = $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
+module_dir = /usr/src/ccswap-$(release)
 unit_dir := $(SYSTEM_LIBDIR)/systemd/system
 hibernating_units := hibernate hybrid-sleep suspend-then-hibernate
 
