@@ -64,3 +64,29 @@ test_hibernating_to_another_partition_keeps_pages_on_the_backing() {
 	check_from_swap
 	expect_no_errors
 }
+
+load_with_pages_in_every_tier() {
+	local tier
+
+	format "$DISK"
+	load_codecs
+	load_as_swap backing="$DISK" policy=fixed dense_after="$YEAR"
+	start_program private 16 mixed
+	evict
+	densify
+	write_back 2M
+	step wander
+	evict
+	for tier in same fast raw dense backing; do
+		expect_counter "${tier}_pages" -gt 0
+	done
+}
+
+test_hibernating_keeps_pages_in_every_tier() {
+	load_with_pages_in_every_tier
+	mkswap "$EXTRA_DISK"
+	swapon "$EXTRA_DISK"
+	hibernate_to "$EXTRA_DISK"
+	check_from_swap
+	expect_no_errors
+}
