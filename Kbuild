@@ -9,7 +9,7 @@ ccswap-y += $(addprefix ccswap/backing/, backing.o signature.o space.o record.o 
 	writeback.o gather.o batch.o cleaner.o recall.o fetch.o)
 ccswap-y += $(addprefix ccswap/policy/, policy.o history.o plan.o areas.o)
 ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o bucket.o)
-ccswap-y += $(addprefix compress/, codec.o lzo.o lz4.o zstd.o)
+ccswap-y += $(addprefix compress/, codec.o auto.o look.o wk.o skim.o lzo.o lz4.o zstd.o)
 
 ccflags-y := -I$(src) -I$(obj)/.probes -D'pr_fmt(fmt)="ccswap: " fmt'
 

@@ -60,6 +60,7 @@ static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 	dev->settings = *set;
 	/* Pairs with ccs_slot_write(), which must find the codec's memory. */
 	smp_store_release(&dev->codec, set->codec);
+	WRITE_ONCE(dev->codec_is_auto, set->codec_is_auto && ccs_auto_present());
 	WRITE_ONCE(dev->limit, limit);
 	ccs_policy_configure(dev, set);
 	if (dev->backing)

@@ -24,7 +24,8 @@
  * @stats: its counters.
  * @recent: pages just swapped in; see handback.c.
  * @codec: settings.codec, for readers without the lock.
- * @limit: likewise settings.pool_max, in pages.
+ * @codec_is_auto: it is chosen for each page instead.
+ * @limit: settings.pool_max in pages, likewise without the lock.
  * @live: it is whole and not being removed. If not, it cannot be opened, and
  *	long work stops.
  * @settings: as the user gave them.
@@ -47,6 +48,7 @@ struct ccs_device {
 	struct ccs_stats __percpu *stats;
 	struct ccs_recent __percpu *recent;
 	enum ccs_codec_id codec;
+	bool codec_is_auto;
 	unsigned long limit;
 	bool live;
 	struct ccs_settings settings;

@@ -73,10 +73,6 @@ static int __init ccswap_init(void)
 
 	if (is_disabled())
 		return ccs_refuse("ccswap.disable", "1", "not loading; boot without it");
-	if (ccs_codec_best() < 0) {
-		pr_err("the kernel has no codec; load lz4_compress, lzo_compress or zstd_compress first\n");
-		return -ENOENT;
-	}
 	/* A copy, since the kernel frees what the parameters point to. */
 	memcpy(texts, params, sizeof(texts));
 	if (no_device)

@@ -36,7 +36,7 @@ struct ccs_settings {
  */
 #define CCS_SETTINGS(X)								\
 	X(size, false, "what the device presents (RAM plus the backing)")	\
-	X(compressor, true, "auto (default), lz4, lzo or zstd")			\
+	X(compressor, true, "auto (default), wk, lz4, lzo or zstd")		\
 	X(allocator, false, "cell (default) or bucket")				\
 	X(dense, true, "for cold pages: zstd (default), zstd:LEVEL or off")	\
 	X(dense_after, true, "seconds unused until a page is cold (120)")	\

@@ -62,10 +62,15 @@ static u64 begin_sample(u32 slot)
 static void encode_fast(struct ccs_device *dev, struct encoded *out, struct ccs_stream *stream,
 			const void *page)
 {
-	out->entry.state = CCS_FAST;
 	/* Pairs with apply(). */
-	out->entry.codec = smp_load_acquire(&dev->codec);
-	out->len = ccs_stream_encode(stream, out->entry.codec, page);
+	enum ccs_codec_id codec = smp_load_acquire(&dev->codec);
+
+	if (READ_ONCE(dev->codec_is_auto))
+		out->len = ccs_auto_encode(stream->choice, page, stream->packed, &codec);
+	else
+		out->len = ccs_stream_encode(stream, codec, page);
+	out->entry.state = CCS_FAST;
+	out->entry.codec = codec;
 }
 
 /* As a group of one. A course is made after apply(), and so sees what that enabled. */

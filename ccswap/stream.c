@@ -62,6 +62,8 @@ static int stream_free(unsigned int cpu)
 	for (way = 0; way < CCS_GROUP_WAYS; way++)
 		drop(&stream->cache.ways[way].pages);
 	memset(&stream->cache, 0, sizeof(stream->cache));
+	kvfree(stream->choice);
+	stream->choice = NULL;
 	drop(&stream->plain);
 	drop(&stream->packed);
 	return 0;
@@ -74,7 +76,8 @@ static int stream_alloc(unsigned int cpu)
 
 	stream->plain = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
 	stream->packed = kvmalloc_node(CCS_GROUP_BOUND(CCS_GROUP_BYTES), GFP_KERNEL, node);
-	if (!stream->plain || !stream->packed)
+	stream->choice = ccs_auto_new();
+	if (!stream->plain || !stream->packed || !stream->choice)
 		goto fail;
 	for (way = 0; way < CCS_GROUP_WAYS; way++) {
 		stream->cache.ways[way].pages = kvmalloc_node(CCS_GROUP_BYTES, GFP_KERNEL, node);

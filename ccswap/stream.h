@@ -4,6 +4,7 @@
 
 #include <linux/local_lock.h>
 
+#include "compress/auto.h"
 #include "group.h"
 
 /**
@@ -12,6 +13,7 @@
  * @plain: a page, for one that a request has in pieces, or may change.
  * @packed: a compressed page or group on its way to or from the pool.
  * @cache: the groups that it last decoded.
+ * @choice: for compressor=auto.
  * @encoders: for each codec that has been enabled.
  * @decoders: likewise.
  */
@@ -20,6 +22,7 @@ struct ccs_stream {
 	void *plain;
 	void *packed;
 	struct ccs_group_cache cache;
+	struct ccs_auto *choice;
 	void *encoders[CCS_NR_CODECS];
 	void *decoders[CCS_NR_CODECS];
 };

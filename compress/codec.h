@@ -4,11 +4,12 @@
 
 #include <linux/types.h>
 
-/* In order of preference: "auto" takes the first that is present. */
+/* In order of preference for text. wk is always present. */
 enum ccs_codec_id {
 	CCS_LZ4,
 	CCS_LZO,
 	CCS_ZSTD,
+	CCS_WK,
 	CCS_NR_CODECS
 };
 
@@ -32,6 +33,7 @@ enum ccs_codec_id {
  * @decode: returns whether @src decoded to exactly @dst_len bytes. Stays in
  *	bounds on any input. Does not sleep.
  *
+ * What is not compressed is whole pages, and aligned for 64-bit words.
  * An encoder or decoder serves one caller at a time.
  */
 struct ccs_codec {
@@ -52,9 +54,12 @@ struct ccs_codec {
  */
 #define CCS_OPTIONAL(symbol)	extern typeof(symbol) symbol __weak
 
-extern const struct ccs_codec ccs_lz4, ccs_lzo, ccs_zstd;
+extern const struct ccs_codec ccs_lz4, ccs_lzo, ccs_zstd, ccs_wk;
 extern const struct ccs_codec *const ccs_codecs[CCS_NR_CODECS];
 
-int ccs_codec_best(void);
+bool ccs_lz4_can_decode(void);
+
+/* The first that is present. */
+enum ccs_codec_id ccs_codec_best(void);
 
 #endif

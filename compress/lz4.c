@@ -8,6 +8,11 @@
 CCS_OPTIONAL(LZ4_compress_default);
 CCS_OPTIONAL(LZ4_decompress_safe);
 
+bool ccs_lz4_can_decode(void)
+{
+	return LZ4_decompress_safe;
+}
+
 static bool lz4_present(void)
 {
 	return LZ4_compress_default && LZ4_decompress_safe;

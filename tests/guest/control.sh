@@ -189,7 +189,7 @@ test_everyone_may_read_counters_and_only_root_may_write() {
 }
 
 test_missing_codec_is_named_and_refused_while_the_rest_work() {
-	local codec missing=() offered=(auto lzo) log
+	local codec missing=() offered=(auto lzo wk) log
 
 	# Which of them are modules depends on the kernel.
 	load_codecs

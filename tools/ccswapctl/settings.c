@@ -131,7 +131,7 @@ static const char *read_backing(const struct rule *rule, const char **text)
 
 static const struct rule rules[NR_SETTINGS] = {
 	[SET_SIZE] = { "size", read_size, .least = LEAST_SWAP_PAGES, .most = 8 * TIB },
-	[SET_COMPRESSOR] = { "compressor", read_choice, "auto", "auto lz4 lzo zstd",
+	[SET_COMPRESSOR] = { "compressor", read_choice, "auto", "auto lz4 lzo zstd wk",
 			     .can_change = true },
 	[SET_ALLOCATOR] = { "allocator", read_choice, "cell", .choices = "cell bucket" },
 	[SET_DENSE] = { "dense", read_dense, "zstd", "zstd off", .can_change = true },

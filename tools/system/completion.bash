@@ -5,7 +5,7 @@
 
 _ccswapctl_values() {
 	case $1 in
-	compressor) echo auto lz4 lzo zstd ;;
+	compressor) echo auto lz4 lzo zstd wk ;;
 	allocator) echo cell bucket ;;
 	dense) echo zstd off ;;
 	policy) echo adaptive fixed ;;

@@ -6,7 +6,7 @@
 DEV=/dev/ccswap0
 SYS=/sys/block/ccswap0/ccswap
 CONTROL=/sys/class/ccswap-control
-CODECS=(lzo lz4 zstd)
+CODECS=(lzo lz4 zstd wk)
 PAGE=4096
 KIB=1024
 MIB=$((1024 * KIB))
