@@ -12,7 +12,8 @@
 
 /*
  * Neighbours may be so alike that a whole group shrinks to this part of them. While
- * small groups are asked for, one step in so many looks for that.
+ * small groups are asked for, one step in so many looks for that; and so does the next
+ * step after large pages have gained nothing apart.
  */
 #define AKIN_PART	3
 #define AKIN_LOOK	128
@@ -275,8 +276,10 @@ int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 	ccs_hold(CCS_HOLD_ENCODED);
 	if (is_look)
 		mover->until_look = len && len < draft.worth / AKIN_PART ? 0 : AKIN_LOOK;
+	else if (!len && draft.worth > draft.count * PAGE_SIZE / 2)
+		mover->until_look = 0;
 	else if (mover->until_look)
-		mover->until_look = len ? mover->until_look - 1 : 0;
+		mover->until_look--;
 	if (!commit(mover, &draft, len))
 		return draft.count;
 	mover->lap.hand = window;

@@ -6,8 +6,8 @@
 
 /* When RAM is critically short, a write first waits for this much room-making. */
 #define STEPS_FOR_A_PAGE	2
-/* Or this much, while the policy means to keep every page in RAM. Its groups are small. */
-#define STEPS_TO_STAY		32
+/* Or for this long, while the policy would rather make pages dense than write them out. */
+#define STAY_TIME		HZ
 
 /* How long a write may wait for reclaim, and how often any waiter looks. */
 #define RECLAIM_TIME	(5 * HZ)
@@ -50,10 +50,15 @@ static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
 	return false;
 }
 
+static bool had_better_stay(struct ccs_device *dev, struct ccs_io *io)
+{
+	return time_is_after_jiffies(io->parked_at + STAY_TIME) && ccs_squeeze_comes_first(dev);
+}
+
 /* Make room and write. Returns the write's result, or -EAGAIN to wait longer. */
 static int try_write(struct ccs_device *dev, struct ccs_io *io)
 {
-	int pages = PFN_DOWN(blk_rq_bytes(blk_mq_rq_from_pdu(io))), steps = 0, err;
+	int steps = STEPS_FOR_A_PAGE * PFN_DOWN(blk_rq_bytes(blk_mq_rq_from_pdu(io))), err;
 	struct ccs_backing *backing = dev->backing;
 
 	for (;; cond_resched()) {
@@ -61,9 +66,8 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 		bool helps = sound && ccs_writeback_has_work(backing);
 
 		if (ccs_need(dev) == CCS_CRITICAL) {
-			int most = ccs_squeeze_comes_first(dev) ? STEPS_TO_STAY : STEPS_FOR_A_PAGE;
-
-			if (steps++ < most * pages && ccs_squeeze_step(dev, false))
+			if ((steps-- > 0 || (helps && had_better_stay(dev, io))) &&
+			    ccs_squeeze_step(dev, false))
 				continue;
 			if (helps && ccs_writeback_await(backing, io->parked_at, true))
 				return -EAGAIN;

@@ -114,7 +114,7 @@ static void overwrite(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 	__must_hold(&dev->table)
 {
 	if (ccs_leaf_entry(leaf, slot)->kept)
-		ccs_history_count(&dev->policy.history, CCS_SPOILT);
+		ccs_history_count_copy(&dev->policy.history, slot, CCS_SPOILT);
 	ccs_state_replace(dev, leaf, slot, new);
 }
 
@@ -271,7 +271,7 @@ void ccs_slot_touch(struct ccs_device *dev, u32 slot, bool kept)
 			entry.claim = CCS_UNCLAIMED;
 		ccs_state_amend(dev, leaf, slot, entry);
 		if (kept)
-			ccs_history_count(&dev->policy.history, CCS_KEPT);
+			ccs_history_count_copy(&dev->policy.history, slot, CCS_KEPT);
 	}
 	ccs_table_unlock(&dev->table, slot, leaf);
 }

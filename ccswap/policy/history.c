@@ -125,6 +125,27 @@ static void collect(struct ccs_history *history)
 	history->refaults_seen = refaults;
 }
 
+static u32 in_turn(struct ccs_history *history, enum ccs_event event)
+{
+	return history->seen[event] - history->copies.seen[event];
+}
+
+static void judge_copies(struct ccs_history *history)
+{
+	struct ccs_copies *copies = &history->copies;
+	u32 *oldest = &copies->waiting[copies->turn];
+
+	/* Each page that is read, or new, pushes another out. */
+	if (max(in_turn(history, CCS_WANTED), in_turn(history, CCS_STAMPED)) <
+	    ccs_pages_left() / CCS_TURNS)
+		return;
+	copies->judged += *oldest - copies->judged / CCS_TURNS;
+	copies->spoilt += in_turn(history, CCS_SPOILT) - copies->spoilt / CCS_TURNS;
+	*oldest = in_turn(history, CCS_KEPT);
+	copies->turn = (copies->turn + 1) % CCS_TURNS;
+	memcpy(copies->seen, history->seen, sizeof(copies->seen));
+}
+
 /* Before the new events are added, so that they count in full. */
 static bool decay(struct ccs_history *history)
 {
@@ -150,6 +171,7 @@ bool ccs_history_refresh(struct ccs_device *dev)
 
 	lockdep_assert_held(&dev->policy.lock);
 	collect(&dev->policy.history);
+	judge_copies(&dev->policy.history);
 	count_epochs(dev);
 	return decayed;
 }

@@ -19,7 +19,7 @@ enum ccs_event {
 	CCS_WANTED = CCS_DEPTHS,
 	CCS_IN_ORDER,
 	CCS_DIRTIED,	/* a page was changed as soon as it was read */
-	CCS_KEPT,	/* a page was read, and its copy kept... */
+	CCS_KEPT,	/* a sampled page was read, and its copy kept... */
 	CCS_SPOILT,	/* ...and then it was changed after all */
 	CCS_STAMPED,	/* a page came to stay in the pool */
 	CCS_RAW_MISSED,	/* and not in order */
@@ -38,6 +38,30 @@ struct ccs_runs {
 struct ccs_events {
 	u32 count[CCS_NR_EVENTS];
 	struct ccs_runs runs[2];	/* raw misses apart, so that others do not break them up */
+};
+
+/* One copy in this many is kept whatever the plan, to learn whether pages stay clean. */
+#define CCS_KEEP_SAMPLE	16
+
+#define CCS_TURNS	4
+
+/**
+ * struct ccs_copies - what became of the sampled copies
+ * @seen: the sums of the events when the last turn ended.
+ * @waiting: copies kept in each of the last turns, whose pages are still resident.
+ * @turn: the oldest of those.
+ * @judged: copies whose pages have left memory again, decaying.
+ * @spoilt: how many of them had been changed, likewise.
+ *
+ * A change shows only once its page is evicted, so a copy cannot be judged until
+ * memory has turned over.
+ */
+struct ccs_copies {
+	u32 seen[CCS_NR_EVENTS];
+	u32 waiting[CCS_TURNS];
+	unsigned int turn;
+	u32 judged;
+	u32 spoilt;
 };
 
 /* A read, as it was when the page was found. */
@@ -59,6 +83,7 @@ struct ccs_hit {
  * @refaults: ...and those decaying.
  * @traffic: pages read and written since the last decay.
  * @decayed_at: when that was, in jiffies.
+ * @copies: whether pages stay clean.
  * @stored: at the last refresh, the pages that had a depth.
  * @epochs: at that time, the pages in each closed epoch and in later ones.
  */
@@ -71,6 +96,7 @@ struct ccs_history {
 	u32 refaults;
 	u64 traffic;
 	u64 decayed_at;
+	struct ccs_copies copies;
 	u32 stored;
 	struct {
 		u32 pages;
@@ -93,6 +119,13 @@ bool ccs_history_record(struct ccs_device *dev, u32 slot, struct ccs_hit hit);
 static inline u32 ccs_history_count(struct ccs_history *history, enum ccs_event event)
 {
 	return this_cpu_inc_return(history->events->count[event]);
+}
+
+static inline void ccs_history_count_copy(struct ccs_history *history, u32 slot,
+					  enum ccs_event event)
+{
+	if (slot % CCS_KEEP_SAMPLE == 0)
+		ccs_history_count(history, event);
 }
 
 #endif

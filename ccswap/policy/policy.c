@@ -9,9 +9,6 @@
 /* Enough to keep the disk busy. More would take RAM from pages that are to stay. */
 #define BACKLOG_MAX	(2 * CCS_BATCHES * CCS_SEGMENT_SIZE)
 
-/* One copy in this many is kept whatever the plan, to learn whether pages stay clean. */
-#define KEEP_SAMPLE	16
-
 /* Shared memory has no key, so this many neighbouring slots stand for an area. */
 #define REGION_SHIFT	14
 
@@ -61,7 +58,7 @@ static void view_history(struct ccs_view *view, const struct ccs_history *histor
 {
 	const u32 *recent = history->recent;
 	u32 at_once = share(recent[CCS_DIRTIED], recent[CCS_WANTED], CCS_ONE);
-	u32 later = share(recent[CCS_SPOILT], recent[CCS_KEPT], CCS_ONE / 2);
+	u32 later = share(history->copies.spoilt, history->copies.judged, CCS_ONE / 2);
 
 	view->unit = history->unit;
 	memcpy(view->hits, recent, sizeof(view->hits));
@@ -222,7 +219,7 @@ bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, s
 	/* A page that has turned hot comes back in by itself. */
 	if (hit.grouped && !in_order && hit.depth < READ_ONCE(course->young))
 		return false;
-	return area && (READ_ONCE(course->keep) || slot % KEEP_SAMPLE == 0);
+	return area && (READ_ONCE(course->keep) || slot % CCS_KEEP_SAMPLE == 0);
 }
 
 ssize_t ccs_policy_show_history(struct ccs_device *dev, char *buf)

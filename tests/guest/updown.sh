@@ -194,7 +194,7 @@ test_set_changes_everything_or_nothing() {
 
 test_down_waits_for_a_brief_opener() {
 	up ''
-	sleep 3 <"$DEV" &
+	{ sleep 3; } <"$DEV" &
 	ctl down
 	expect_all_down
 }
