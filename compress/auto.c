@@ -21,6 +21,7 @@
 
 /* The byte codec has to save this part more, since it takes longer. */
 #define MUCH_BETTER	4
+#define BETTER_THAN_RAW	8
 
 /**
  * struct ccs_auto - one caller's state
@@ -63,7 +64,7 @@ size_t ccs_auto_encode(struct ccs_auto *state, const void *page, void *dst,
 	if (state->doubt >= DOUBT_MAX) {
 		state->doubt = 0;
 		other = ccs_skim_encode(&state->skim, page, state->spare);
-		if (other < to_beat - to_beat / MUCH_BETTER) {
+		if (other < to_beat - to_beat / (len ? MUCH_BETTER : BETTER_THAN_RAW)) {
 			state->trust = TRUSTED_PAGES;
 			state->doubt = DOUBT_MAX;
 			memcpy(dst, state->spare, other);

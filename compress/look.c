@@ -16,6 +16,17 @@ static u64 sample(const u64 *words, size_t stride, unsigned int i)
 	return words[i * stride + i * 7 % 32];
 }
 
+/* A stretch of one word adds too few values to be missed by their count. */
+static bool has_repeat(const u64 *words, size_t stride)
+{
+	unsigned int i;
+
+	for (i = 1; i < SAMPLES; i++)
+		if (sample(words, stride, i) == sample(words, stride, i - 1))
+			return true;
+	return false;
+}
+
 static unsigned int count_values(const u64 *words, size_t stride)
 {
 	union {
@@ -54,7 +65,8 @@ enum ccs_look ccs_look(const void *pages, size_t len)
 	}
 	if (full < FULL_IN_STRINGS)
 		return CCS_WORDS;
-	if (full < FULL_IN_NOISE || count_values(pages, stride) < VALUES_IN_NOISE)
+	if (full < FULL_IN_NOISE || has_repeat(pages, stride) ||
+	    count_values(pages, stride) < VALUES_IN_NOISE)
 		return CCS_STRINGS;
 	return CCS_NOISE;
 }
