@@ -18,6 +18,33 @@ hibernate_to() {
 	return 1
 }
 
+load_with_pages_in_every_tier() {
+	local tier
+
+	format "$DISK"
+	load_codecs
+	load_as_swap backing="$DISK" policy=fixed compressor=lz4 dense_after="$YEAR"
+	start_program private 16 mixed
+	evict
+	densify
+	write_back 2M
+	step wander
+	evict
+	for tier in same fast raw dense backing; do
+		expect_counter "${tier}_pages" -gt 0
+	done
+}
+
+# This one comes first, since it loads codecs from the host.
+test_hibernating_keeps_pages_in_every_tier() {
+	load_with_pages_in_every_tier
+	mkswap "$EXTRA_DISK"
+	swapon "$EXTRA_DISK"
+	hibernate_to "$EXTRA_DISK"
+	check_from_swap
+	expect_no_errors
+}
+
 test_hibernation_image_is_refused() {
 	load_as_swap
 	start_program private 8 mixed
@@ -61,32 +88,6 @@ test_hibernating_to_another_partition_keeps_pages_on_the_backing() {
 	hibernate_to "$EXTRA_DISK"
 	step check
 	evict
-	check_from_swap
-	expect_no_errors
-}
-
-load_with_pages_in_every_tier() {
-	local tier
-
-	format "$DISK"
-	load_codecs
-	load_as_swap backing="$DISK" policy=fixed dense_after="$YEAR"
-	start_program private 16 mixed
-	evict
-	densify
-	write_back 2M
-	step wander
-	evict
-	for tier in same fast raw dense backing; do
-		expect_counter "${tier}_pages" -gt 0
-	done
-}
-
-test_hibernating_keeps_pages_in_every_tier() {
-	load_with_pages_in_every_tier
-	mkswap "$EXTRA_DISK"
-	swapon "$EXTRA_DISK"
-	hibernate_to "$EXTRA_DISK"
 	check_from_swap
 	expect_no_errors
 }
