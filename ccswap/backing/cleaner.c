@@ -40,11 +40,16 @@ bool ccs_cleaner_can(struct ccs_backing *backing)
 	       (until && time_is_before_jiffies(until));
 }
 
-void ccs_cleaner_note_write(struct ccs_backing *backing, long gained)
+void ccs_cleaner_note_write(struct ccs_backing *backing, u32 filled, long gained)
 {
 	struct ccs_cleaner *cleaner = &backing->cleaner;
 
 	cleaner->gained += gained;
+	/* It gained little because little was asked, which says nothing against cleaning. */
+	if (filled < CCS_SEGMENT_SIZE / 2) {
+		cleaner->cleaned = 0;
+		cleaner->gained = 0;
+	}
 	if (atomic64_read(&cleaner->full_at))
 		atomic64_add(gained, &cleaner->full_at);
 }

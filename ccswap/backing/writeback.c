@@ -144,7 +144,8 @@ static int finish_oldest(struct ccs_backing *backing)
 	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
-	long gained = ccs_batch_finish(&wb->batches[wb->oldest]);
+	struct ccs_batch *batch = &wb->batches[wb->oldest];
+	long gained = ccs_batch_finish(batch);
 
 	if (gained == -EINTR)
 		return -EINTR;
@@ -153,7 +154,7 @@ static int finish_oldest(struct ccs_backing *backing)
 		ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_ERRORS, 1);
 		note_failure(backing);
 	} else {
-		ccs_cleaner_note_write(backing, gained);
+		ccs_cleaner_note_write(backing, batch->filled, gained);
 		ccs_squeeze_start(backing->dev);
 		/* The timer for the back-off would keep the worker from being started. */
 		if (test_and_clear_bit(FAILING, &wb->flags))

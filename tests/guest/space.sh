@@ -97,3 +97,15 @@ test_workers_rest_while_the_backing_is_full() {
 	blocks "$DEV" write-until-refused 0 4096 random 1
 	eventually expect_machine_idle
 }
+
+# Each takes a segment of its own, so the backing is cleaned all the time.
+test_many_small_writes_do_not_make_the_backing_seem_full() {
+	local slot
+
+	load_backed 4 size=4M
+	for ((slot = 0; slot < 200; slot++)); do
+		store_on_backing "$slot" 1 almost-same 1
+	done
+	expect_counter backing_pages -eq 200
+	blocks "$DEV" check 0 200 almost-same 1
+}
