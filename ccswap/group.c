@@ -1,16 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/string.h>
 
+#include "compress/look.h"
 #include "group.h"
 #include "stream.h"
 
 static atomic64_t last_serial;
 
 size_t ccs_group_encode(struct ccs_group *group, enum ccs_codec_id codec, void *encoder,
-			const void *pages, unsigned int count)
+			void *scratch, const void *pages, unsigned int count)
 {
-	size_t len = ccs_codecs[codec]->encode(encoder, pages, count * PAGE_SIZE, group->data);
+	size_t len = count * PAGE_SIZE;
 
+	group->wk_len = 0;
+	if (scratch && codec == CCS_ZSTD && ccs_look_for_pointers(pages, len)) {
+		void *words = scratch + CCS_WK_MEMORY(len);
+
+		group->wk_len = ccs_wk_encode_words(scratch, pages, len, words);
+		if (group->wk_len) {
+			pages = words;
+			len = group->wk_len;
+		}
+	}
+	len = ccs_codecs[codec]->encode(encoder, pages, len, group->data);
 	group->serial = atomic64_inc_return(&last_serial);
 	return len ? struct_size(group, data, len) : 0;
 }
@@ -34,8 +46,20 @@ bool ccs_group_is_cached(struct ccs_stream *stream, u64 serial)
 static int decode(struct ccs_stream *stream, const struct ccs_group *group, size_t len,
 		  struct ccs_entry member, void *pages)
 {
-	return ccs_stream_decode(stream, member.codec, group->data, len - sizeof(*group),
-				 pages, (member.last + 1) * PAGE_SIZE) ? 0 : -EIO;
+	size_t bytes = (member.last + 1) * PAGE_SIZE;
+	enum ccs_codec_id codec = member.codec;
+	const void *data = group->data;
+
+	len -= sizeof(*group);
+	if (group->wk_len) {
+		if (group->wk_len > bytes ||
+		    !ccs_stream_decode(stream, codec, data, len, stream->words, group->wk_len))
+			return -EIO;
+		codec = CCS_WK;
+		data = stream->words;
+		len = group->wk_len;
+	}
+	return ccs_stream_decode(stream, codec, data, len, pages, bytes) ? 0 : -EIO;
 }
 
 int ccs_group_read(struct ccs_stream *stream, const struct ccs_group *group, size_t len,

@@ -7,6 +7,7 @@
 #define CCS_GROUP_H
 
 #include "compress/codec.h"
+#include "compress/wk.h"
 #include "entry.h"
 
 #define CCS_GROUP_BYTES	(CCS_GROUP_MAX * PAGE_SIZE)
@@ -17,8 +18,9 @@ struct ccs_stream;
 /* Its codec and its number of pages are in its members' entries. */
 struct ccs_group {
 	u64 serial;	/* never 0 and never reused, so a cached copy cannot go stale */
+	u32 wk_len;	/* unless 0, @data decodes to so many bytes of wk, not to the pages */
 	u8 data[];
-};
+} __packed __aligned(4);
 
 #define CCS_GROUP_BOUND(bytes)	(sizeof(struct ccs_group) + CCS_CODEC_BOUND(bytes))
 
@@ -30,9 +32,15 @@ struct ccs_group_cache {
 	} ways[CCS_GROUP_WAYS];
 };
 
-/* Returns the length of @group, or 0 on failure. */
+/* Room for wk's memory and its output. */
+#define CCS_GROUP_SCRATCH(bytes)	(CCS_WK_MEMORY(bytes) + CCS_CODEC_BOUND(bytes))
+
+/*
+ * Returns the length of @group, or 0 on failure. Given @scratch, pages that are full
+ * of pointers go through wk first, since zstd finds no use for a near miss.
+ */
 size_t ccs_group_encode(struct ccs_group *group, enum ccs_codec_id codec, void *encoder,
-			const void *pages, unsigned int count);
+			void *scratch, const void *pages, unsigned int count);
 
 bool ccs_group_is_cached(struct ccs_stream *stream, u64 serial);
 

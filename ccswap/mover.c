@@ -191,7 +191,7 @@ static size_t encode(struct ccs_mover *mover, struct draft *draft)
 	}
 	preemptions = current->nivcsw;
 	began = local_clock();
-	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder,
+	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder, mover->scratch,
 			       mover->plain, draft->count);
 	if (len && !draft->raw) {
 		if (current->nivcsw == preemptions)
@@ -316,9 +316,10 @@ struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
 	mover->name = name;
 	mover->recipe = *recipe;
 	mover->encoder = ccs_codecs[recipe->codec]->new_encoder(recipe->level, bytes, gfp);
+	mover->scratch = kvmalloc(CCS_GROUP_SCRATCH(bytes), gfp);
 	mover->plain = kvmalloc(bytes, gfp);
 	mover->group = kvmalloc(CCS_GROUP_BOUND(bytes), gfp);
-	if (!mover->encoder || !mover->plain || !mover->group) {
+	if (!mover->encoder || !mover->scratch || !mover->plain || !mover->group) {
 		ccs_mover_free(mover);
 		return NULL;
 	}
@@ -330,6 +331,7 @@ void ccs_mover_free(struct ccs_mover *mover)
 	if (!mover)
 		return;
 	kvfree(mover->encoder);
+	kvfree(mover->scratch);
 	kvfree(mover->plain);
 	kvfree(mover->group);
 	kfree(mover);

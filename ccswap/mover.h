@@ -52,6 +52,7 @@ struct ccs_lap {
  * @raw_skips: how many more to pass over.
  * @until_look: small groups to make before a whole one is tried.
  * @encoder: the codec's memory.
+ * @scratch: wk's.
  * @plain: the pages of the group in the making.
  * @group: the same, compressed.
  */
@@ -64,6 +65,7 @@ struct ccs_mover {
 	unsigned int raw_skips;
 	unsigned int until_look;
 	void *encoder;
+	void *scratch;
 	void *plain;
 	struct ccs_group *group;
 };

@@ -79,7 +79,8 @@ static void encode_dense(struct ccs_device *dev, struct encoded *out, struct ccs
 {
 	out->entry.state = CCS_DENSE;
 	out->entry.codec = CCS_ZSTD;
-	out->len = ccs_group_encode(stream->packed, CCS_ZSTD, stream->encoders[CCS_ZSTD], page, 1);
+	out->len = ccs_group_encode(stream->packed, CCS_ZSTD, stream->encoders[CCS_ZSTD], NULL,
+				    page, 1);
 	ccs_dense_note_small(dev);
 }
 

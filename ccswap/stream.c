@@ -66,6 +66,7 @@ static int stream_free(unsigned int cpu)
 	stream->choice = NULL;
 	drop(&stream->plain);
 	drop(&stream->packed);
+	drop(&stream->words);
 	return 0;
 }
 
@@ -76,8 +77,9 @@ static int stream_alloc(unsigned int cpu)
 
 	stream->plain = kvmalloc_node(PAGE_SIZE, GFP_KERNEL, node);
 	stream->packed = kvmalloc_node(CCS_GROUP_BOUND(CCS_GROUP_BYTES), GFP_KERNEL, node);
+	stream->words = kvmalloc_node(CCS_GROUP_BYTES, GFP_KERNEL, node);
 	stream->choice = ccs_auto_new();
-	if (!stream->plain || !stream->packed || !stream->choice)
+	if (!stream->plain || !stream->packed || !stream->words || !stream->choice)
 		goto fail;
 	for (way = 0; way < CCS_GROUP_WAYS; way++) {
 		stream->cache.ways[way].pages = kvmalloc_node(CCS_GROUP_BYTES, GFP_KERNEL, node);

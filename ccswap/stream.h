@@ -12,6 +12,7 @@
  * @lock: taken by ccs_stream_get().
  * @plain: a page, for one that a request has in pieces, or may change.
  * @packed: a compressed page or group on its way to or from the pool.
+ * @words: a group that has yet to be decoded by wk.
  * @cache: the groups that it last decoded.
  * @choice: for compressor=auto.
  * @encoders: for each codec that has been enabled.
@@ -21,6 +22,7 @@ struct ccs_stream {
 	local_lock_t lock;
 	void *plain;
 	void *packed;
+	void *words;
 	struct ccs_group_cache cache;
 	struct ccs_auto *choice;
 	void *encoders[CCS_NR_CODECS];

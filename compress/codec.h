@@ -33,7 +33,7 @@ enum ccs_codec_id {
  * @decode: returns whether @src decoded to exactly @dst_len bytes. Stays in
  *	bounds on any input. Does not sleep.
  *
- * What is not compressed is whole pages, and aligned for 64-bit words.
+ * wk takes only whole pages, aligned for 64-bit words.
  * An encoder or decoder serves one caller at a time.
  */
 struct ccs_codec {

@@ -2,6 +2,7 @@
 #include "look.h"
 
 #define SAMPLES		16
+#define POINTER_SAMPLES	128
 
 /* Of the samples, so many have no zero byte. */
 #define FULL_IN_STRINGS	8
@@ -69,4 +70,18 @@ enum ccs_look ccs_look(const void *pages, size_t len)
 	    count_values(pages, stride) < VALUES_IN_NOISE)
 		return CCS_STRINGS;
 	return CCS_NOISE;
+}
+
+bool ccs_look_for_pointers(const void *pages, size_t len)
+{
+	size_t stride = len / sizeof(u64) / POINTER_SAMPLES;
+	unsigned int i, pointers = 0, wider = 0;
+
+	for (i = 0; i < POINTER_SAMPLES; i++) {
+		u64 word = ((const u64 *)pages)[i * stride + i * 5 % stride];
+
+		pointers += word >> 32 && !(word >> 48);
+		wider += word >> 48 && ~word >> 48;
+	}
+	return pointers > POINTER_SAMPLES / 4 && pointers > 4 * wider;
 }

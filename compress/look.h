@@ -16,4 +16,7 @@ enum ccs_look {
 /* A guess at what whole pages hold, from a few of their words. */
 enum ccs_look ccs_look(const void *pages, size_t len);
 
+/* Whether they are rich in 64-bit pointers, and have little else that fills a word. */
+bool ccs_look_for_pointers(const void *pages, size_t len);
+
 #endif

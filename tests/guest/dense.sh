@@ -66,6 +66,18 @@ test_raw_pages_that_resemble_each_other_become_dense() {
 	blocks "$DEV" check 0 64 twin 1
 }
 
+# zstd by itself needs more than a byte for each of these words.
+test_groups_of_pointers_go_through_wk_first() {
+	load_backed 8
+	blocks "$DEV" write 0 256 linked 1
+	densify
+	expect_counter dense_pages -eq 256
+	expect_counter compressed_bytes -lt $((256 * PAGE / 16))
+	blocks "$DEV" check 0 256 linked 1
+	write_back all
+	blocks "$DEV" check 0 256 linked 1
+}
+
 test_incompressible_pages_stay_out_of_their_neighbours_groups() {
 	load_ageless
 	blocks "$DEV" write 0 64 kin 1 write 3 2 random 1 write 21 1 random 1

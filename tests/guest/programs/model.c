@@ -162,6 +162,7 @@ static void do_write(void)
 	static const enum pattern patterns[] = {
 		PATTERN_ZERO, PATTERN_SAME, PATTERN_ALMOST_SAME, PATTERN_SPARSE, PATTERN_SPARSE,
 		PATTERN_RANDOM, PATTERN_RAMP, PATTERN_KIN, PATTERN_KIN, PATTERN_TWIN,
+		PATTERN_LINKED, PATTERN_LINKED,
 	};
 	struct run run = any_run();
 	struct contents new = { .stored = true, .pattern = ANY(patterns) };

@@ -16,6 +16,7 @@ enum pattern pattern_named(const char *name)
 		[PATTERN_RAMP] = "ramp",
 		[PATTERN_KIN] = "kin",
 		[PATTERN_TWIN] = "twin",
+		[PATTERN_LINKED] = "linked",
 		[PATTERN_MIXED] = "mixed",
 	};
 
@@ -82,6 +83,10 @@ void pattern_fill(void *page, enum pattern pattern, uint64_t index, uint64_t see
 	case PATTERN_TWIN:
 		shared = PAGE_WORDS;
 		noisy = 4;
+		break;
+	case PATTERN_LINKED:
+		for (size_t i = 0; i < PAGE_WORDS; i++)
+			words[i] = (1ULL << 46) + ((index * PAGE_WORDS + i) * 48 ^ (seed & 0xff00));
 		break;
 	default:
 		break;
