@@ -185,9 +185,8 @@ static bool admits(struct ccs_device *dev, struct ccs_area *area, size_t len)
 	struct ccs_course *course = &dev->policy.course;
 	unsigned long target = READ_ONCE(course->target);
 
-	/* A raw page takes as much RAM in the pool as out of it. */
-	if (len == PAGE_SIZE)
-		return !ccs_policy_shuns(dev, area) && !READ_ONCE(course->spill);
+	if (len == PAGE_SIZE && ccs_policy_shuns(dev, area))
+		return false;
 	return !READ_ONCE(course->ration) ||
 	       ccs_mem_used(dev) >> PAGE_SHIFT < target - target / NEARLY || ccs_area_admit(area);
 }

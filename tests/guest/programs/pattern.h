@@ -20,7 +20,7 @@ enum pattern {
 	PATTERN_RAMP, /* every compressed size in turn */
 	PATTERN_KIN, /* shrinks by a quarter alone, and to an eighth among others of its seed */
 	PATTERN_TWIN, /* does not compress alone, but does among others of its seed */
-	PATTERN_LINKED,		/* a table of pointers to evenly spaced objects */
+	PATTERN_LINKED, /* a table of pointers to evenly spaced objects */
 	PATTERN_MIXED, /* mostly sparse, with some zero, same and random */
 };
 
