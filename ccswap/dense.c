@@ -75,7 +75,7 @@ void ccs_dense_note_small(struct ccs_device *dev)
 
 	if (READ_ONCE(dense->recipe.pages) < 2)
 		return;
-	if (READ_ONCE(dense->small_at) != jiffies) {
+	if (jiffies - READ_ONCE(dense->small_at)) {
 		WRITE_ONCE(dense->small_at, jiffies);
 		WRITE_ONCE(dense->small_epoch, ccs_age_now(&dev->ages));
 	}

@@ -44,7 +44,7 @@ static bool __init is_disabled(void)
 	loff_t at = 0;
 
 	if (!IS_ERR(file) && line && kernel_read(file, line, PAGE_SIZE - 1, &at) > 0)
-		while ((word = strsep(&rest, " \n")) && strcmp(word, "--"))
+		while ((word = strsep(&rest, "\n ")) && strcmp(word, "--"))
 			if (!strcmp(strsep(&word, "="), "ccswap.disable") &&
 			    kstrtobool(word ?: "1", &disabled))
 				disabled = false;

@@ -23,7 +23,7 @@
 /* It forbids a match near the end, and this keeps whole words within the page too. */
 #define TAIL		20
 
-static_assert(PAGE_SIZE <= U16_MAX + 1);
+static_assert(PAGE_SHIFT <= 16);
 
 static u8 *put_length(u8 *out, size_t len)
 {

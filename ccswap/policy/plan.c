@@ -257,7 +257,8 @@ static void consider_fit(struct search *search, struct candidate *c, u32 size)
 	u32 gain = CCS_ONE * CCS_ONE - size * c->displaced;
 
 	if (gain)
-		consider_target(search, c, div_u64(max(c->unpooled, 0LL) * size * CCS_ONE, gain) + 2);
+		consider_target(search, c,
+				div_u64(max(c->unpooled, 0LL) * size * CCS_ONE, gain) + 2);
 }
 
 static void consider_targets(struct search *search, struct candidate *c)
@@ -279,7 +280,8 @@ static void consider_kinds(struct search *search, u32 group)
 		bool dense_in = kind & 1, keep = kind & 2;
 		struct candidate c;
 
-		if ((dense_in && (!view->may_dense_in || group > 1)) || (keep && view->dirty > KEEP_DIRTY_MAX))
+		if ((dense_in && (!view->may_dense_in || group > 1)) ||
+		    (keep && view->dirty > KEEP_DIRTY_MAX))
 			continue;
 		c = of_kind(view, group, dense_in, keep);
 		consider_fit(search, &c, c.young_size);

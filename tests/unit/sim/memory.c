@@ -175,8 +175,9 @@ static void drop_copy(struct sim *sim, struct sim_page *page)
 	u32 i;
 
 	/* A group is made again once a few scattered members have died. */
-	for (i = 1; page->tier == DENSE && !sim->was_in_order && i < min(page->group_pages, 4U); i++)
-		regroup(sim, page, page->group_pages);
+	if (page->tier == DENSE && !sim->was_in_order)
+		for (i = 1; i < min(page->group_pages, 4U); i++)
+			regroup(sim, page, page->group_pages);
 	sim->copies -= page->counted;
 	history_forget(sim, page);
 	move(sim, page, NOWHERE, 0);
