@@ -17,12 +17,16 @@ areas_SOURCES := ccswap/policy/areas.c
 policy_SOURCES := $(plan_SOURCES) $(areas_SOURCES) \
 	$(addprefix tests/unit/sim/,memory.c history.c rules.c run.c scenarios.c)
 plot_SOURCES := $(policy_SOURCES)
+codec_SOURCES := $(addprefix compress/,wk.c skim.c look.c auto.c) tests/unit/pages.c
+codec_LIBS := -llz4
+codec_FLAGS := -Wl,--wrap=ccs_skim_encode,--wrap=ccs_wk_encode_words
 
-# The allocators are tested with large pages too.
-PROGRAMS := $(addprefix $(OUT)/,size space pool pool-16k plan areas policy)
+# The allocators and codecs are tested with large pages too, and the codecs with 32 bits.
+PROGRAMS := $(addprefix $(OUT)/,size space pool pool-16k plan areas policy \
+	codec codec-16k codec-32)
 SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(space_SOURCES) $(pool_SOURCES) \
-	$(policy_SOURCES))
-HEADERS := $(wildcard *.h sim/*.h $(ROOT)/alloc/*.h $(SOURCES:.c=.h))
+	$(policy_SOURCES) $(codec_SOURCES))
+HEADERS := $(wildcard *.h sim/*.h $(ROOT)/alloc/*.h $(ROOT)/compress/*.h $(SOURCES:.c=.h))
 
 .PHONY: run plot
 run: $(PROGRAMS)
@@ -38,10 +42,14 @@ $(OUT)/include: $(SOURCES) $(HEADERS)
 		sed -n 's/^.include <\(linux\/.*\)>/\1/p' $^))
 
 COMMON := unit.c shim.c $(SOURCES) $(HEADERS) $(OUT)/include
-link = $(CC) $(CFLAGS) -o $@ $< unit.c shim.c $(addprefix $(ROOT)/,$($*_SOURCES))
+link = $(CC) $(CFLAGS) -o $@ $< unit.c shim.c $(addprefix $(ROOT)/,$($*_SOURCES)) $($*_FLAGS)
 
 $(OUT)/%: %.c $(COMMON)
-	$(link)
+	$(link) $($*_LIBS)
 
 $(OUT)/%-16k: %.c $(COMMON)
-	$(link) -DPAGE_SHIFT=14
+	$(link) $($*_LIBS) -DPAGE_SHIFT=14
+
+# Without libraries, which a 64-bit system has only for itself.
+$(OUT)/%-32: %.c $(COMMON)
+	$(link) -m32 -Wno-psabi

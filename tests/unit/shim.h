@@ -5,6 +5,7 @@
 
 #include <assert.h>
 #include <ctype.h>
+#include <endian.h>
 #include <errno.h>
 #include <limits.h>
 #include <pthread.h>
@@ -14,23 +15,33 @@
 #include <stdlib.h>
 #include <string.h>
 
+typedef int8_t s8;
 typedef uint8_t u8;
 typedef uint16_t u16;
 typedef uint32_t u32;
 typedef unsigned long long u64;
 typedef long long s64;
+typedef u32 __le32;
+typedef u64 __le64;
 typedef unsigned int gfp_t;
 
 #define __percpu
 #define __must_hold(lock)
 #define ____cacheline_aligned_in_smp
 
+#define likely(condition)	__builtin_expect(!!(condition), 1)
+#define unlikely(condition)	__builtin_expect(!!(condition), 0)
 #define data_race		/* just its argument */
 #define WARN_ON(condition)	assert(!(condition))
+#undef static_assert
+#define static_assert(condition) _Static_assert(condition, #condition)
 #define container_of(p, type, member) ((type *)((char *)(p) - offsetof(type, member)))
 
 /* Arithmetic */
 
+#define BITS_PER_LONG		(8 * __SIZEOF_LONG__)
+#define U8_MAX			UINT8_MAX
+#define U16_MAX			UINT16_MAX
 #define U32_MAX			UINT32_MAX
 #define U64_MAX			ULLONG_MAX
 #define BIT(n)			(1UL << (n))
@@ -45,7 +56,15 @@ typedef unsigned int gfp_t;
 #define clamp(x, lo, hi)	min(max(x, lo), hi)
 #define clamp_t(type, x, lo, hi) min_t(type, max((type)(x), (type)(lo)), hi)
 #define ilog2(n)		(63 - __builtin_clzll(n))
-#define hash_long(n, bits)	((u32)((n) * 0x61c8864680b583ebULL >> (64 - (bits))))
+#define fls(n)			((u32)(n) ? 32 - __builtin_clz(n) : 0)
+#define __fls(n)		((BITS_PER_LONG - 1UL) ^ __builtin_clzl(n))
+#define __ffs64(n)		((unsigned long)__builtin_ctzll(n))
+#define hash_32(n, bits)	((u32)(n) * 0x61c88647U >> (32 - (bits)))
+#define hash_64(n, bits)	((u32)((n) * 0x61c8864680b583ebULL >> (64 - (bits))))
+#define hash_long		hash_64
+#define le32_to_cpu		le32toh
+#define le64_to_cpu		le64toh
+#define cpu_to_le32		htole32
 #define order_base_2(n)		(64 - __builtin_clzll((n) - 1))
 #define roundup_pow_of_two(n)	BIT(order_base_2(n))
 #define div_u64(n, d)		((u64)(n) / (u32)(d))

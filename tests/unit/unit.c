@@ -49,7 +49,7 @@ void run_test(const char *variant, const char *name, void (*test)(void))
 	wait(&status);
 	failures += !!status;
 	printf("%sok %s%s: %s\n", status ? "not " : "", variant,
-	       PAGE_SHIFT == 12 ? "" : ", large pages", name);
+	       PAGE_SHIFT != 12 ? ", large pages" : BITS_PER_LONG == 32 ? ", 32 bits" : "", name);
 	fflush(stdout);
 }
 
