@@ -107,7 +107,7 @@ static void read_again(const struct settings *set)
 
 static void load(char *path)
 {
-	char *argv[] = { "check", "--config", path, NULL };
+	char name[] = "check", *argv[] = { name, format("--config=%s", path), NULL };
 	struct config config = {};
 	int devices = 0;
 

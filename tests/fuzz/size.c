@@ -7,8 +7,10 @@
 #define UNTOUCHED	7
 #define DIGITS		"0123456789"
 
+typedef long double precise;
+
 /* For a text that is well formed. Changes it. */
-static long double estimate(char *text, long double *unit)
+static precise estimate(char *text, precise *unit)
 {
 	char *end = text + strspn(text, DIGITS ".,"), *comma = strchr(text, ',');
 	char letter = tolower(*skip_spaces(end));
@@ -26,9 +28,9 @@ static long double estimate(char *text, long double *unit)
 int LLVMFuzzerTestOneInput(const u8 *data, size_t len)
 {
 	char *text = strndup((const char *)data, len);
+	precise unit, expected, slack;
 	u64 bytes = UNTOUCHED;
 	int error = ccs_parse_size(text, RAM, &bytes);
-	long double unit, expected, slack;
 
 	if (error)
 		assert(bytes == UNTOUCHED);

@@ -4,6 +4,7 @@
 
 #include "compress/auto.h"
 #include "compress/skim.h"
+#include "compress/wk.h"
 #include "pages.h"
 #include "unit.h"
 
@@ -15,8 +16,8 @@
 /* The linker sends calls of the two encoders through here. */
 static int skim_calls, wk_calls;
 
-size_t __real_ccs_skim_encode(struct ccs_skim *skim, const u8 *page, u8 *dst);
-size_t __real_ccs_wk_encode_words(void *encoder, const void *src, size_t len, void *dst);
+typeof(ccs_skim_encode) __real_ccs_skim_encode;
+typeof(ccs_wk_encode_words) __real_ccs_wk_encode_words;
 
 size_t __wrap_ccs_skim_encode(struct ccs_skim *skim, const u8 *page, u8 *dst)
 {
