@@ -11,7 +11,7 @@ import os
 import signal
 import subprocess
 from pathlib import Path
-from typing import Callable, Iterator
+from typing import Callable, Iterable, Iterator
 
 from host import BENCH, BUILD, CACHE, BenchError, need_packages, output_of, progress
 
@@ -28,6 +28,7 @@ SOURCES = BENCH / "programs"
 WORDNET = "/usr/share/wordnet"
 PACKAGES = ("g++", "python3", "python3-numpy", "perl", "sqlite3", "nodejs",
             "default-jdk-headless", "wordnet-base", "unicode-data", "ieee-data")
+HELD_OUT_PACKAGES = ("gawk", "golang-go", "imagemagick", "ruby", "wordnet-base")
 
 PR_SET_THP_DISABLE = 41
 PAGEMAP_PRESENT = 1 << 63
@@ -43,7 +44,16 @@ def _compiler() -> list[str]:
             "-std=c++20", "-O2", "grep.cc", "-o", "-"]
 
 
-PROGRAMS: dict[str, Callable[[], list[str]]] = {
+def _go_program() -> list[str]:
+    # Built first, since under "go run" the pages would be a child's.
+    BUILD.mkdir(parents=True, exist_ok=True)
+    output_of("go", "build", "-o", BUILD / "check", SOURCES / "check.go")
+    return [str(BUILD / "check")]
+
+
+Programs = dict[str, Callable[[], list[str]]]
+
+PROGRAMS: Programs = {
     "cxx": _compiler,
     "java": lambda: ["java", "-XX:+UseSerialGC", "-Xmx256m", "Index.java", WORDNET],
     "node": lambda: ["node", "registry.js", "/usr/share/ieee-data"],
@@ -55,6 +65,15 @@ PROGRAMS: dict[str, Callable[[], list[str]]] = {
                        ("data.noun", "data.verb", "data.adj", "index.noun"))],
     "sqlite": lambda: ["sqlite3", "-batch", "-bail", "-init", "tables.sql", ":memory:"],
 }
+# These show how the codecs do on what they were not tuned on. Keep it so.
+HELD_OUT: Programs = {
+    "awk": lambda: ["gawk", "-f", "pairs.awk", f"{WORDNET}/data.verb"],
+    "go": _go_program,
+    "magick": lambda: ["convert", "wizard:", "-resize", "300%", "-rotate", "10", "ppm:-"],
+    "ruby": lambda: ["ruby", "outline.rb"],
+}
+GROUPS = {"tuned on": PROGRAMS, "held out": HELD_OUT}
+ALL = PROGRAMS | HELD_OUT
 
 
 def _anonymous_pages(pid: int) -> Iterator[int]:
@@ -96,7 +115,7 @@ def _capture(name: str) -> bytes:
     ctypes.CDLL(None).prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0)
     # The environment ends up in the pages, so it holds nothing of the user's.
     environment = {"PATH": "/usr/bin:/bin", "LC_ALL": "C"}
-    with subprocess.Popen(PROGRAMS[name](), cwd=SOURCES, env=environment,
+    with subprocess.Popen(ALL[name](), cwd=SOURCES, env=environment,
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE) as program:
         try:
             assert program.stdout
@@ -109,14 +128,13 @@ def _capture(name: str) -> bytes:
             program.kill()
 
 
-def ensure() -> dict[str, Path]:
+def ensure(programs: Iterable[str] = tuple(PROGRAMS)) -> dict[str, Path]:
     """Return each program's file of raw pages, capturing those not yet cached."""
-    files = {name: DIRECTORY / f"{name}.pages" for name in PROGRAMS}
+    files = {name: DIRECTORY / f"{name}.pages" for name in programs}
     missing = [name for name, path in files.items() if not path.exists()]
-    if missing:
-        need_packages(*PACKAGES)
-        DIRECTORY.mkdir(parents=True, exist_ok=True)
     for name in missing:
+        need_packages(*(HELD_OUT_PACKAGES if name in HELD_OUT else PACKAGES))
+        DIRECTORY.mkdir(parents=True, exist_ok=True)
         progress(f"capturing pages from {name}")
         partial = files[name].with_suffix(".partial")
         partial.write_bytes(_capture(name))
@@ -137,6 +155,11 @@ def mixture(mib: int = MIXTURE_MIB) -> Path:
                 start = len(pages) // PAGE_SIZE * run // runs * PAGE_SIZE
                 output.write(pages[start:start + run_bytes])
     return mixed
+
+
+def is_same_filled(page: bytes) -> bool:
+    """Say whether ccswap and zram would keep this page as a single word."""
+    return page == page[:8] * (PAGE_SIZE // 8)
 
 
 def split(path: Path) -> list[bytes]:

@@ -72,12 +72,17 @@ ccswap_write_back() {
 	echo all > $CCSWAP/writeback
 }
 
+# The peers have no auto, which is to beat lz4.
+peer_codec() {
+	echo "${1/#auto/lz4}"
+}
+
 zram_create() {
 	local backing
 
 	backing=$(setting backing '' "${@:3}")
 	[[ ! $backing ]] || echo "$backing" > /sys/block/zram0/backing_dev
-	echo "$2" > /sys/block/zram0/comp_algorithm
+	peer_codec "$2" > /sys/block/zram0/comp_algorithm
 	echo "$1" > /sys/block/zram0/disksize
 }
 
@@ -130,7 +135,7 @@ zswap_create() {
 	local share
 
 	share=$(setting pool_max 20% "${@:3}")
-	echo "$2" > $ZSWAP/compressor
+	peer_codec "$2" > $ZSWAP/compressor
 	echo "${share%\%}" > $ZSWAP/max_pool_percent
 	echo Y > $ZSWAP/enabled
 	ln -s $DISK /dev/zswap0

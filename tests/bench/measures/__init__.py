@@ -5,15 +5,20 @@ from dataclasses import dataclass
 
 from host import BenchError
 
-CODECS = ("lz4", "lzo", "zstd")
-# Debian builds the newer kernels' zram without LZO.
-ZRAM_CODECS = {"6.1": CODECS, "6.12": ("lz4", "zstd"), "7": ("lz4", "zstd")}
+CODECS = ("auto", "lz4", "lzo", "zstd")
+# Those that zram can be compared on. Debian builds the newer kernels' zram without LZO.
+ZRAM_CODECS = {"6.1": CODECS, "6.12": ("auto", "lz4", "zstd"), "7": ("auto", "lz4", "zstd")}
 KERNELS = tuple(ZRAM_CODECS)
 MAIN_KERNEL = "6.12"
 MAIN_CODEC = "lz4"
 
 # The codecs to run on each kernel.
 Cases = dict[str, tuple[str, ...]]
+
+
+def peer_codec(codec: str) -> str:
+    """Return what the peers use beside this codec of ccswap's, as guest.sh has it."""
+    return "lz4" if codec == "auto" else codec
 
 
 @dataclass(frozen=True)

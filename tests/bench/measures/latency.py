@@ -4,7 +4,7 @@
 import corpus
 import guest
 from host import BenchError
-from measures import Choice
+from measures import Choice, peer_codec
 from report import table
 
 MACHINE = ["--mem", "256M", "--cpus", "1", "--icount"]
@@ -17,6 +17,7 @@ LEAST_SWAPPED = 0.99
 def measure(choice: Choice) -> str:
     """Give the mean too, since in order most faults are cheap and a few pay for the rest."""
     kernel, codec = choice.one_case()
+    peer = peer_codec(codec)
     mixture = corpus.mixture()
     results = guest.run("latency", kernel, MACHINE, mixture, codec)
     # Since Linux 6.12, a page of zeros is noted in a bitmap and reaches no device.
@@ -32,7 +33,7 @@ def measure(choice: Choice) -> str:
                 *(f"{figure:,}" for figure in (ours, *peers)),
                 *(f"{ours / peer:.2f}" for peer in peers)]
 
-    figures = table(["instructions", "ccswap", f"zram {codec}", "zram zstd", f"ratio to {codec}",
+    figures = table(["instructions", "ccswap", f"zram {peer}", "zram zstd", f"ratio to {peer}",
                      "ratio to zstd"],
                     (cells(tier, order, statistic) for tier in ("fast", "dense")
                      for order in ORDERS for statistic in STATISTICS))

@@ -12,9 +12,10 @@ from report import MIB, Row, Target, comparison, table
 
 # Instruction counting makes the waits for background compaction free.
 MACHINE = ["--mem", "512M", "--cpus", "1", "--icount"]
-CASES: Cases = {"6.12": ("lz4", "zstd"), "6.1": ("lzo",)}
+CASES: Cases = {"6.12": ("auto", "lz4", "zstd"), "6.1": ("lzo",)}
 
 RAM = Target(0.95)
+RAM_OF_ANY = Target(1.10)
 OVERHEAD_FILLED = Target(1.06)
 OVERHEAD_HALVED = Target(1.20)
 
@@ -49,8 +50,11 @@ def _summary(case: str, pairs: Pairs) -> list[Row]:
         return (geometric_mean(figure(ours) for ours, _ in pairs.values()),
                 geometric_mean(figure(peer) for _, peer in pairs.values()))
 
+    worst = max(pairs, key=lambda program: pairs[program][0].mib / pairs[program][1].mib)
     return [
         Row(f"{case}: RAM by the counters", *means(lambda usage: usage.mib), "{:.2f} MiB", RAM),
+        Row(f"{case}: RAM for the worst, {worst}", pairs[worst][0].mib, pairs[worst][1].mib,
+            "{:.2f} MiB", RAM_OF_ANY),
         Row(f"{case}: RAM by the fall in MemFree", *means(lambda usage: usage.fall_mib),
             "{:.2f} MiB"),
         Row(f"{case}: used over compressed, filled", *means(lambda usage: usage.overhead_filled),
@@ -69,19 +73,27 @@ def _details(by_case: dict[str, Pairs]) -> str:
          for case, pairs in by_case.items() for program, (ours, peer) in pairs.items()))
 
 
+def _groups(kernel: str, codec: str) -> dict[str, corpus.Programs]:
+    """Name the cases for a codec. Only auto was tuned, so only it has programs held out."""
+    if codec != "auto":
+        return {f"{kernel}, {codec}": corpus.PROGRAMS}
+    return {f"{kernel}, {codec}, {group}": programs for group, programs in corpus.GROUPS.items()}
+
+
 def measure(choice: Choice) -> str:
     """Report geometric means over the programs, then each program."""
-    programs = corpus.ensure()
     by_case: dict[str, Pairs] = {}
     kernels = []
     for kernel, codecs in choice.cases(CASES).items():
-        results = guest.run("memory", kernel, MACHINE, " ".join(codecs), *programs.values())
+        files = corpus.ensure(corpus.ALL if "auto" in codecs else corpus.PROGRAMS)
+        results = guest.run("memory", kernel, MACHINE, " ".join(codecs), *files.values())
         kernels.append(f"On Linux {results.release}, zram's table takes "
                        f"{results.one(table='zram')['slot_bytes']} bytes a page.")
         for codec in codecs:
-            by_case[f"{kernel}, {codec}"] = {
-                program: (_usage(results, "ccswap", codec, program),
-                          _usage(results, "zram", codec, program)) for program in programs}
+            for case, programs in _groups(kernel, codec).items():
+                by_case[case] = {
+                    program: (_usage(results, "ccswap", codec, program),
+                              _usage(results, "zram", codec, program)) for program in programs}
     rows = [row for case, pairs in by_case.items() for row in _summary(case, pairs)]
     notes = "\n".join(["Geometric means of the figures below.", *kernels])
     return f"{comparison(rows)}\n\n{notes}\n\n{_details(by_case)}"

@@ -41,7 +41,7 @@ def _lengths() -> dict[str, list[int]]:
     for path in corpus.ensure().values():
         compressible = []
         for page in corpus.split(path):
-            if page == page[:8] * (PAGE_SIZE // 8):
+            if corpus.is_same_filled(page):
                 continue
             length = lz4.LZ4_compress_default(page, output, PAGE_SIZE, WORTH_COMPRESSING)
             fast.append(length or PAGE_SIZE)

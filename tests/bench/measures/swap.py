@@ -10,13 +10,15 @@ from measures import Cases, Choice
 from report import MIB, Killed, Row, Target, comparison
 
 MACHINE = ["--mem", "256M", "--cpus", "1", "--icount"]
-CASES: Cases = {"6.1": ("lz4", "lzo"), "6.12": ("lz4", "zstd"), "7": ("lz4",)}
+CASES: Cases = {"6.1": ("auto", "lz4", "lzo"), "6.12": ("auto", "lz4", "zstd"),
+                "7": ("auto", "lz4")}
 AREA_MIB = 224
 TOUCHES = 40_000
 # Runs differ by 2 or 3%, which matters in the cases that lie near their target.
-RUNS = {("6.12", "lz4"): 3, ("7", "lz4"): 3}
+RUNS = {("6.12", "lz4"): 3, ("7", "lz4"): 3, ("6.12", "auto"): 3, ("7", "auto"): 3}
 
 INSTRUCTIONS = Target(1.05)
+INSTRUCTIONS_AUTO = Target(0.85)
 STORED = Target(1.25)
 REPORTED_ONLY = ("6.1",)
 
@@ -31,9 +33,10 @@ def _rows(kernel: str, codec: str, results: guest.Results) -> list[Row | Killed]
     killed = means(lambda run: run["killed"])
     if any(killed):
         return [Killed(case, *map(bool, killed))]
+    target = None if kernel in REPORTED_ONLY else INSTRUCTIONS
     return [
         Row(f"{case}: instructions", *means(lambda run: run.instructions / 1e6),
-            "{:,.0f} M", None if kernel in REPORTED_ONLY else INSTRUCTIONS),
+            "{:,.0f} M", INSTRUCTIONS_AUTO if codec == "auto" else target),
         Row(f"{case}: stored_bytes", *means(lambda run: run["watched"] / MIB),
             "{:.1f} MiB", STORED),
         Row(f"{case}: pages out and in", *means(lambda run: run["swap_outs"] + run["swap_ins"]),
