@@ -16,7 +16,7 @@ from report import Row, Target, comparison, table
 
 ROUNDS = 9
 RANDOM_PAGES = 4096
-PROGRAM = BUILD / "codecs"
+PROGRAM = BUILD / "native"
 SOURCES = ("auto", "look", "skim", "wk")
 # Those of an x86-64 kernel's flags that shape the code and suit a program too.
 KERNEL_FLAGS = ("-mno-sse", "-mno-mmx", "-mno-sse2", "-mno-avx", "-mno-80387", "-mno-red-zone",
@@ -28,7 +28,7 @@ GIVING_UP = Target(0.5)
 
 
 class Figures(NamedTuple):
-    """What codecs.c prints for a codec."""
+    """What native.c prints for a codec."""
 
     encode_ns: float
     decode_ns: float
@@ -52,7 +52,7 @@ def _build() -> None:
     output_of("make", "-s", "-C", UNIT, EMPTY_HEADERS)
     for name, path in objects.items():
         output_of(*compiler, *KERNEL_FLAGS, "-c", "-o", path, REPO / "compress" / f"{name}.c")
-    output_of(*compiler, "-pthread", "-no-pie", "-o", PROGRAM, BENCH / "measures" / "codecs.c",
+    output_of(*compiler, "-pthread", "-no-pie", "-o", PROGRAM, BENCH / "measures" / "native.c",
               UNIT / "shim.c", UNIT / "unit.c", *objects.values(), "-llz4")
 
 
