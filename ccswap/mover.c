@@ -12,11 +12,12 @@
 
 /*
  * Neighbours may be so alike that a whole group shrinks to this part of them. While
- * small groups are asked for, one step in so many looks for that; and so does the next
- * step after large pages have gained nothing apart.
+ * small groups are asked for, one step in so many looks for that. A step in which
+ * large pages gained nothing apart counts for several.
  */
 #define AKIN_PART	3
 #define AKIN_LOOK	128
+#define AKIN_SOONER	16U
 
 /* The pages of one group in the making. */
 struct draft {
@@ -257,6 +258,16 @@ static int commit(struct ccs_mover *mover, struct draft *draft, size_t len)
 	return err;
 }
 
+static void plan_look(struct ccs_mover *mover, const struct draft *draft, size_t len, bool was_look)
+{
+	bool gained_nothing = !len && !draft->raw && draft->worth > draft->count * PAGE_SIZE / 2;
+
+	if (was_look)
+		mover->until_look = len && len < draft->worth / AKIN_PART ? 0 : AKIN_LOOK;
+	else
+		mover->until_look -= min(mover->until_look, gained_nothing ? AKIN_SOONER : 1U);
+}
+
 int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 {
 	bool is_look = pages < mover->recipe.pages && !mover->until_look;
@@ -274,12 +285,7 @@ int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 	len = draft.raw && mover->name == CCS_BY_URGENT ? encode_raw(mover, &draft) :
 							  encode(mover, &draft);
 	ccs_hold(CCS_HOLD_ENCODED);
-	if (is_look)
-		mover->until_look = len && len < draft.worth / AKIN_PART ? 0 : AKIN_LOOK;
-	else if (!len && draft.worth > draft.count * PAGE_SIZE / 2)
-		mover->until_look = 0;
-	else if (mover->until_look)
-		mover->until_look--;
+	plan_look(mover, &draft, len, is_look);
 	if (!commit(mover, &draft, len))
 		return draft.count;
 	mover->lap.hand = window;

@@ -24,6 +24,7 @@ void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 	if (list_empty(&park->writes))
 		mod_delayed_work(dev->room.wq, &park->retry, 0);
 	list_add_tail(&io->link, &park->writes);
+	WRITE_ONCE(park->swapouts, park->swapouts + ccs_io_is_swapout(io));
 	spin_unlock(&park->lock);
 }
 
@@ -127,6 +128,7 @@ static void retry(struct work_struct *work)
 			explain(dev, err);
 		spin_lock(&park->lock);
 		list_del(&io->link);
+		WRITE_ONCE(park->swapouts, park->swapouts - ccs_io_is_swapout(io));
 		spin_unlock(&park->lock);
 		ccs_io_end(dev, io, err);
 		cond_resched();

@@ -12,14 +12,16 @@ struct ccs_io;
  * struct ccs_park - writes that wait for room
  * @retry: makes room for them, and completes them.
  * @hopeless_until: before then, in jiffies, none waits for reclaim.
- * @lock: for @writes.
+ * @lock: for the rest.
  * @writes: oldest first.
+ * @swapouts: how many of them will free memory when they end.
  */
 struct ccs_park {
 	struct delayed_work retry;
 	u64 hopeless_until;
 	spinlock_t lock; /* innermost */
 	struct list_head writes;
+	unsigned int swapouts;
 };
 
 void ccs_park_init(struct ccs_park *park);
@@ -31,9 +33,9 @@ void ccs_park(struct ccs_device *dev, struct ccs_io *io);
 void ccs_park_retry(struct ccs_device *dev);
 
 /* At a glance, without the lock. */
-static inline bool ccs_park_is_empty(struct ccs_park *park)
+static inline bool ccs_park_has_swapouts(struct ccs_park *park)
 {
-	return list_empty(&park->writes);
+	return READ_ONCE(park->swapouts);
 }
 
 #endif

@@ -248,7 +248,7 @@ static bool shrinks_to_disk(struct ccs_device *dev)
 		ccs_squeeze_step(dev, true);
 		return true;
 	}
-	if (ccs_park_is_empty(&dev->park))
+	if (!ccs_park_has_swapouts(&dev->park))
 		return false;
 	/* The disk has caught up, and the writes that it held back are about to end. */
 	schedule_timeout_uninterruptible(1);

@@ -30,6 +30,7 @@ int ccs_batch_open(struct ccs_batch *batch, u32 room)
 	batch->room = room;
 	batch->filled = 0;
 	batch->count = 0;
+	batch->is_full = false;
 	return 0;
 }
 
@@ -65,7 +66,8 @@ static bool copy_out(struct ccs_batch *batch, struct ccs_leaf *leaf, u32 slot, u
 	struct ccs_pool *pool = batch->backing->dev->pool;
 	size_t len = ccs_pool_read(pool, entry.place, NULL, 0);
 
-	if (batch->filled + sizeof(*record) + len > batch->room)
+	if (batch->count == CCS_BATCH_RECORDS ||
+	    batch->filled + sizeof(*record) + len > batch->room)
 		return false;
 	*record = (struct ccs_record){
 		.slot = slot, .len = len, .state = entry.state, .codec = entry.codec
@@ -85,14 +87,14 @@ bool ccs_batch_take(struct ccs_batch *batch, u32 slot)
 	bool copied;
 	u64 members;
 
-	if (batch->count == CCS_BATCH_RECORDS)
-		return false;
 	leaf = ccs_table_lock(&dev->table, slot);
 	members = leaf ? unclaimed_members(leaf, slot) : 0;
 	copied = members && copy_out(batch, leaf, slot, members, record);
 	ccs_table_unlock(&dev->table, slot, leaf);
-	if (!copied)
+	if (!copied) {
+		batch->is_full = members;
 		return !members;
+	}
 
 	ccs_record_seal(record, batch->backing->key, &spot);
 	batch->taken[batch->count].members = members;

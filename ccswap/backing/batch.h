@@ -27,6 +27,7 @@ struct ccs_backing;
  * @room: how many bytes it may take.
  * @filled: how many it has.
  * @count: how many records those are.
+ * @is_full: a record has been turned away.
  * @in_flight: it has been submitted, and not yet finished.
  * @bytes: the segment's contents.
  * @time: when it was submitted, and then how long it took, in nanoseconds.
@@ -42,6 +43,7 @@ struct ccs_batch {
 	u32 room;
 	u32 filled;
 	u32 count;
+	bool is_full;
 	bool in_flight;
 	void *bytes;
 	u64 time;
@@ -74,5 +76,11 @@ long ccs_batch_finish(struct ccs_batch *batch);
 
 /* Fill an idle batch's @bytes from @segment, and wait for that. */
 int ccs_batch_read(struct ccs_batch *batch, u32 segment, u32 pages);
+
+/* Whether it went out mostly empty, for want of pages. */
+static inline bool ccs_batch_ran_dry(struct ccs_batch *batch)
+{
+	return !batch->is_full && batch->filled < CCS_SEGMENT_SIZE / 2;
+}
 
 #endif

@@ -40,13 +40,13 @@ bool ccs_cleaner_can(struct ccs_backing *backing)
 	       (until && time_is_before_jiffies(until));
 }
 
-void ccs_cleaner_note_write(struct ccs_backing *backing, u32 filled, long gained)
+void ccs_cleaner_note_write(struct ccs_batch *batch, long gained)
 {
-	struct ccs_cleaner *cleaner = &backing->cleaner;
+	struct ccs_cleaner *cleaner = &batch->backing->cleaner;
 
 	cleaner->gained += gained;
 	/* It gained little because little was asked, which says nothing against cleaning. */
-	if (filled < CCS_SEGMENT_SIZE / 2) {
+	if (ccs_batch_ran_dry(batch)) {
 		cleaner->cleaned = 0;
 		cleaner->gained = 0;
 	}

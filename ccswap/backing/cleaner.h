@@ -27,7 +27,7 @@ bool ccs_cleaner_is_due(struct ccs_backing *backing);
 bool ccs_cleaner_can(struct ccs_backing *backing);
 void ccs_cleaner_note_swapoff(struct ccs_backing *backing);
 
-void ccs_cleaner_note_write(struct ccs_backing *backing, u32 filled, long gained);
+void ccs_cleaner_note_write(struct ccs_batch *batch, long gained);
 
 /*
  * Before a write: free a segment or two if that is due, by way of an idle @batch.

@@ -154,7 +154,7 @@ static int finish_oldest(struct ccs_backing *backing)
 		ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_ERRORS, 1);
 		note_failure(backing);
 	} else {
-		ccs_cleaner_note_write(backing, batch->filled, gained);
+		ccs_cleaner_note_write(batch, gained);
 		ccs_squeeze_start(backing->dev);
 		/* The timer for the back-off would keep the worker from being started. */
 		if (test_and_clear_bit(FAILING, &wb->flags))
@@ -252,7 +252,7 @@ static int send_for_room(struct ccs_backing *backing, struct ccs_batch *batch)
 
 	/* Pages that are passing through go first. Some die before they can. */
 	if (!err || err == -ENODATA)
-		atomic_long_sub(err || batch->filled < CCS_SEGMENT_SIZE / 2 ? backlog :
+		atomic_long_sub(err || ccs_batch_ran_dry(batch) ? backlog :
 				clamp_t(s64, EVERYTHING - order.bytes, 0, backlog),
 				&dev->policy.backlog);
 	return err;
