@@ -32,7 +32,9 @@ static bool judge(struct ccs_device *dev, const struct ccs_swapin *swapin, struc
 		  bool dirty)
 {
 	struct ccs_area *area = ccs_policy_area(dev, folio, swapin->slot);
-	bool in_order = ccs_history_record(dev, swapin->slot, swapin->hit);
+	/* More RAM would not help a scan, however scattered its slots have become. */
+	u32 place = swapin->hit.raw ? data_race(folio->index) : swapin->slot;
+	bool in_order = ccs_history_record(dev, place, swapin->hit);
 
 	if (!swapin->hit.has_depth)
 		return true;

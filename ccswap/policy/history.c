@@ -64,7 +64,7 @@ static bool continues_run(struct ccs_runs *runs, u32 slot)
 	return false;
 }
 
-bool ccs_history_record(struct ccs_device *dev, u32 slot, struct ccs_hit hit)
+bool ccs_history_record(struct ccs_device *dev, u32 place, struct ccs_hit hit)
 {
 	struct ccs_history *history = &dev->policy.history;
 	bool in_order;
@@ -74,7 +74,7 @@ bool ccs_history_record(struct ccs_device *dev, u32 slot, struct ccs_hit hit)
 	if (!hit.has_depth)
 		return false;
 
-	in_order = continues_run(&get_cpu_ptr(history->events)->runs[hit.raw], slot);
+	in_order = continues_run(&get_cpu_ptr(history->events)->runs[hit.raw], place);
 	put_cpu_ptr(history->events);
 	if (hit.raw) {
 		if (!in_order)

@@ -113,8 +113,8 @@ bool ccs_history_refresh(struct ccs_device *dev);
 /* These take constant time, and do not sleep. */
 struct ccs_hit ccs_history_classify(struct ccs_device *dev, u32 slot, struct ccs_entry entry);
 
-/* The read was wanted. Returns whether it continues a run. */
-bool ccs_history_record(struct ccs_device *dev, u32 slot, struct ccs_hit hit);
+/* The read was wanted. Returns whether its @place, as a rule its slot, continues a run. */
+bool ccs_history_record(struct ccs_device *dev, u32 place, struct ccs_hit hit);
 
 static inline u32 ccs_history_count(struct ccs_history *history, enum ccs_event event)
 {
