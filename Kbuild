@@ -2,9 +2,11 @@
 
 obj-m := ccswap.o
 
-ccswap-y := $(addprefix ccswap/, main.o control.o device.o settings.o size.o \
-	sysfs.o queue.o io.o slot.o state.o table.o stream.o handback.o hibernate.o \
-	linger.o room.o park.o squeeze.o age.o dense.o mover.o group.o hold.o)
+ccswap-y := $(addprefix ccswap/, main.o control.o device.o lower.o settings.o size.o \
+	sysfs.o slot.o state.o table.o stream.o room.o squeeze.o age.o dense.o mover.o \
+	group.o hold.o)
+ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o io.o park.o linger.o handback.o \
+	hibernate.o)
 ccswap-y += $(addprefix ccswap/backing/, backing.o signature.o space.o record.o \
 	writeback.o gather.o batch.o cleaner.o recall.o fetch.o)
 ccswap-y += $(addprefix ccswap/policy/, policy.o history.o plan.o areas.o)

@@ -40,6 +40,6 @@ bench:
 clean:
 	rm -rf .build .probes
 	rm -f ccswapctl *.ko *.mod *.mod.c Module.symvers modules.order
-	rm -f $(foreach dir,. ccswap ccswap/backing ccswap/policy alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)
+	rm -f $(foreach dir,. ccswap ccswap/* alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)
 
 include tools/install.mk

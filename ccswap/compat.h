@@ -95,38 +95,38 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 	return disk;
 }
 
-/* A block device that is open for reading and writing, by no one else. */
+/* A block device that no one else may claim. */
 struct ccs_opened {
 	struct block_device *bdev;
 	void *handle;
+	bool writable;
 };
 
-static inline int ccs_open_exclusive(struct ccs_opened *opened, const char *path)
-{
-#if defined(HAVE_BDEV_FILE)
-	struct file *handle = bdev_file_open_by_path(path, BLK_OPEN_READ | BLK_OPEN_WRITE,
-						     opened, NULL);
-
-	opened->bdev = IS_ERR(handle) ? NULL : file_bdev(handle);
-#elif defined(HAVE_BDEV_HANDLE)
-	struct bdev_handle *handle = bdev_open_by_path(path, BLK_OPEN_READ | BLK_OPEN_WRITE,
-						       opened, NULL);
-
-	opened->bdev = IS_ERR(handle) ? NULL : handle->bdev;
-#elif defined(HAVE_BLKDEV_PUT_HOLDER)
-	struct block_device *handle = blkdev_get_by_path(path, BLK_OPEN_READ | BLK_OPEN_WRITE,
-							 opened, NULL);
-
-	opened->bdev = handle;
+#ifdef BLK_OPEN_READ
+#define ccs_open_mode(opened)	(BLK_OPEN_READ | ((opened)->writable ? BLK_OPEN_WRITE : 0))
 #else
-	struct block_device *handle = blkdev_get_by_path(path,
-							 FMODE_READ | FMODE_WRITE | FMODE_EXCL,
-							 opened);
-
-	opened->bdev = handle;
+#define ccs_open_mode(opened)	(FMODE_READ | FMODE_EXCL | ((opened)->writable ? FMODE_WRITE : 0))
 #endif
-	opened->handle = handle;
-	return PTR_ERR_OR_ZERO(handle);
+
+static inline int ccs_open_exclusive(struct ccs_opened *opened, const char *path, bool writable)
+{
+	opened->writable = writable;
+#if defined(HAVE_BDEV_FILE)
+	opened->handle = bdev_file_open_by_path(path, ccs_open_mode(opened), opened, NULL);
+	if (!IS_ERR(opened->handle))
+		opened->bdev = file_bdev(opened->handle);
+#elif defined(HAVE_BDEV_HANDLE)
+	opened->handle = bdev_open_by_path(path, ccs_open_mode(opened), opened, NULL);
+	if (!IS_ERR(opened->handle))
+		opened->bdev = ((struct bdev_handle *)opened->handle)->bdev;
+#elif defined(HAVE_BLKDEV_PUT_HOLDER)
+	opened->handle = blkdev_get_by_path(path, ccs_open_mode(opened), opened, NULL);
+	opened->bdev = opened->handle;
+#else
+	opened->handle = blkdev_get_by_path(path, ccs_open_mode(opened), opened);
+	opened->bdev = opened->handle;
+#endif
+	return PTR_ERR_OR_ZERO(opened->handle);
 }
 
 static inline void ccs_close_exclusive(struct ccs_opened *opened)
@@ -138,7 +138,7 @@ static inline void ccs_close_exclusive(struct ccs_opened *opened)
 #elif defined(HAVE_BLKDEV_PUT_HOLDER)
 	blkdev_put(opened->handle, opened);
 #else
-	blkdev_put(opened->handle, FMODE_READ | FMODE_WRITE | FMODE_EXCL);
+	blkdev_put(opened->handle, ccs_open_mode(opened));
 #endif
 }
 

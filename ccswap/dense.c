@@ -4,7 +4,6 @@
 #include <linux/kthread.h>
 #include <linux/sched/signal.h>
 
-#include "backing/backing.h"
 #include "device.h"
 #include "stream.h"
 
@@ -111,9 +110,9 @@ static bool start_urgent_lap(struct ccs_device *dev, unsigned int pages, bool la
 	struct ccs_dense *dense = &dev->dense;
 	struct ccs_mover *mover = dense->urgent;
 
-	/* With a backing, small groups are merged only on their way to it. */
+	/* While pages can leave, small groups are merged only on their way to the backing. */
 	if (loose < CCS_FEW_PAGES && pages * 2 > mover->recipe.pages &&
-	    !ccs_backing_is_willing(dev->backing) && hear(dense, URGENT_SMALL))
+	    !dev->mode->has_way_out(dev) && hear(dense, URGENT_SMALL))
 		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_OVERSIZED);
 	else if (last_resort && (hear(dense, URGENT_HOLEY) || loose))
 		ccs_mover_start_lap(mover, ccs_age_now(&dev->ages), CCS_REPACK_HOLEY);

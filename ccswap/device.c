@@ -1,39 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A device's life: making it, changing its settings, taking it apart. */
-#include <linux/module.h>
 #include <linux/slab.h>
 
 #include "backing/backing.h"
 #include "device.h"
-#include "handback.h"
-#include "queue.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"
 #include "sysfs.h"
 
-static int device_open(CCS_OPEN_ARGS)
+int ccs_device_open(CCS_OPEN_ARGS)
 {
 	struct ccs_device *dev = CCS_OPEN_DISK->private_data;
 
 	return READ_ONCE(dev->live) ? 0 : -ENXIO;
-}
-
-/* Comes under a spinlock, perhaps with interrupts off. */
-static void device_slot_freed(struct block_device *bdev, unsigned long slot)
-{
-	ccs_slots_free(bdev->bd_disk->private_data, slot, 1);
-}
-
-static const struct block_device_operations device_ops = {
-	.owner = THIS_MODULE,
-	.open = device_open,
-	.swap_slot_free_notify = device_slot_freed,
-};
-
-bool ccs_is_our_disk(struct gendisk *disk)
-{
-	return disk->fops == &device_ops;
 }
 
 /* Put @set in force, or fail and change nothing. */
@@ -85,13 +65,10 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 
 static void free_device(struct ccs_device *dev)
 {
-	ccs_backing_close(dev->backing);
 	ccs_dense_exit(&dev->dense);
-	ccs_linger_exit(&dev->linger);
 	ccs_policy_exit(&dev->policy);
 	ccs_ages_exit(&dev->ages);
 	ccs_pool_destroy(dev->pool);
-	free_percpu(dev->recent);
 	free_percpu(dev->stats);
 	mutex_destroy(&dev->settings_lock);
 	kvfree(dev);
@@ -103,15 +80,14 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set)
 
 	if (!dev)
 		return NULL;
+	dev->mode = set->mode;
 	mutex_init(&dev->settings_lock);
 	ccs_table_init(&dev->table);
 	ccs_dense_init(&dev->dense);
-	ccs_park_init(&dev->park);
 	dev->stats = alloc_percpu(struct ccs_stats);
-	dev->recent = alloc_percpu(struct ccs_recent);
 	dev->pool = ccs_pool_create(set->allocator, ccs_state_evict, dev);
-	if (!dev->stats || !dev->recent || !dev->pool || ccs_ages_init(&dev->ages) ||
-	    ccs_linger_init(&dev->linger) || ccs_policy_init(&dev->policy)) {
+	if (!dev->stats || !dev->pool || ccs_ages_init(&dev->ages) ||
+	    ccs_policy_init(&dev->policy)) {
 		free_device(dev);
 		return NULL;
 	}
@@ -126,16 +102,13 @@ static int publish(struct ccs_device *dev, int major, int id)
 	disk->major = major;
 	disk->first_minor = id;
 	disk->minors = 1;
-	/* The offset in swap_slot_free_notify() assumes no partitions. */
-	disk->flags |= GENHD_FL_NO_PART;
-	disk->fops = &device_ops;
 	disk->private_data = dev;
 	snprintf(disk->disk_name, sizeof(disk->disk_name), "ccswap%d", id);
 	set_capacity(disk, dev->settings.size >> SECTOR_SHIFT);
 	err = add_disk(disk);
 	if (err)
 		return err;
-	err = dev->backing ? bd_link_disk_holder(dev->backing->opened.bdev, disk) : 0;
+	err = dev->lower ? bd_link_disk_holder(dev->lower, disk) : 0;
 	if (err)
 		goto delete_disk;
 	err = ccs_sysfs_init(dev);
@@ -148,8 +121,8 @@ static int publish(struct ccs_device *dev, int major, int id)
 	return 0;
 
 unlink:
-	if (dev->backing)
-		bd_unlink_disk_holder(dev->backing->opened.bdev, disk);
+	if (dev->lower)
+		bd_unlink_disk_holder(dev->lower, disk);
 delete_disk:
 	del_gendisk(disk);
 	return err;
@@ -167,15 +140,10 @@ static int start(struct ccs_device *dev, int major, int id)
 	err = ccs_squeeze_init(dev, id);
 	if (err)
 		goto stop_dense;
-	err = ccs_queue_init(dev);
-	if (err)
-		goto exit_squeeze;
 	err = publish(dev, major, id);
 	if (!err)
 		return 0;
 
-	ccs_queue_exit(dev);
-exit_squeeze:
 	ccs_squeeze_exit(dev);
 stop_dense:
 	ccs_dense_stop(&dev->dense);
@@ -188,26 +156,19 @@ struct ccs_device *ccs_device_create(int major, int id, const struct ccs_setting
 {
 	struct ccs_device *dev = alloc_device(given);
 	struct ccs_settings set = *given;
-	int err = dev ? 0 : -ENOMEM;
+	int err = dev ? dev->mode->open(dev, &set, id) : -ENOMEM;
+	bool refused = err && err != -ENOMEM;
 
-	if (!err && *set.backing) {
-		err = ccs_backing_open(dev, set.backing, id);
-		if (err && err != -ENOMEM)
-			goto refused;
-	}
-	if (!err) {
-		ccs_settings_complete(&set, dev->backing ? dev->backing->bytes : 0);
-		if (ccs_settings_check(&set, CCS_SET_pool_min)) {
-			err = -EINVAL;
-			goto refused;
-		}
-		err = apply(dev, &set) ?: start(dev, major, id);
-	}
+	if (err)
+		goto fail;
+	err = apply(dev, &set) ?: start(dev, major, id);
 	if (!err)
 		return dev;
 
-	pr_err("cannot make ccswap%d: %pe\n", id, ERR_PTR(err));
-refused:
+	dev->mode->close(dev);
+fail:
+	if (!refused)
+		pr_err("cannot make ccswap%d: %pe\n", id, ERR_PTR(err));
 	if (dev)
 		free_device(dev);
 	return ERR_PTR(err);
@@ -232,12 +193,10 @@ void ccs_device_destroy(struct ccs_device *dev)
 
 	WRITE_ONCE(dev->live, false);
 	ccs_sysfs_exit(dev);
-	if (dev->backing)
-		bd_unlink_disk_holder(dev->backing->opened.bdev, dev->disk);
+	if (dev->lower)
+		bd_unlink_disk_holder(dev->lower, dev->disk);
 	del_gendisk(dev->disk);
-	ccs_park_exit(&dev->park);
-	ccs_linger_stop(&dev->linger);
-	ccs_backing_stop(dev->backing);
+	dev->mode->stop(dev);
 	ccs_squeeze_exit(dev);
 	ccs_dense_stop(&dev->dense);
 
@@ -246,7 +205,7 @@ void ccs_device_destroy(struct ccs_device *dev)
 		cond_resched();
 	}
 	ccs_room_exit(dev);
-	ccs_queue_exit(dev);
+	dev->mode->close(dev);
 	xa_destroy(&dev->table.leaves);
 	free_device(dev);
 }

@@ -7,18 +7,21 @@
 #include "age.h"
 #include "compat.h"
 #include "dense.h"
-#include "linger.h"
-#include "park.h"
+#include "mode.h"
 #include "policy/policy.h"
 #include "room.h"
 #include "settings.h"
 #include "squeeze.h"
 #include "stats.h"
+#include "swap/linger.h"
+#include "swap/park.h"
 #include "table.h"
 
 /**
  * struct ccs_device - one /dev/ccswapN
  * @disk: its face to the block layer.
+ * @mode: settings.mode.
+ * @lower: the device under it, or NULL.
  * @pool: where its pages are.
  * @backing: where the coldest go, or NULL.
  * @stats: its counters.
@@ -43,6 +46,8 @@
  */
 struct ccs_device {
 	struct gendisk *disk;
+	const struct ccs_mode *mode;
+	struct block_device *lower;
 	struct ccs_pool *pool;
 	struct ccs_backing *backing;
 	struct ccs_stats __percpu *stats;
@@ -71,7 +76,8 @@ bool ccs_device_retire(struct ccs_device *dev);
 void ccs_device_destroy(struct ccs_device *dev);
 int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text);
 
-bool ccs_is_our_disk(struct gendisk *disk);
+/* For each mode's block_device_operations. */
+int ccs_device_open(CCS_OPEN_ARGS);
 
 /* All the RAM that is held for the device's contents. */
 static inline u64 ccs_mem_used(struct ccs_device *dev)

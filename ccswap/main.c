@@ -6,11 +6,11 @@
 #include <linux/slab.h>
 
 #include "control.h"
-#include "hibernate.h"
 #include "hold.h"
 #include "settings.h"
 #include "size.h"
 #include "stream.h"
+#include "swap/hibernate.h"
 
 static char *params[CCS_NR_SETTINGS];
 

@@ -63,6 +63,13 @@ static int compact_down_to(struct ccs_device *dev, u64 slack)
 	return 0;
 }
 
+bool ccs_room_compact_above(struct ccs_device *dev, u32 parts)
+{
+	u64 allowed = max_t(u64, div_u64(ccs_pool_held(dev->pool), parts), PAGE_SIZE);
+
+	return ccs_pool_slack(dev->pool) > allowed && ccs_pool_compact(dev->pool) > 0;
+}
+
 int ccs_room_compact(struct ccs_device *dev)
 {
 	return compact_down_to(dev, 0);

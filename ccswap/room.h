@@ -36,6 +36,9 @@ void ccs_room_freed(struct ccs_device *dev);
 /* Between the steps of a mover at leisure. Sleeps. */
 void ccs_room_yield(struct ccs_device *dev);
 
+/* One step, if slack is more than one in so many @parts. Sleeps, but not for memory. */
+bool ccs_room_compact_above(struct ccs_device *dev, u32 parts);
+
 /* The "compact" action. Returns 0, -EINTR or -ENOMEM. */
 int ccs_room_compact(struct ccs_device *dev);
 

@@ -313,6 +313,7 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 	*set = (struct ccs_settings){
 		.pool_min = CCS_NO_LIMIT,
 		.write_budget = CCS_NO_LIMIT,
+		.mode = &ccs_swap_mode,
 		.allocator = ccs_allocators[0],
 		.codec = ccs_codec_best(),
 		.codec_is_auto = true,
@@ -324,7 +325,9 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 	for (id = 0; id < CCS_NR_SETTINGS && !err; id++)
 		if (texts[id])
 			err = ccs_setting_parse(set, id, texts[id]);
-	return err;
+	if (!set->pool_max)
+		set->pool_max = *set->backing ? ccs_ram_bytes() / 4 * 3 : CCS_NO_LIMIT;
+	return err ?: ccs_settings_check(set, CCS_SET_pool_min);
 }
 
 int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed)
@@ -339,14 +342,6 @@ int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed)
 		return ccs_refuse("pool_max", value, "the least is pool_min (%llu bytes)",
 				  set->pool_min);
 	return ccs_refuse("pool_min", value, "the most is pool_max (%llu bytes)", set->pool_max);
-}
-
-void ccs_settings_complete(struct ccs_settings *set, u64 backing_bytes)
-{
-	if (!set->size)
-		set->size = min(ccs_ram_bytes() + backing_bytes, CCS_SIZE_MAX);
-	if (!set->pool_max)
-		set->pool_max = backing_bytes ? ccs_ram_bytes() / 4 * 3 : CCS_NO_LIMIT;
 }
 
 ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id, char *buf)

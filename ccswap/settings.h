@@ -7,6 +7,7 @@
 
 #include "alloc/pool.h"
 #include "compress/codec.h"
+#include "mode.h"
 
 /* Slot numbers have 31 bits, whatever the page size. */
 #define CCS_SIZE_MAX	(8ULL << 40)
@@ -15,10 +16,11 @@
 
 /* A device's settings. The manual's page on them says what each means. */
 struct ccs_settings {
-	u64 size;			/* these two are 0 until they have their default */
+	u64 size;			/* 0 until the mode has given it its default */
 	u64 pool_max;
 	u64 pool_min;			/* CCS_NO_LIMIT if it was not given */
 	u64 write_budget;
+	const struct ccs_mode *mode;
 	const struct ccs_allocator *allocator;
 	enum ccs_codec_id codec;
 	bool codec_is_auto;
@@ -62,9 +64,6 @@ __printf(3, 4) int ccs_refuse(const char *name, const char *value,
 
 /* Whether they agree with each other. The setting @blamed is named first if not. */
 int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed);
-
-/* Fill in the defaults that depend on the backing. */
-void ccs_settings_complete(struct ccs_settings *set, u64 backing_bytes);
 
 ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id,
 			 char *buf);

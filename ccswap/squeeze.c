@@ -4,7 +4,6 @@
 #include <linux/oom.h>
 #include <linux/sizes.h>
 
-#include "backing/backing.h"
 #include "device.h"
 
 /*
@@ -36,15 +35,12 @@
 /* Steps in one call of the shrinker. */
 #define SHRINK_STEPS	16
 
-/* Giving back so many pages, within so many steps, puts off a kill. */
-#define OOM_PAGES	32
-#define OOM_STEPS	1024
+/* The most steps that anyone waits for. */
+#define MOST_STEPS	1024
 
-/* The RAM that programs and files have, or could have. */
-unsigned long ccs_pages_left(void)
+unsigned long ccs_free_and_file_pages(void)
 {
 	return global_zone_page_state(NR_FREE_PAGES) +
-	       global_node_page_state(NR_ACTIVE_ANON) + global_node_page_state(NR_INACTIVE_ANON) +
 	       global_node_page_state(NR_ACTIVE_FILE) + global_node_page_state(NR_INACTIVE_FILE);
 }
 
@@ -60,7 +56,7 @@ static unsigned long floor_of(unsigned long shared)
 
 unsigned long ccs_squeeze_ceiling(struct ccs_device *dev)
 {
-	unsigned long left = ccs_pages_left(), limit = READ_ONCE(dev->limit);
+	unsigned long left = dev->mode->pages_left(), limit = READ_ONCE(dev->limit);
 	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), 0));
 	unsigned long reach = pages_after(ccs_mem_used(dev), 0) + left;
 
@@ -69,8 +65,9 @@ unsigned long ccs_squeeze_ceiling(struct ccs_device *dev)
 
 static enum ccs_need need_by_limits(struct ccs_device *dev, unsigned long used, u64 leaving)
 {
-	unsigned long left = ccs_pages_left() + PFN_DOWN(leaving), limit = READ_ONCE(dev->limit);
+	unsigned long left = dev->mode->pages_left() + PFN_DOWN(leaving);
 	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), leaving));
+	unsigned long limit = READ_ONCE(dev->limit);
 
 	if (used >= limit)
 		return CCS_FULL;
@@ -128,32 +125,33 @@ static unsigned int group_to_make(struct ccs_device *dev)
 	return READ_ONCE(course->group);
 }
 
-static bool compact_above(struct ccs_device *dev, u64 slack)
-{
-	return ccs_pool_slack(dev->pool) > max_t(u64, slack, PAGE_SIZE) &&
-	       ccs_pool_compact(dev->pool) > 0;
-}
-
 bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort)
 {
-	u64 held = ccs_pool_held(dev->pool);
-
-	if (compact_above(dev, last_resort ? held / FULL_SLACK : held / LOOSE_SLACK) ||
+	if (ccs_room_compact_above(dev, last_resort ? FULL_SLACK : LOOSE_SLACK) ||
 	    ccs_dense_hurry(dev, last_resort ? CCS_GROUP_MAX : group_to_make(dev), false))
 		return true;
-	return last_resort &&
-	       (ccs_dense_hurry(dev, CCS_GROUP_MAX, true) || compact_above(dev, held / LAST_SLACK));
+	return last_resort && (ccs_dense_hurry(dev, CCS_GROUP_MAX, true) ||
+			       ccs_room_compact_above(dev, LAST_SLACK));
+}
+
+bool ccs_squeeze_by(struct ccs_device *dev, unsigned long pages, bool (*step)(struct ccs_device *))
+{
+	u64 before = ccs_mem_used(dev);
+	int steps;
+
+	for (steps = 0; steps < MOST_STEPS && step(dev); steps++) {
+		if (ccs_mem_used(dev) + ((u64)pages << PAGE_SHIFT) <= before)
+			return true;
+		cond_resched();
+	}
+	return false;
 }
 
 static bool step_if_needed(struct ccs_device *dev)
 {
 	enum ccs_need need = ccs_need(dev);
 
-	if (need == CCS_PLENTY || !READ_ONCE(dev->live))
-		return false;
-	if (need >= CCS_OVER && dev->backing && !ccs_squeeze_comes_first(dev))
-		ccs_writeback_start(dev->backing);
-	return ccs_squeeze_step(dev, need == CCS_FULL && !ccs_backing_is_sound(dev->backing));
+	return need != CCS_PLENTY && READ_ONCE(dev->live) && dev->mode->relieve(dev, need);
 }
 
 static void squeeze(struct work_struct *work)
@@ -205,54 +203,26 @@ static unsigned long shrinker_count(struct shrinker *shrinker, struct shrink_con
 {
 	struct ccs_device *dev = ccs_shrinker_data(shrinker);
 
-	return ccs_pool_held(dev->pool) ? 2 * SHRINK_STEPS : 0;
+	return ccs_mem_used(dev) ? 2 * SHRINK_STEPS : 0;
 }
 
 static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_control *sc)
 {
 	struct ccs_device *dev = ccs_shrinker_data(shrinker);
 	unsigned long steps = 0;
-	s64 before = ccs_pool_held(dev->pool);
+	s64 before = ccs_mem_used(dev);
 
 	/* It may be starved of CPU, and must not hold what others wait for. */
 	if (current == dev->dense.thread)
 		return SHRINK_STOP;
 	ccs_squeeze_note_pressure(dev);
+	if (dev->mode->reclaiming)
+		dev->mode->reclaiming(dev);
 	while (steps < sc->nr_to_scan && step_if_needed(dev))
 		steps++;
 	if (!steps)
 		return SHRINK_STOP;
-	return max_t(s64, before - ccs_pool_held(dev->pool), 0) >> PAGE_SHIFT;
-}
-
-static bool shrinks_in_ram(struct ccs_device *dev)
-{
-	u64 before = ccs_pool_held(dev->pool);
-	int steps;
-
-	for (steps = 0; steps < OOM_STEPS && ccs_squeeze_step(dev, true); steps++) {
-		if (ccs_pool_held(dev->pool) + OOM_PAGES * PAGE_SIZE <= before)
-			return true;
-		cond_resched();
-	}
-	return false;
-}
-
-static bool shrinks_to_disk(struct ccs_device *dev)
-{
-	if (!ccs_backing_is_sound(dev->backing))
-		return false;
-	if (ccs_writeback_has_work(dev->backing)) {
-		if (!ccs_writeback_push(dev->backing))
-			return false;
-		ccs_squeeze_step(dev, true);
-		return true;
-	}
-	if (!ccs_park_has_swapouts(&dev->park))
-		return false;
-	/* The disk has caught up, and the writes that it held back are about to end. */
-	schedule_timeout_uninterruptible(1);
-	return true;
+	return max_t(s64, before - ccs_mem_used(dev), 0) >> PAGE_SHIFT;
 }
 
 /*
@@ -263,12 +233,9 @@ static int before_oom(struct notifier_block *block, unsigned long unused, void *
 {
 	struct ccs_device *dev = container_of(block, struct ccs_device, squeeze.oom);
 
-	/* Such a caller may be what the write is waiting for. */
-	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS) || !READ_ONCE(dev->live))
+	if (!READ_ONCE(dev->live) || !dev->mode->rescue(dev))
 		return NOTIFY_DONE;
-	if (!shrinks_to_disk(dev) && !shrinks_in_ram(dev))
-		return NOTIFY_DONE;
-	*(unsigned long *)freed += OOM_PAGES;
+	*(unsigned long *)freed += CCS_RESCUE_PAGES;
 	return NOTIFY_OK;
 }
 

@@ -3,7 +3,6 @@
 #include <linux/kobject.h>
 #include <linux/slab.h>
 
-#include "backing/backing.h"
 #include "device.h"
 #include "sysfs.h"
 
@@ -78,11 +77,11 @@ static int write_back(struct ccs_device *dev, const char *amount)
 {
 	u64 bytes = U64_MAX;
 
-	if (!dev->backing)
+	if (!dev->lower)
 		return ccs_refuse("writeback", amount, "the device was made without a backing");
 	if (strcasecmp(amount, "all") && ccs_parse_bytes("writeback", amount, "all, or ", &bytes))
 		return -EINVAL;
-	return ccs_writeback_now(dev->backing, bytes);
+	return dev->mode->evict(dev, bytes);
 }
 
 static ssize_t writeback_store(struct kobject *kobj, struct kobj_attribute *attr,

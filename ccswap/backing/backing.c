@@ -5,44 +5,16 @@
 
 #include "backing.h"
 #include "ccswap/device.h"
+#include "ccswap/lower.h"
 #include "signature.h"
 
 #define LEAST_SEGMENTS	16
 #define LEAST_BYTES	((u64)LEAST_SEGMENTS * CCS_SEGMENT_SIZE)
 
-static int refuse_open(const char *path, int err)
-{
-	const char *why = "it cannot be opened";
-
-	if (err == -ENOENT || err == -ENXIO || err == -ENODEV)
-		why = "there is no such device";
-	else if (err == -ENOTBLK)
-		why = "it is not a block device; put a file behind a loop device";
-	else if (err == -EBUSY)
-		why = "it is in use; swapoff or unmount it, and its partitions, first";
-	else if (err == -EROFS || err == -EACCES)
-		why = "it is read-only, or may not be opened for writing";
-	ccs_refuse("backing", path, "%s (%pe)", why, ERR_PTR(err));
-	return err;
-}
-
 static int refuse_tiny(const char *path)
 {
 	return ccs_refuse("backing", path, "it is too small; the least is %lluM",
 			  LEAST_BYTES / SZ_1M);
-}
-
-static int check_device(struct block_device *bdev, const char *path)
-{
-	if (ccs_is_our_disk(bdev->bd_disk))
-		return ccs_refuse("backing", path, "it is a ccswap device; name a disk");
-	if (bdev_read_only(bdev))
-		return ccs_refuse("backing", path, "it is read-only; name a writable partition");
-	if (bdev_is_zoned(bdev))
-		return ccs_refuse("backing", path, "it is zoned; name an ordinary partition");
-	if (bdev_logical_block_size(bdev) > PAGE_SIZE)
-		return ccs_refuse("backing", path, "its sectors are larger than a page");
-	return bdev_nr_bytes(bdev) < LEAST_BYTES ? refuse_tiny(path) : 0;
 }
 
 static int map_space(struct ccs_backing *backing, const char *path, union swap_header *header)
@@ -75,8 +47,10 @@ static int accept(struct ccs_backing *backing, const char *path)
 
 	if (!header)
 		return -ENOMEM;
-	err = check_device(bdev, path) ?: ccs_signature_check(bdev, path, header) ?:
-	      map_space(backing, path, header);
+	if (bdev_nr_bytes(bdev) < LEAST_BYTES)
+		err = refuse_tiny(path);
+	else
+		err = ccs_signature_check(bdev, path, header) ?: map_space(backing, path, header);
 	kfree(header);
 	return err;
 }
@@ -88,10 +62,10 @@ int ccs_backing_open(struct ccs_device *dev, const char *path, int id)
 
 	if (!backing)
 		return -ENOMEM;
-	err = ccs_open_exclusive(&backing->opened, path);
+	err = ccs_lower_open(&backing->opened, path, false);
 	if (err) {
 		kvfree(backing);
-		return refuse_open(path, err);
+		return err;
 	}
 	backing->dev = dev;
 	backing->key = get_random_u64();

@@ -5,8 +5,8 @@
 #include "backing.h"
 #include "ccswap/device.h"
 #include "ccswap/hold.h"
-#include "ccswap/io.h"
 #include "ccswap/stream.h"
+#include "ccswap/swap/io.h"
 
 /* A fetch can be extended only while it is QUEUED. */
 enum { QUEUED, QUEUED_EXACT, IN_FLIGHT, ARRIVED, FAILED };

@@ -130,14 +130,13 @@ static u32 in_turn(struct ccs_history *history, enum ccs_event event)
 	return history->seen[event] - history->copies.seen[event];
 }
 
-static void judge_copies(struct ccs_history *history)
+static void judge_copies(struct ccs_history *history, unsigned long left)
 {
 	struct ccs_copies *copies = &history->copies;
 	u32 *oldest = &copies->waiting[copies->turn];
 
 	/* Each page that is read, or new, pushes another out. */
-	if (max(in_turn(history, CCS_WANTED), in_turn(history, CCS_STAMPED)) <
-	    ccs_pages_left() / CCS_TURNS)
+	if (max(in_turn(history, CCS_WANTED), in_turn(history, CCS_STAMPED)) < left / CCS_TURNS)
 		return;
 	copies->judged += *oldest - copies->judged / CCS_TURNS;
 	copies->spoilt += in_turn(history, CCS_SPOILT) - copies->spoilt / CCS_TURNS;
@@ -171,7 +170,7 @@ bool ccs_history_refresh(struct ccs_device *dev)
 
 	lockdep_assert_held(&dev->policy.lock);
 	collect(&dev->policy.history);
-	judge_copies(&dev->policy.history);
+	judge_copies(&dev->policy.history, dev->mode->pages_left());
 	count_epochs(dev);
 	return decayed;
 }

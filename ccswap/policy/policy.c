@@ -75,14 +75,14 @@ static void view_device(struct ccs_view *view, struct ccs_device *dev)
 	u64 limit = min(READ_ONCE(dev->limit), totalram_pages());
 
 	view->pool = ccs_mem_used(dev) >> PAGE_SHIFT;
-	view->left = ccs_pages_left();
+	view->left = dev->mode->pages_left();
 	if (policy->plan.keep)
 		view->stored -= min(view->stored, view->left * (CCS_ONE - view->dirty) / CCS_ONE);
 	view->least = min_t(u64, policy->least, limit);
 	view->most = max_t(u64, ccs_squeeze_ceiling(dev), view->least);
 	view->group_max = READ_ONCE(dev->dense.recipe.pages);
 	view->may_dense_in = policy->may_dense_in;
-	view->has_disk = ccs_backing_is_willing(dev->backing);
+	view->has_disk = dev->mode->has_way_out(dev);
 }
 
 static void steer(struct ccs_device *dev)

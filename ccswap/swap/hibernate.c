@@ -6,7 +6,7 @@
  */
 #include <linux/suspend.h>
 
-#include "device.h"
+#include "ccswap/device.h"
 #include "hibernate.h"
 
 static bool hibernating;

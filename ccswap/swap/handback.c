@@ -17,9 +17,9 @@
 #include <linux/swap.h>
 #include <linux/swapops.h>
 
-#include "device.h"
+#include "ccswap/device.h"
+#include "ccswap/slot.h"
 #include "handback.h"
-#include "slot.h"
 
 static bool is_cache_for(struct folio *folio, swp_entry_t entry)
 {

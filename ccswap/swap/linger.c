@@ -11,7 +11,7 @@
  *
  * The multi-generation LRU takes a second look at such folios by itself.
  */
-#include "device.h"
+#include "ccswap/device.h"
 
 /* If nothing moves for this long, reclaim may be waiting for one of these bios. */
 #define LONGEST	msecs_to_jiffies(8)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What becomes of a write that finds no room. */
-#include "backing/backing.h"
-#include "device.h"
+#include "ccswap/backing/backing.h"
+#include "ccswap/device.h"
 #include "io.h"
 
 /* When RAM is critically short, a write first waits for this much room-making. */

@@ -9,11 +9,11 @@
  */
 #include <linux/sizes.h>
 
-#include "device.h"
+#include "ccswap/device.h"
+#include "ccswap/slot.h"
 #include "hibernate.h"
 #include "io.h"
 #include "queue.h"
-#include "slot.h"
 
 /* Two plugs' worth. When writes have to wait, their submitters soon do too. */
 #define QUEUE_DEPTH	64

@@ -2,7 +2,7 @@
 #ifndef CCS_HANDBACK_H
 #define CCS_HANDBACK_H
 
-#include "policy/history.h"
+#include "ccswap/policy/history.h"
 
 /* Long enough for a fault to map its page, however far the kernel read ahead. */
 #define CCS_RECENT	64

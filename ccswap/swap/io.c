@@ -3,12 +3,12 @@
 #include <linux/highmem.h>
 #include <linux/oom.h>
 
-#include "backing/backing.h"
-#include "device.h"
+#include "ccswap/backing/backing.h"
+#include "ccswap/device.h"
+#include "ccswap/slot.h"
+#include "ccswap/stream.h"
 #include "handback.h"
 #include "io.h"
-#include "slot.h"
-#include "stream.h"
 
 /* Direct I/O may split a page over several segments. */
 static void copy_pieces(struct ccs_io *io, void *page, bool to_bio)

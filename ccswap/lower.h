@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_LOWER_H
+#define CCS_LOWER_H
+
+#include "compat.h"
+
+/*
+ * Open the device that the setting "backing" names, until ccs_close_exclusive().
+ * A refusal has logged one line that says why.
+ */
+int ccs_lower_open(struct ccs_opened *opened, const char *path, bool may_be_read_only);
+
+#endif

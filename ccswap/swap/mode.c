@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A swap device holds the only copy of its pages, so their way out is the backing. */
+#include <linux/module.h>
+
+#include "ccswap/backing/backing.h"
+#include "ccswap/device.h"
+#include "ccswap/slot.h"
+#include "handback.h"
+#include "queue.h"
+
+/* Comes under a spinlock, perhaps with interrupts off. */
+static void slot_freed(struct block_device *bdev, unsigned long slot)
+{
+	ccs_slots_free(bdev->bd_disk->private_data, slot, 1);
+}
+
+static const struct block_device_operations swap_ops = {
+	.owner = THIS_MODULE,
+	.open = ccs_device_open,
+	.swap_slot_free_notify = slot_freed,
+};
+
+static void release(struct ccs_device *dev)
+{
+	ccs_backing_close(dev->backing);
+	ccs_linger_exit(&dev->linger);
+	free_percpu(dev->recent);
+}
+
+static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
+{
+	int err = *set->backing ? ccs_backing_open(dev, set->backing, id) : 0;
+
+	if (err)
+		return err;
+	ccs_park_init(&dev->park);
+	dev->recent = alloc_percpu(struct ccs_recent);
+	if (!dev->recent || ccs_linger_init(&dev->linger) || ccs_queue_init(dev)) {
+		release(dev);
+		return -ENOMEM;
+	}
+
+	dev->disk->fops = &swap_ops;
+	/* The offset in swap_slot_free_notify() assumes no partitions. */
+	dev->disk->flags |= GENHD_FL_NO_PART;
+	if (dev->backing)
+		dev->lower = dev->backing->opened.bdev;
+	if (!set->size)
+		set->size = min(ccs_ram_bytes() + (dev->backing ? dev->backing->bytes : 0),
+				CCS_SIZE_MAX);
+	return 0;
+}
+
+static void swap_stop(struct ccs_device *dev)
+{
+	ccs_park_exit(&dev->park);
+	ccs_linger_stop(&dev->linger);
+	ccs_backing_stop(dev->backing);
+}
+
+static void swap_close(struct ccs_device *dev)
+{
+	ccs_queue_exit(dev);
+	release(dev);
+}
+
+static unsigned long swap_pages_left(void)
+{
+	return ccs_free_and_file_pages() +
+	       global_node_page_state(NR_ACTIVE_ANON) + global_node_page_state(NR_INACTIVE_ANON);
+}
+
+static bool swap_has_way_out(struct ccs_device *dev)
+{
+	return ccs_backing_is_willing(dev->backing);
+}
+
+static bool swap_relieve(struct ccs_device *dev, enum ccs_need need)
+{
+	if (need >= CCS_OVER && dev->backing && !ccs_squeeze_comes_first(dev))
+		ccs_writeback_start(dev->backing);
+	return ccs_squeeze_step(dev, need == CCS_FULL && !ccs_backing_is_sound(dev->backing));
+}
+
+static bool shrinks_to_disk(struct ccs_device *dev)
+{
+	if (!ccs_backing_is_sound(dev->backing))
+		return false;
+	if (ccs_writeback_has_work(dev->backing)) {
+		if (!ccs_writeback_push(dev->backing))
+			return false;
+		ccs_squeeze_step(dev, true);
+		return true;
+	}
+	if (!ccs_park_has_swapouts(&dev->park))
+		return false;
+	/* The disk has caught up, and the writes that it held back are about to end. */
+	schedule_timeout_uninterruptible(1);
+	return true;
+}
+
+static bool last_resort(struct ccs_device *dev)
+{
+	return ccs_squeeze_step(dev, true);
+}
+
+static bool swap_rescue(struct ccs_device *dev)
+{
+	/* Such a caller may be what the write is waiting for. */
+	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS))
+		return false;
+	return shrinks_to_disk(dev) || ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort);
+}
+
+static int swap_evict(struct ccs_device *dev, u64 bytes)
+{
+	return ccs_writeback_now(dev->backing, bytes);
+}
+
+const struct ccs_mode ccs_swap_mode = {
+	.name = "swap",
+	.open = swap_open,
+	.stop = swap_stop,
+	.close = swap_close,
+	.pages_left = swap_pages_left,
+	.has_way_out = swap_has_way_out,
+	.relieve = swap_relieve,
+	.rescue = swap_rescue,
+	.evict = swap_evict,
+};
