@@ -7,6 +7,7 @@ ccswap-y := $(addprefix ccswap/, main.o control.o device.o lower.o settings.o si
 	group.o hold.o)
 ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o io.o park.o linger.o handback.o \
 	hibernate.o)
+ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o ghost.o admit.o drop.o)
 ccswap-y += $(addprefix ccswap/backing/, backing.o signature.o space.o record.o \
 	writeback.o gather.o batch.o cleaner.o recall.o fetch.o)
 ccswap-y += $(addprefix ccswap/policy/, policy.o history.o plan.o areas.o)

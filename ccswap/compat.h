@@ -95,6 +95,37 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 	return disk;
 }
 
+/* A disk for bios, with the limits of @lower, that is given every flush. NULL on failure. */
+static inline struct gendisk *ccs_alloc_stacked_disk(struct block_device *lower)
+{
+	struct queue_limits limits = {};
+	struct gendisk *disk;
+
+	blk_set_stacking_limits(&limits);
+	blk_stack_limits(&limits, &bdev_get_queue(lower)->limits, get_start_sect(lower));
+#ifdef BLK_FEAT_WRITE_CACHE
+	limits.features |= BLK_FEAT_WRITE_CACHE | BLK_FEAT_FUA;
+#endif
+#ifdef HAVE_ALLOC_DISK_LIMITS
+	disk = blk_alloc_disk(&limits, NUMA_NO_NODE);
+	if (IS_ERR(disk))
+		return NULL;
+#else
+	disk = blk_alloc_disk(NUMA_NO_NODE);
+	if (!disk)
+		return NULL;
+	disk->queue->limits = limits;
+#endif
+#ifndef BLK_FEAT_WRITE_CACHE
+	blk_queue_write_cache(disk->queue, true, true);
+	if (bdev_nonrot(lower))
+		blk_queue_flag_set(QUEUE_FLAG_NONROT, disk->queue);
+	if (bdev_stable_writes(lower))
+		blk_queue_flag_set(QUEUE_FLAG_STABLE_WRITES, disk->queue);
+#endif
+	return disk;
+}
+
 /* A block device that no one else may claim. */
 struct ccs_opened {
 	struct block_device *bdev;

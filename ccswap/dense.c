@@ -155,6 +155,20 @@ void ccs_dense_window(struct ccs_device *dev, u32 window, u32 cutoff, bool tight
 	mutex_unlock(&dense->lock);
 }
 
+void ccs_dense_split(struct ccs_device *dev, u32 slot, unsigned int pages)
+{
+	struct ccs_dense *dense = &dev->dense;
+
+	/* A later read will come back to it. */
+	if (!mutex_trylock(&dense->lock))
+		return;
+	if (dense->urgent) {
+		ccs_mover_split(dense->urgent, slot, pages);
+		ccs_dense_note_small(dev);
+	}
+	mutex_unlock(&dense->lock);
+}
+
 static struct ccs_recipe current_recipe(struct ccs_dense *dense)
 {
 	struct ccs_recipe recipe;
@@ -268,6 +282,9 @@ static long idle_round(struct ccs_device *dev)
 	mostly_dead = hear(dense, TIDY_MOSTLY_DEAD);
 	if (!ccs_dense_is_on(dense))
 		return MAX_SCHEDULE_TIMEOUT;
+	/* A busy cache's pages wait long between reads without being cold. The policy knows. */
+	if (dev->mode->inclusive && ccs_policy_course(&dev->policy))
+		return CCS_PRESSURE_TIME;
 	spin_lock(&dense->recipe_lock);
 	age = dense->cold_after;
 	spin_unlock(&dense->recipe_lock);

@@ -63,6 +63,9 @@ bool ccs_dense_hurry(struct ccs_device *dev, unsigned int pages, bool last_resor
  */
 void ccs_dense_window(struct ccs_device *dev, u32 window, u32 cutoff, bool tight);
 
+/* Remake @slot's group as groups of at most @pages. Likewise. */
+void ccs_dense_split(struct ccs_device *dev, u32 slot, unsigned int pages);
+
 /* These do not sleep, and may be called with a table lock held. */
 void ccs_dense_note_epoch(struct ccs_dense *dense);
 void ccs_dense_note_hole(struct ccs_dense *dense, bool mostly_dead);

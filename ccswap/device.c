@@ -4,6 +4,7 @@
 
 #include "backing/backing.h"
 #include "device.h"
+#include "lower.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"
@@ -86,8 +87,7 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set)
 	ccs_dense_init(&dev->dense);
 	dev->stats = alloc_percpu(struct ccs_stats);
 	dev->pool = ccs_pool_create(set->allocator, ccs_state_evict, dev);
-	if (!dev->stats || !dev->pool || ccs_ages_init(&dev->ages) ||
-	    ccs_policy_init(&dev->policy)) {
+	if (!dev->stats || !dev->pool || ccs_ages_init(&dev->ages) || ccs_policy_init(dev)) {
 		free_device(dev);
 		return NULL;
 	}
@@ -117,6 +117,9 @@ static int publish(struct ccs_device *dev, int major, int id)
 
 	/* udev may have come too soon to find it whole. */
 	WRITE_ONCE(dev->live, true);
+	/* And so did the search for partitions, which the next to open it repeats. */
+	if (dev->lower && ccs_lower_has_partitions(dev->lower))
+		set_bit(GD_NEED_PART_SCAN, &disk->state);
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 	return 0;
 

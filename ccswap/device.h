@@ -23,7 +23,8 @@
  * @mode: settings.mode.
  * @lower: the device under it, or NULL.
  * @pool: where its pages are.
- * @backing: where the coldest go, or NULL.
+ * @backing: where a swap device's coldest go, or NULL.
+ * @cache: the rest of a cache; NULL for a swap device.
  * @stats: its counters.
  * @recent: pages just swapped in; see handback.c.
  * @codec: settings.codec, for readers without the lock.
@@ -50,6 +51,7 @@ struct ccs_device {
 	struct block_device *lower;
 	struct ccs_pool *pool;
 	struct ccs_backing *backing;
+	struct ccs_cache *cache;
 	struct ccs_stats __percpu *stats;
 	struct ccs_recent __percpu *recent;
 	enum ccs_codec_id codec;

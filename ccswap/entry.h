@@ -25,6 +25,7 @@ enum ccs_state {
 	CCS_RAW,	/* @place is a handle to the page as it is */
 	CCS_DENSE,	/* @place is a handle to a group, compressed by @codec */
 	CCS_BACKING,	/* one of the last three is on the backing, at @granule */
+	CCS_GHOST,	/* a cache has seen the page, and does not have it */
 	CCS_NR_STATES
 };
 
@@ -49,7 +50,7 @@ enum ccs_claim {
  * @last: the position of the group's last page, alive or not.
  * @kept: it has been swapped in, and this is a spare copy.
  * @codec: an enum ccs_codec_id.
- * @tried: recompressing the page gained nothing.
+ * @tried: recompressing the page gained nothing; for a ghost, compressing it.
  * @place: where it is.
  * @common: the first six.
  * @units: on the backing, its record's length; see backing/record.h.
@@ -87,6 +88,11 @@ static inline bool ccs_has_handle(struct ccs_entry entry)
 static inline bool ccs_is_pooled(struct ccs_entry entry)
 {
 	return entry.state >= CCS_FAST && entry.state <= CCS_DENSE;
+}
+
+static inline bool ccs_is_on_disk(struct ccs_entry entry)
+{
+	return entry.state >= CCS_BACKING;
 }
 
 static inline bool ccs_has_age(struct ccs_entry entry)

@@ -22,6 +22,7 @@ static const char *const names[] = {
 	[CCS_HOLD_WRITTEN] = "written",
 	[CCS_HOLD_RECALLING] = "recalling",
 	[CCS_HOLD_FETCHING] = "fetching",
+	[CCS_HOLD_FILLED] = "filled",
 };
 
 static DECLARE_WAIT_QUEUE_HEAD(released);

@@ -13,6 +13,7 @@ enum ccs_hold_point {
 	CCS_HOLD_WRITTEN,	/* a batch is on the disk, and its pages still in the pool */
 	CCS_HOLD_RECALLING,	/* a segment has been read, and not yet put in the pool */
 	CCS_HOLD_FETCHING,	/* a read knows its place, and has not gone to the disk */
+	CCS_HOLD_FILLED,	/* a cache has read pages, and not yet stored them */
 };
 
 extern enum ccs_hold_point ccs_hold_at;

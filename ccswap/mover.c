@@ -197,7 +197,7 @@ static size_t encode(struct ccs_mover *mover, struct draft *draft)
 	if (len && !draft->raw) {
 		if (current->nivcsw == preemptions)
 			ccs_cost_note_group(&tier->write, local_clock() - began, draft->count);
-		ccs_cost_note_size(&tier->size, len, draft->count);
+		ccs_cost_note_size(&tier->size, len, draft->count, CCS_DENSE_WINDOW);
 	}
 	return len < (draft->repack ? CCS_OBJECT_MAX : draft->worth) ? len : 0;
 }
@@ -298,14 +298,29 @@ void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack re
 	mover->lap = (struct ccs_lap){ .cutoff = cutoff, .repack = repack, .end = U32_MAX };
 }
 
+static void detour(struct ccs_mover *mover, struct ccs_lap other, unsigned int pages)
+{
+	swap(mover->lap, other);
+	while (ccs_mover_step(mover, pages) > 0)
+		cond_resched();
+	mover->lap = other;
+}
+
 void ccs_mover_detour(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_repack repack)
 {
-	struct ccs_lap lap = mover->lap;
+	detour(mover, (struct ccs_lap){ cutoff, repack, window, window + CCS_WINDOW },
+	       CCS_GROUP_MAX);
+}
 
-	mover->lap = (struct ccs_lap){ cutoff, repack, window, window + CCS_WINDOW };
-	while (ccs_mover_step(mover, CCS_GROUP_MAX) > 0)
-		cond_resched();
-	mover->lap = lap;
+void ccs_mover_split(struct ccs_mover *mover, u32 slot, unsigned int pages)
+{
+	struct ccs_lap lap = { .hand = round_down(slot, CCS_WINDOW) };
+	struct ccs_leaf *leaf = ccs_table_lock(&mover->dev->table, slot);
+
+	if (leaf && ccs_leaf_entry(leaf, slot)->last >= pages)
+		lap.chosen = ccs_sharers(leaf, slot);
+	ccs_table_unlock(&mover->dev->table, slot, leaf);
+	detour(mover, lap, pages);
 }
 
 struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,

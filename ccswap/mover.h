@@ -87,4 +87,7 @@ int ccs_mover_step(struct ccs_mover *mover, unsigned int pages);
 /* Deal with one window as far as memory allows, leaving the lap where it is. */
 void ccs_mover_detour(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_repack repack);
 
+/* Likewise, make @slot's group again in parts, if it has more than @pages. */
+void ccs_mover_split(struct ccs_mover *mover, u32 slot, unsigned int pages);
+
 #endif

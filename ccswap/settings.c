@@ -271,6 +271,19 @@ static ssize_t show_pool_max(const struct ccs_settings *set, char *buf)
 	return show_limit(set->pool_max, buf);
 }
 
+static int parse_mode(struct ccs_settings *set, const char *name, const char *text)
+{
+	set->mode = strcasecmp(text, ccs_cache_mode.name) ? &ccs_swap_mode : &ccs_cache_mode;
+	if (strcasecmp(text, set->mode->name))
+		return ccs_refuse(name, text, "choose from: swap cache");
+	return 0;
+}
+
+static ssize_t show_mode(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", set->mode->name);
+}
+
 #define SETTING(id, live, help)	{ #id, parse_##id, show_##id },
 #define NAME(id, live, help)	" " #id
 
@@ -305,6 +318,15 @@ int ccs_setting_parse(struct ccs_settings *set, enum ccs_setting id,
 	return err;
 }
 
+static int check_cache(const struct ccs_settings *set, const char *size)
+{
+	if (size)
+		return ccs_refuse("size", size, "a cache has its backing's size; leave it out");
+	if (!*set->backing)
+		return ccs_refuse("mode", "cache", "name the disk to cache, as in backing=/dev/sdb1");
+	return 0;
+}
+
 /* A new device's settings: @texts, and the default wherever one is NULL. */
 int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTINGS])
 {
@@ -325,6 +347,8 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 	for (id = 0; id < CCS_NR_SETTINGS && !err; id++)
 		if (texts[id])
 			err = ccs_setting_parse(set, id, texts[id]);
+	if (!err && set->mode == &ccs_cache_mode)
+		err = check_cache(set, texts[CCS_SET_size]);
 	if (!set->pool_max)
 		set->pool_max = *set->backing ? ccs_ram_bytes() / 4 * 3 : CCS_NO_LIMIT;
 	return err ?: ccs_settings_check(set, CCS_SET_pool_min);
@@ -335,6 +359,11 @@ int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed)
 	bool blame_max = blamed == CCS_SET_pool_max;
 	char value[24];
 
+	if (set->mode == &ccs_cache_mode && set->write_budget != CCS_NO_LIMIT) {
+		snprintf(value, sizeof(value), "%llu", set->write_budget);
+		return ccs_refuse("write_budget", value,
+				  "a cache passes every write on; leave it at none");
+	}
 	if (ccs_pool_min(set) <= set->pool_max)
 		return 0;
 	snprintf(value, sizeof(value), "%llu", blame_max ? set->pool_max : set->pool_min);

@@ -47,7 +47,8 @@ struct ccs_settings {
 	X(write_budget, true, "bytes a day that may go to the backing (none)")	\
 	X(policy, true, "adaptive (default), or fixed at pool_max")		\
 	X(pool_min, true, "the policy never aims lower (1%)")			\
-	X(pool_max, true, "the most RAM for the pool (none; with a backing, 75%)")
+	X(pool_max, true, "the most RAM for the pool (none; with a backing, 75%)")	\
+	X(mode, false, "swap (default), or cache: a read cache in front of the backing")
 
 #define CCS_SETTING_ID(name, live, help)	CCS_SET_##name,
 enum ccs_setting { CCS_SETTINGS(CCS_SETTING_ID) CCS_NR_SETTINGS };

@@ -85,8 +85,9 @@ static void encode_dense(struct ccs_device *dev, struct encoded *out, struct ccs
 }
 
 static void encode(struct ccs_device *dev, struct encoded *out, struct ccs_stream *stream,
-		   u32 slot, const void *page, struct ccs_area *area)
+		   u32 slot, const void *page, const struct ccs_write *how)
 {
+	struct ccs_area *area = how->area;
 	struct ccs_course *course = ccs_policy_course(&dev->policy);
 	bool dense = course && READ_ONCE(course->dense_in);
 	struct ccs_tier_costs *tier = dense ? &dev->policy.costs.dense : &dev->policy.costs.fast;
@@ -106,8 +107,8 @@ static void encode(struct ccs_device *dev, struct encoded *out, struct ccs_strea
 		ccs_area_note_codec(area, !raw);
 	if (began && !raw)
 		ccs_cost_note(&tier->write, local_clock() - began);
-	if (began && !(area && ccs_policy_shuns(dev, area)))
-		ccs_cost_note_size(&tier->size, out->len, 1);
+	if (began && !(raw && how->not_raw) && !(area && ccs_policy_shuns(dev, area)))
+		ccs_cost_note_size(&tier->size, out->len, 1, CCS_FAST_WINDOW);
 }
 
 static void overwrite(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
@@ -138,10 +139,15 @@ int ccs_slot_write(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 	if (!encode_same(&new, page)) {
 		if (how.full)
 			return -ENOSPC;
-		encode(dev, &new, stream, slot, page, how.area);
+		encode(dev, &new, stream, slot, page, &how);
+		if (how.not_raw && new.entry.state == CCS_RAW)
+			return -E2BIG;
 	}
 
 	leaf = ccs_table_lock(&dev->table, slot);
+	err = -ESTALE;
+	if (!ccs_ticket_holds(how.ticket))
+		goto unlock;
 	err = -ENOSPC;
 	if (how.full && (!leaf || new.len))
 		goto unlock;
@@ -222,6 +228,7 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 		entry = *ccs_leaf_entry(leaf, slot);
 	switch (entry.state) {
 	case CCS_EMPTY:
+	case CCS_GHOST:
 	case CCS_SAME:
 		word = entry.place;
 		memset64(page, word << 32 | word, PAGE_SIZE / sizeof(word));

@@ -40,10 +40,12 @@ static __always_inline void count(struct ccs_device *dev, struct ccs_leaf *leaf,
 		return;
 	leaf->used += sign;
 	ccs_stat_add(dev->stats, entry.state, sign);
-	if (entry.state == CCS_BACKING && !ccs_entry_is_raw_record(entry))
+	if (ccs_is_on_disk(entry) && !ccs_is_raw_on_disk(entry))
 		ccs_age_count(&dev->ages, CCS_BACKED, entry.epoch, sign);
 	if (!ccs_is_pooled(entry))
 		return;
+	if (leaf->pooled == (sign < 0))
+		ccs_stat_add(dev->stats, CCS_STAT_BUSY_LEAVES, sign);
 	leaf->pooled += sign;
 	ccs_age_count(&dev->ages, CCS_POOLED, entry.epoch, sign);
 	if (ccs_is_loose(entry)) {

@@ -10,6 +10,7 @@
 enum ccs_stat {
 	CCS_STAT_COMPRESSED = CCS_NR_STATES,
 	CCS_STAT_LOOSE,		/* pages */
+	CCS_STAT_BUSY_LEAVES,	/* those with a pooled page */
 	CCS_STAT_FREES,		/* of pages in the pool, so far */
 	CCS_STAT_CROWDED,	/* pages written so far to a pool that needed room */
 	CCS_STAT_FAILED_READS,

@@ -119,7 +119,7 @@ static u64 stored_pages(struct ccs_device *dev)
 	u64 pages = 0;
 	int state;
 
-	for (state = CCS_EMPTY + 1; state < CCS_NR_STATES; state++)
+	for (state = CCS_EMPTY + 1; state <= CCS_BACKING; state++)
 		pages += stat(dev, state);
 	return pages;
 }

@@ -26,6 +26,7 @@ struct ccs_leaf {
 	u16 used;		/* entries that are not CCS_EMPTY */
 	u16 pooled;		/* the rest let clock hands pass it by */
 	u16 loose;
+	bool recent;		/* a cache has had a miss in it of late */
 	DECLARE_BITMAP(holey, CCS_LEAF_SLOTS / CCS_WINDOW); /* windows that may have such groups */
 };
 

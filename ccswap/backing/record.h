@@ -78,10 +78,10 @@ static inline u32 ccs_entry_share(struct ccs_entry entry)
 	return (entry.units + 1U) * CCS_UNIT / (entry.last + 1U);
 }
 
-/* Whether a page on the backing did not compress. */
-static inline bool ccs_entry_is_raw_record(struct ccs_entry entry)
+/* Whether a page on the backing, or a ghost, did not compress. */
+static inline bool ccs_is_raw_on_disk(struct ccs_entry entry)
 {
-	return ccs_entry_share(entry) > PAGE_SIZE;
+	return entry.state == CCS_GHOST ? entry.tried : ccs_entry_share(entry) > PAGE_SIZE;
 }
 
 /* @entry's leaf must be locked, which keeps the segment from being reused. */

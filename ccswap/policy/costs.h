@@ -13,7 +13,9 @@
 
 /* A mean follows about so many of its latest samples. */
 #define CCS_TIME_WINDOW	64
-#define CCS_SIZE_WINDOW	2048
+#define CCS_FAST_WINDOW	2048
+/* Sizes of every dense page are noted, and only of a few fast ones. */
+#define CCS_DENSE_WINDOW	16384
 
 /* A size is kept this much finer than a plan's, so that small steps add up. */
 #define CCS_SIZE_FINER	65536
@@ -74,11 +76,11 @@ static inline void ccs_cost_note_disk(struct ccs_mean *mean, u64 time)
 }
 
 /* @len bytes held a group of @pages. It is noted as if they had been apart. */
-static inline void ccs_cost_note_size(struct ccs_mean *mean, size_t len, u32 pages)
+static inline void ccs_cost_note_size(struct ccs_mean *mean, size_t len, u32 pages, u32 window)
 {
 	u64 sum = ((u64)len * CCS_ONE * CCS_ONE * CCS_SIZE_FINER) >> PAGE_SHIFT;
 
-	ccs_mean_add(mean, div_u64(sum, ccs_group_size(pages)), pages, CCS_SIZE_WINDOW);
+	ccs_mean_add(mean, div_u64(sum, ccs_group_size(pages)), pages, window);
 }
 
 #endif

@@ -16,6 +16,9 @@
 /* A CPU asks for a new plan after so many hits. */
 #define REPLAN_HITS	1024
 
+/* Pages that caches were asked for again. Their refaults are in those caches' histories. */
+static atomic_long_t rereads;
+
 /* Where a page lies within its epoch is not known, so any place is as likely. */
 static u32 depth_of(struct ccs_device *dev, u32 slot, u32 epoch)
 {
@@ -40,10 +43,11 @@ struct ccs_hit ccs_history_classify(struct ccs_device *dev, u32 slot, struct ccs
 		return hit;
 
 	hit.depth = depth_of(dev, slot, entry.epoch);
-	hit.grouped = entry.state == CCS_DENSE && entry.last;
-	if (entry.state == CCS_BACKING) {
+	hit.depth -= min(hit.depth, READ_ONCE(dev->policy.history.resident));
+	hit.others = entry.state == CCS_DENSE ? entry.last : 0;
+	if (ccs_is_on_disk(entry)) {
 		hit.stat = CCS_STAT_MISSES;
-		hit.raw = ccs_entry_is_raw_record(entry);
+		hit.raw = ccs_is_raw_on_disk(entry);
 	} else if (hit.depth < ccs_mem_used(dev) >> PAGE_SHIFT) {
 		hit.stat = CCS_STAT_EXPENSE;
 	}
@@ -103,11 +107,29 @@ static void count_epochs(struct ccs_device *dev)
 			younger += pages;
 	}
 	history->stored = younger + history->epochs[now % CCS_EPOCHS].pages;
+	if (dev->mode->inclusive) {
+		WRITE_ONCE(history->resident, min_t(u64, dev->mode->pages_left(), U32_MAX));
+		history->stored -= min(history->stored, history->resident);
+	}
 }
 
-static void collect(struct ccs_history *history)
+void ccs_history_note_rereads(u32 pages)
 {
-	unsigned long refaults = global_node_page_state(WORKINGSET_REFAULT_FILE);
+	atomic_long_add(pages, &rereads);
+}
+
+/* What others lose to the pool, and for a cache that includes programs. */
+static unsigned long refaults_so_far(struct ccs_device *dev)
+{
+	unsigned long files = global_node_page_state(WORKINGSET_REFAULT_FILE) -
+			      atomic_long_read(&rereads);
+
+	return files + (dev->mode->inclusive ? global_node_page_state(WORKINGSET_REFAULT_ANON) : 0);
+}
+
+static void collect(struct ccs_history *history, unsigned long refaults)
+{
+	long new_refaults = clamp_t(long, refaults - history->refaults_seen, 0, totalram_pages());
 	int event, cpu;
 
 	for (event = 0; event < CCS_NR_EVENTS; event++) {
@@ -120,8 +142,8 @@ static void collect(struct ccs_history *history)
 			history->traffic += sum - history->seen[event];
 		history->seen[event] = sum;
 	}
-	history->refaults += min(refaults - history->refaults_seen, totalram_pages());
-	history->traffic += min(refaults - history->refaults_seen, totalram_pages());
+	history->refaults += new_refaults;
+	history->traffic += new_refaults;
 	history->refaults_seen = refaults;
 }
 
@@ -169,16 +191,18 @@ bool ccs_history_refresh(struct ccs_device *dev)
 	bool decayed = decay(&dev->policy.history);
 
 	lockdep_assert_held(&dev->policy.lock);
-	collect(&dev->policy.history);
+	collect(&dev->policy.history, refaults_so_far(dev));
 	judge_copies(&dev->policy.history, dev->mode->pages_left());
 	count_epochs(dev);
 	return decayed;
 }
 
-int ccs_history_init(struct ccs_history *history)
+int ccs_history_init(struct ccs_device *dev)
 {
+	struct ccs_history *history = &dev->policy.history;
+
 	history->unit = max(totalram_pages() / UNITS_IN_RAM, 1UL);
-	history->refaults_seen = global_node_page_state(WORKINGSET_REFAULT_FILE);
+	history->refaults_seen = refaults_so_far(dev);
 	history->decayed_at = get_jiffies_64();
 	history->events = alloc_percpu(struct ccs_events);
 	return history->events ? 0 : -ENOMEM;

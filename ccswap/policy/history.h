@@ -7,6 +7,8 @@
  *
  * A pool can do nothing for pages on the backing that did not compress. They have
  * no depth, and a miss on one is reckoned like a refault of the page cache.
+ *
+ * A cache's youngest pages are in the page cache too, so its depths start below them.
  */
 #ifndef CCS_HISTORY_H
 #define CCS_HISTORY_H
@@ -69,7 +71,7 @@ struct ccs_hit {
 	u32 depth;
 	u8 stat;	/* CCS_STAT_EXPENSE, _PROFIT or _MISSES; 0 for an empty slot */
 	bool has_depth;
-	bool grouped;	/* a hit that decoded more than its own page */
+	u8 others;	/* the pages that a hit decoded besides its own */
 	bool raw;	/* a miss on a page that did not compress */
 };
 
@@ -84,7 +86,8 @@ struct ccs_hit {
  * @traffic: pages read and written since the last decay.
  * @decayed_at: when that was, in jiffies.
  * @copies: whether pages stay clean.
- * @stored: at the last refresh, the pages that had a depth.
+ * @resident: at the last refresh, the pages above depth 0...
+ * @stored: ...and those that had a depth.
  * @epochs: at that time, the pages in each closed epoch and in later ones.
  */
 struct ccs_history {
@@ -97,6 +100,7 @@ struct ccs_history {
 	u64 traffic;
 	u64 decayed_at;
 	struct ccs_copies copies;
+	u32 resident;
 	u32 stored;
 	struct {
 		u32 pages;
@@ -104,7 +108,7 @@ struct ccs_history {
 	} epochs[CCS_EPOCHS];
 };
 
-int ccs_history_init(struct ccs_history *history);
+int ccs_history_init(struct ccs_device *dev);
 void ccs_history_exit(struct ccs_history *history);
 
 /* Bring the counts up to date. Returns whether they have decayed. */
@@ -115,6 +119,9 @@ struct ccs_hit ccs_history_classify(struct ccs_device *dev, u32 slot, struct ccs
 
 /* The read was wanted. Returns whether its @place, as a rule its slot, continues a run. */
 bool ccs_history_record(struct ccs_device *dev, u32 place, struct ccs_hit hit);
+
+/* The page cache has asked a cache for so many @pages that it knew. */
+void ccs_history_note_rereads(u32 pages);
 
 static inline u32 ccs_history_count(struct ccs_history *history, enum ccs_event event)
 {

@@ -281,7 +281,7 @@ static void consider_kinds(struct search *search, u32 group)
 		struct candidate c;
 
 		if ((dense_in && (!view->may_dense_in || group > 1)) ||
-		    (keep && view->dirty > KEEP_DIRTY_MAX))
+		    (keep ? view->dirty > KEEP_DIRTY_MAX : view->always_keeps))
 			continue;
 		c = of_kind(view, group, dense_in, keep);
 		consider_fit(search, &c, c.young_size);

@@ -37,6 +37,7 @@ struct ccs_cost {
  * @most: ...and at most this.
  * @group_max: the most pages in a group, or 0 if there is no dense tier.
  * @may_dense_in: incoming pages may be given to the dense codec.
+ * @always_keeps: a page that is read cannot be handed back.
  * @has_disk: there is a backing with room.
  * @fast: the fast codec.
  * @dense: the dense codec, on a page by itself.
@@ -56,6 +57,7 @@ struct ccs_view {
 	u64 most;
 	u32 group_max;
 	bool may_dense_in;
+	bool always_keeps;
 	bool has_disk;
 	struct ccs_cost fast;
 	struct ccs_cost dense;

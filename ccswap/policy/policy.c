@@ -69,6 +69,19 @@ static void view_history(struct ccs_view *view, const struct ccs_history *histor
 	view->dirty = at_once + (CCS_ONE - at_once) * later / CCS_ONE;
 }
 
+/*
+ * A cache's pages stay clean, cost nothing to evict, and are worth nothing until they
+ * are read again. With one refault imagined, a pool that has no hits gives way.
+ */
+static void view_as_cache(struct ccs_view *view)
+{
+	view->always_keeps = true;
+	view->dirty = 0;
+	view->disk.write = 0;
+	view->fresh = 0;
+	view->refaults++;
+}
+
 static void view_device(struct ccs_view *view, struct ccs_device *dev)
 {
 	struct ccs_policy *policy = &dev->policy;
@@ -76,7 +89,9 @@ static void view_device(struct ccs_view *view, struct ccs_device *dev)
 
 	view->pool = ccs_mem_used(dev) >> PAGE_SHIFT;
 	view->left = dev->mode->pages_left();
-	if (policy->plan.keep)
+	if (dev->mode->inclusive)
+		view_as_cache(view);
+	else if (policy->plan.keep)
 		view->stored -= min(view->stored, view->left * (CCS_ONE - view->dirty) / CCS_ONE);
 	view->least = min_t(u64, policy->least, limit);
 	view->most = max_t(u64, ccs_squeeze_ceiling(dev), view->least);
@@ -216,7 +231,7 @@ bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, s
 		       (hit.raw && (READ_ONCE(course->spill) || ccs_area_is_raw(area))) ||
 		       (in_order && hit.depth >= READ_ONCE(course->holds));
 	/* A page that has turned hot comes back in by itself. */
-	if (hit.grouped && !in_order && hit.depth < READ_ONCE(course->young))
+	if (hit.others && !in_order && hit.depth < READ_ONCE(course->young))
 		return false;
 	return area && (READ_ONCE(course->keep) || slot % CCS_KEEP_SAMPLE == 0);
 }
@@ -242,7 +257,7 @@ void ccs_policy_configure(struct ccs_device *dev, const struct ccs_settings *set
 	struct ccs_policy *policy = &dev->policy;
 
 	mutex_lock(&policy->lock);
-	policy->adaptive = set->adaptive;
+	WRITE_ONCE(policy->adaptive, set->adaptive);
 	policy->may_dense_in = ccs_may_dense_in(set);
 	policy->least = ccs_pool_min(set) >> PAGE_SHIFT;
 	WRITE_ONCE(policy->course.valid, false);
@@ -250,12 +265,14 @@ void ccs_policy_configure(struct ccs_device *dev, const struct ccs_settings *set
 	mutex_unlock(&policy->lock);
 }
 
-int ccs_policy_init(struct ccs_policy *policy)
+int ccs_policy_init(struct ccs_device *dev)
 {
+	struct ccs_policy *policy = &dev->policy;
+
 	INIT_WORK(&policy->work, work);
 	mutex_init(&policy->lock);
 	policy->pressed_at = jiffies - CCS_PRESSURE_TIME;
-	return ccs_history_init(&policy->history);
+	return ccs_history_init(dev);
 }
 
 void ccs_policy_exit(struct ccs_policy *policy)

@@ -75,7 +75,7 @@ struct ccs_policy {
 };
 
 /* These sleep. The workqueue must have drained before the exit. */
-int ccs_policy_init(struct ccs_policy *policy);
+int ccs_policy_init(struct ccs_device *dev);
 void ccs_policy_exit(struct ccs_policy *policy);
 void ccs_policy_configure(struct ccs_device *dev, const struct ccs_settings *set);
 ssize_t ccs_policy_show_history(struct ccs_device *dev, char *buf);

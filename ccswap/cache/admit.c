@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Which reads are cached, and when the cache stands aside. */
+#include "cache.h"
+
+/* Fresh pages to this part of RAM are cached on trust. Each reread earns one more. */
+#define TRUST_PARTS	2
+
+/*
+ * Pressure is taken to begin when only this part of RAM is free, so that a pool
+ * that is of no use has gone before the page cache loses anything to it.
+ */
+#define FREE_PARTS	16
+
+/* The pool has no room within this part of its target. */
+#define NEARLY		16
+
+/* A full pool takes one in so many others too, to notice a change in the data. */
+#define SAMPLE		32
+
+void ccs_admit_note_rereads(struct ccs_cache *cache, u32 pages)
+{
+	unsigned long spent = READ_ONCE(cache->admit.spent);
+
+	if (spent && pages)
+		WRITE_ONCE(cache->admit.spent, spent - min_t(unsigned long, spent, pages));
+}
+
+void ccs_admit_note_fill(struct ccs_cache *cache, bool compressed)
+{
+	WRITE_ONCE(cache->admit.compresses, compressed);
+}
+
+static bool trusts(struct ccs_admit *admit, u32 pages)
+{
+	unsigned long spent = READ_ONCE(admit->spent) + pages;
+
+	if (spent > totalram_pages() / TRUST_PARTS)
+		return false;
+	WRITE_ONCE(admit->spent, spent);
+	return true;
+}
+
+static bool is_sample(struct ccs_admit *admit)
+{
+	u8 refused = READ_ONCE(admit->refused) + 1;
+
+	WRITE_ONCE(admit->refused, refused);
+	return refused % SAMPLE == 0;
+}
+
+/* Whether a page can come without another leaving. */
+static bool has_room(struct ccs_device *dev, struct ccs_course *course, enum ccs_need need)
+{
+	unsigned long target;
+
+	if (!course)
+		return need == CCS_PLENTY;
+	target = READ_ONCE(course->target);
+	return need < CCS_OVER && (!READ_ONCE(course->spill) ||
+				   ccs_mem_used(dev) >> PAGE_SHIFT < target - target / NEARLY);
+}
+
+/* One page at a time, a pool that is known to pay would take minutes to fill. */
+static void widen(struct ccs_cache *cache, struct ccs_span *span)
+{
+	if (span->end - span->first >= CCS_CLUSTER || !READ_ONCE(cache->admit.compresses))
+		return;
+	span->first = round_down(span->first, CCS_CLUSTER);
+	span->end = min(round_up(span->end, CCS_CLUSTER), cache->slots);
+}
+
+bool ccs_admit(struct ccs_cache *cache, const struct ccs_misses *misses, struct ccs_span *span)
+{
+	/* Reads that are not aligned overlap by a page, even in a single pass. */
+	bool is_reread = misses->again > misses->fresh;
+	struct ccs_device *dev = cache->dev;
+	enum ccs_need need = ccs_need(dev);
+	struct ccs_course *course;
+
+	if (global_zone_page_state(NR_FREE_PAGES) < totalram_pages() / FREE_PARTS)
+		ccs_squeeze_note_pressure(dev);
+	if (need >= CCS_CRITICAL) {
+		ccs_squeeze_start(dev);
+		return false;
+	}
+	if (!misses->fresh && !misses->again && misses->raw > misses->pages / CCS_RAW_PARTS)
+		return false;
+	if (!READ_ONCE(dev->policy.adaptive))
+		return true;
+
+	course = ccs_policy_course(&dev->policy);
+	/* It will all fit once the pool has been made denser, so nothing need make way. */
+	if (course && !READ_ONCE(course->spill) && need >= CCS_OVER)
+		return false;
+	/* Only what would have outlived the oldest page takes its place. So a scan's part stays. */
+	if (!has_room(dev, course, need))
+		return is_reread &&
+		       (misses->young > misses->again / 2 || is_sample(&cache->admit));
+	if (!is_reread)
+		return trusts(&cache->admit, misses->fresh);
+	if (course)
+		widen(cache, span);
+	return true;
+}
+
+unsigned int ccs_admit_group(struct ccs_device *dev, struct ccs_hit hit)
+{
+	struct ccs_course *course = ccs_policy_course(&dev->policy);
+	unsigned int group;
+
+	/* Either way the pool grows. */
+	if (!hit.others || ccs_need(dev) != CCS_PLENTY)
+		return CCS_GROUP_MAX;
+	if (!course)
+		return 0;
+	/* Taking pages out one by one would have the rest repacked again and again. */
+	group = READ_ONCE(course->group);
+	return group > hit.others && hit.depth < READ_ONCE(course->young) ? 0 : group;
+}
