@@ -118,3 +118,15 @@ test_device_with_a_backing_agrees_with_the_model_while_allocations_fail() {
 	expect_injected failslab 10
 	expect_injected fail_page_alloc 10
 }
+
+test_a_cache_that_gets_no_memory_only_caches_less() {
+	blocks "$DISK" write 0 1024 mixed 1
+	load_cache
+	inject failslab 20
+	inject fail_page_alloc 2
+	blocks "$DEV" check 0 1024 mixed 1 write 0 512 mixed 2 check 0 512 mixed 2
+	expect_injected failslab 1
+	expect_injected fail_page_alloc 1
+	expect_counter bypassed_pages -gt 0
+	expect_no_errors
+}

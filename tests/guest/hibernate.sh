@@ -45,6 +45,18 @@ test_hibernating_keeps_pages_in_every_tier() {
 	expect_no_errors
 }
 
+# The write to the bare disk stands for another system's, while this one was off.
+test_a_cache_is_empty_after_hibernation() {
+	load_cache
+	warm 0 64 sparse 1
+	mkswap "$EXTRA_DISK"
+	swapon "$EXTRA_DISK"
+	hibernate_to "$EXTRA_DISK"
+	blocks "$DISK" write 0 64 sparse 2
+	blocks "$DEV" check 0 64 sparse 2
+	expect_cached -eq 64
+}
+
 test_hibernation_image_is_refused() {
 	load_as_swap
 	start_program private 8 mixed

@@ -101,10 +101,11 @@ crowd_pool_max() {
 	put "$SYS/pool_max" $(($(counter mem_used_bytes) * 33 / 32))
 }
 
-# disk_did reads|read_bytes|writes|written_bytes|discarded_bytes: as the kernel
-# counts them for $DISK, since mark_disk.
+# disk_did reads|read_bytes|writes|written_bytes|discarded_bytes|flushes: as the
+# kernel counts them for $DISK, since mark_disk.
 disk_did() {
-	local -A columns=([reads]=0 [read_bytes]=2 [writes]=4 [written_bytes]=6 [discarded_bytes]=13)
+	local -A columns=([reads]=0 [read_bytes]=2 [writes]=4 [written_bytes]=6 [discarded_bytes]=13
+		[flushes]=15)
 	local column=${columns[$1]} unit=1 now
 
 	[[ $1 != *_bytes ]] || unit=512

@@ -13,6 +13,8 @@
 . "$REPO/tests/guest/lib/hold.sh"
 # shellcheck source=tests/guest/lib/backing.sh
 . "$REPO/tests/guest/lib/backing.sh"
+# shellcheck source=tests/guest/lib/cache.sh
+. "$REPO/tests/guest/lib/cache.sh"
 # shellcheck source=tests/guest/lib/debug.sh
 . "$REPO/tests/guest/lib/debug.sh"
 

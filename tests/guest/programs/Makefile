@@ -3,7 +3,8 @@
 # Static, so that they start quickly and need no file once memory is short.
 
 BIN := ../../../.build/guest
-PROGRAMS := $(addprefix $(BIN)/,blocks memory model padding slot-race swap-first)
+PROGRAMS := $(addprefix $(BIN)/,blocks change-medium exercise memory model padding sectors \
+	slot-race swap-first)
 CFLAGS := -O2 -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror
 
 .PHONY: all ccswapctl
