@@ -6,6 +6,7 @@ from statistics import geometric_mean
 from typing import Callable, Collection, Iterable, Sequence
 
 from guest import Record
+from host import BenchError
 from report import MET, MISSED, Target, table
 from setups import OURS
 from trials import KILLED, NOT_RUN, TIMED_OUT, Outcome, Outcomes
@@ -24,6 +25,16 @@ def axes(outcomes: Outcomes) -> tuple[list[str], list[str]]:
     """Return the workloads and the set-ups, in the order of the trials."""
     return (list(dict.fromkeys(workload for workload, _ in outcomes)),
             list(dict.fromkeys(setup for _, setup in outcomes)))
+
+
+def require_same_output(outcomes: Outcomes) -> None:
+    """Fail unless each workload's digest is the same on every set-up that it finished on."""
+    for workload in axes(outcomes)[0]:
+        digests = {setup: outcome.record.fields["digest"]
+                   for (name, setup), outcome in outcomes.items()
+                   if name == workload and outcome.record}
+        if len(set(digests.values())) > 1:
+            raise BenchError(f"the output of {workload} differs between set-ups: {digests}")
 
 
 def _cell(outcome: Outcome, show: Callable[[Record], str]) -> str:

@@ -6,7 +6,7 @@ import disk
 import standings
 import trials
 import workloads
-from host import BUILD, BenchError, need_packages, output_of
+from host import BUILD, need_packages, output_of
 from measures import Choice
 from setups import OURS, PEERS
 from standings import BEST_PEER, READS, TIME, WRITTEN
@@ -14,15 +14,6 @@ from standings import BEST_PEER, READS, TIME, WRITTEN
 # programs.sh says what each size counts.
 SIZES = {"build": 3, "sort": 14, "sqlite": 12, "relax": 5400}
 LIMIT_SECONDS = 360
-
-
-def _require_same_output(outcomes: trials.Outcomes) -> None:
-    for program in SIZES:
-        digests = {setup: outcome.record.fields["digest"]
-                   for (name, setup), outcome in outcomes.items()
-                   if name == program and outcome.record}
-        if len(set(digests.values())) > 1:
-            raise BenchError(f"the output of {program} differs between set-ups: {digests}")
 
 
 def measure(choice: Choice) -> str:
@@ -34,7 +25,7 @@ def measure(choice: Choice) -> str:
         trials.Trial(program, setup, "programs", disk.machine(workloads.DISK_SIZE),
                      [program, str(size)], LIMIT_SECONDS)
         for setup in (OURS, *PEERS) for program, size in SIZES.items()], choice)
-    _require_same_output(outcomes)
+    standings.require_same_output(outcomes)
     return "\n\n".join([
         standings.verdicts(standings.against_best(outcomes, PEERS, BEST_PEER), "peer"),
         standings.grids(outcomes, TIME, READS, WRITTEN),
