@@ -8,7 +8,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from machine import G, M, PAGE, Machine, has, same
 
@@ -47,6 +47,14 @@ class Screen:
     def signal(self, number: int) -> None:
         os.kill(int((self.machine.root / "pid").read_text()), number)
 
+    def end_jobs(self) -> None:
+        """A hang-up's SIGCONT can cancel the leak checker's SIGSTOP, and it then spins for ever."""
+        shell = int(self.tmux("display-message", "-p", "#{pane_pid}"))
+        for pid in map(int, filter(str.isdigit, os.listdir("/proc"))):
+            with suppress(ProcessLookupError, FileNotFoundError, PermissionError):
+                if os.getsid(pid) == shell and self.machine.program.samefile(f"/proc/{pid}/exe"):
+                    os.kill(pid, signal.SIGKILL)
+
     def expect_shell(self, status: int) -> None:
         """The status also tells of a leak, however small."""
         self.until(r"\A(?!.*q quits)")
@@ -66,6 +74,7 @@ def terminal(machine: Machine) -> Iterator[Screen]:
         screen.type("stty -g >mode")
         yield screen
     finally:
+        screen.end_jobs()
         screen.tmux("kill-server")
 
 
