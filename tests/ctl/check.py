@@ -36,6 +36,7 @@ def test_defaults(machine: Machine) -> None:
         "[ccswap0]", f"size = {RAM}", "compressor = auto", "allocator = cell", "dense = zstd",
         "dense_after = 120", "group_pages = 8", "backing = none", "write_budget = none",
         "policy = adaptive", f"pool_min = {RAM // 100}", "pool_max = none", "priority = 100",
+        "mode = swap",
     ])
     has(machine.refusal("check", "--config", machine.root / "absent"), "cannot read", "absent")
     has(machine.refusal("check", "--config", machine.root), "cannot read")

@@ -16,7 +16,7 @@ NOBODY = 65534
 SETTINGS: dict[str, object] = {
     "size": 12 * G, "compressor": "lz4", "allocator": "cell", "dense": "zstd:3",
     "backing": "/dev/sdb2", "write_budget": 20 * G, "policy": "adaptive",
-    "pool_min": 80 * M, "pool_max": 6 * G,
+    "pool_min": 80 * M, "pool_max": 6 * G, "mode": "swap",
 }
 # No two are equal, so that none can stand in for another.
 COUNTERS = {

@@ -8,6 +8,7 @@ import traceback
 from fnmatch import fnmatch
 from pathlib import Path
 
+import cache
 import check
 import metrics
 import status
@@ -18,7 +19,7 @@ from machine import Machine
 
 def main(program: str, globs: list[str]) -> int:
     tests = {f"{suite.__name__}_{name.removeprefix('test_')}": test
-             for suite in (usage, status, metrics, watch, check)
+             for suite in (usage, status, metrics, watch, check, cache)
              for name, test in vars(suite).items() if name.startswith("test_")}
     chosen = [name for name in tests if any(fnmatch(name, glob) for glob in globs)]
     if not chosen:

@@ -45,7 +45,7 @@ def test_json_has_numbers(machine: Machine) -> None:
         "same": 192 * M, "fast": 768 * M, "raw": 64 * M, "dense": 2 * G, "compressed": 900 * M,
         "target": 1100 * M, "pool_min": 80 * M, "pool_max": 6 * G, "backing": "/dev/sdb2",
         "disk_used": 300 * M, "disk_read": 700 * M, "disk_written": 5 * G, "errors": 21,
-        "compressor": "lz4", "allocator": "cell", "policy": "adaptive",
+        "compressor": "lz4", "allocator": "cell", "policy": "adaptive", "mode": "swap",
     }])
     same(devices(machine, "-o", "size,profit,ratio"),
          [{"size": "12G", "profit": "70%", "ratio": 3.2}])

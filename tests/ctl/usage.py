@@ -18,6 +18,8 @@ def test_errors(machine: Machine) -> None:
         "--frob": "no option --frob",
         "up size": "expected NAME=VALUE",
         "up --config": "--config needs a value",
+        "up --only both": "swap or cache, not 'both'",
+        "down --only": "--only needs a value",
         "down sda": "not 'sda'",
         "set": "NAME=VALUE",
         "check extra": "expected NAME=VALUE",

@@ -53,6 +53,20 @@ make_swap_file() {
 	host mkswap -q "$SWAP_FILE"
 }
 
+# up_as_cache [BACKING]
+up_as_cache() {
+	up 'mode = cache' "backing = ${1:-$DISK}"
+}
+
+# A filesystem labelled "cached" on $DISK, and /tmp/fs to mount it on.
+make_disk_to_cache() {
+	modprobe ext4
+	wipe "$DISK"
+	host mkfs.ext4 -qF -L cached "$DISK"
+	mkdir -p fs
+	at_exit sh -c '! mountpoint -q /tmp/fs || umount /tmp/fs'
+}
+
 test_up_and_down_can_each_be_repeated() {
 	local round
 
@@ -177,6 +191,76 @@ test_a_swap_file_that_dphys_turns_on_is_left_alone() {
 	echo 'CONF_SWAPFILE="/tmp/pi-swap" # moved' >root/etc/dphys-swapfile
 	CCSWAP_SYSROOT=root expect_warning 'without it*disable dphys-swapfile' \
 		ctl check backing=/tmp/pi-swap
+}
+
+test_up_makes_a_cache_and_writes_nothing_to_the_disk() {
+	make_disk_to_cache
+	with_fstab ''
+	mark_disk
+	up_as_cache
+	expect_setting mode cache
+	expect_setting backing "$DISK"
+	expect "the label" "$(host blkid -p -s LABEL -o value "$DEV")" = cached
+	expect "swap areas" "$(swaps)" = ''
+	expect "what a second up says" "$(up_as_cache 2>&1)" = ''
+	ctl down
+	expect_all_down
+	expect_disk written_bytes -eq 0
+	expect_disk discarded_bytes -eq 0
+}
+
+test_up_and_down_leave_a_mounted_cache_alone() {
+	make_disk_to_cache
+	with_fstab ''
+	up_as_cache LABEL=cached
+	mount -t ext4 "$DEV" fs
+	echo kept >fs/file
+	# Without its notes libblkid looks at every device, and two have the label.
+	rm -rf /run/blkid
+	expect "what a second up says" "$(up_as_cache LABEL=cached 2>&1)" = ''
+	expect_error 'in use*sudo umount /tmp/fs' ctl down
+	expect_error 'in use*sudo umount /tmp/fs' ctl down --force
+	ctl down --only swap
+	expect_setting backing "$DISK"
+	umount fs
+	ctl down
+	expect_all_down
+	mount -t ext4 "$DISK" fs
+	expect "the file" "$(<fs/file)" = kept
+}
+
+test_up_says_how_to_hand_over_a_mounted_disk() {
+	make_disk_to_cache
+	mount -t ext4 "$DISK" fs
+	with_fstab "$DISK /tmp/fs ext4 defaults 0 0"
+	expect_error "sudo umount /tmp/fs*replace $DISK with /dev/ccswap0" up_as_cache
+	umount fs
+	expect_error 'fstab uses it directly' ctl up --boot --config ccswap.conf
+	expect_all_down
+	expect_warning 'fstab uses it directly' up_as_cache
+	expect_setting mode cache
+}
+
+# With a swap signature on the disk, the cache looks most like a run left half done.
+test_up_never_takes_one_mode_for_the_other() {
+	format "$DISK"
+	up_as_cache
+	mark_disk
+	expect_error 'ccswap0 is up as a cache' up ''
+	expect_error 'the backing of ccswap0' up '[ccswap1]' "backing = $DISK"
+	expect_setting mode cache
+	expect "swap areas" "$(swaps)" = ''
+	ctl down
+	up ''
+	expect_error 'ccswap0 is up as swap' up_as_cache
+	expect "swap areas" "$(swaps)" = /dev/ccswap0:100
+	expect_disk written_bytes -eq 0
+}
+
+test_a_cache_with_no_disk_does_not_keep_swap_off() {
+	expect_error 'absent, so ccswap0 is not made' up 'mode = cache' 'backing = /dev/absent' '[ccswap1]'
+	expect "devices" "$(devices)" = ccswap1
+	expect "swap areas" "$(swaps)" = /dev/ccswap1:100
 }
 
 test_set_changes_everything_or_nothing() {

@@ -1,32 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <blkid.h>
 #include <err.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-#include <unistd.h>
 
 #include "backing.h"
+#include "cache.h"
 #include "device.h"
+#include "disk.h"
 #include "loop.h"
 #include "probe.h"
 #include "rivals.h"
 #include "system.h"
 #include "text.h"
-
-#define LOOK_EVERY_US	100000
-#define LOOKS		30
-
-static char *locate(const char *name, struct stat *status)
-{
-	char *path = *name == '/' ? realpath(name, NULL) : blkid_evaluate_spec(name, NULL);
-
-	if (!path && *name != '/')
-		errno = ENOENT;
-	return path && !stat(path, status) ? path : NULL;
-}
 
 static uint64_t size_of(const struct stat *status)
 {
@@ -39,7 +27,33 @@ static uint64_t size_of(const struct stat *status)
 	return sectors ? strtoull(sectors, NULL, 10) * 512 : 0;
 }
 
-/* The device whose backing it is already, or -1. */
+static char *locate(const struct settings *set, struct stat *status)
+{
+	char *path = disk_locate(set->values[SET_BACKING]);
+
+	if (!path || stat(path, status))
+		return NULL;
+	/* An array that is still being assembled, or a drive with no medium. */
+	if (settings_is_cache(set) && S_ISBLK(status->st_mode) && !size_of(status)) {
+		errno = ENOENT;
+		return NULL;
+	}
+	return path;
+}
+
+static bool is_named(const struct settings *set)
+{
+	return strcmp(settings_get(set, SET_BACKING, 0), "none");
+}
+
+bool backing_is_absent(const struct settings *set)
+{
+	struct stat status;
+
+	return is_named(set) && !locate(set, &status) && errno == ENOENT;
+}
+
+/* The device whose backing it is already, wholly or in part, or -1. */
 static int owner_of(const char *path)
 {
 	int id;
@@ -47,7 +61,7 @@ static int owner_of(const char *path)
 	for_each_device(id) {
 		char *taken = device_backing(id), *through = device_read(id, "backing");
 
-		if (taken && through && (is_same_file(taken, path) || is_same_file(through, path)))
+		if (taken && through && (is_same_file(taken, path) || disks_overlap(through, path)))
 			return id;
 	}
 	return -1;
@@ -122,35 +136,55 @@ static bool warn_of_boot(const char *what, const char *path, const struct stat *
 	return !unsafe;
 }
 
-bool backing_find(struct backing *backing, int id, const struct settings *set, bool patience)
+static void warn_of_fstab(const char *what, int id, const char *path)
 {
-	const char *name = set->values[SET_BACKING], *what, *fault;
-	int looks = patience ? LOOKS : 1, owner;
+	const char *cure = cache_fstab_cure(id, path);
+
+	if (cure)
+		warnx("warning: %s: /etc/fstab uses it directly, so at boot\n"
+		      "there will be no cache. To have one:\n    %s", what, cure);
+}
+
+static const char *outcome_without(int id, const struct settings *set)
+{
+	if (!settings_is_cache(set))
+		return "swap starts without it";
+	return format(device_is_cache(id) ? "ccswap%d keeps the one that it has" :
+					    "ccswap%d is not made", id);
+}
+
+bool backing_find(struct backing *backing, int id, const struct settings *set)
+{
+	const char *what, *fault;
 	struct stat status;
 	char *path;
+	int owner;
 
 	*backing = (struct backing){};
-	if (!name || !strcmp(name, "none"))
+	if (!is_named(set))
 		return true;
-	what = format("%s: backing = %s", set->origins[SET_BACKING], shown(name));
-	while (!(path = locate(name, &status)) && errno == ENOENT && --looks)
-		usleep(LOOK_EVERY_US);
+	what = format("%s: backing = %s", set->origins[SET_BACKING],
+		      shown(set->values[SET_BACKING]));
+	path = locate(set, &status);
 	if (!path) {
-		warnx("warning: %s: %s, so swap starts without it", what,
-		      errno == ENOENT ? "it is absent" : strerror(errno));
+		fault = errno == ENOENT ? "it is absent" : strerror(errno);
+		warnx("warning: %s: %s, so %s", what, fault, outcome_without(id, set));
 		return true;
 	}
 
 	owner = owner_of(path);
 	if (owner < 0)
-		fault = fault_in(path, &status);
+		fault = settings_is_cache(set) ? cache_fault(id, path) : fault_in(path, &status);
 	else
 		fault = owner == id ? NULL : format("it is the backing of ccswap%d", owner);
 	if (fault) {
 		warnx("%s: %s", what, fault);
 		return false;
 	}
-	if (warn_of_boot(what, path, &status) || owner == id)
-		*backing = (struct backing){ path, S_ISREG(status.st_mode), size_of(&status) };
+	if (settings_is_cache(set))
+		warn_of_fstab(what, id, path);
+	else if (!warn_of_boot(what, path, &status) && owner != id)
+		return true;
+	*backing = (struct backing){ path, S_ISREG(status.st_mode), size_of(&status) };
 	return true;
 }

@@ -11,10 +11,10 @@ struct backing {
 	uint64_t bytes;
 };
 
-/*
- * For device @id. With @patience, one that is absent has a few seconds to appear.
- * Warns of what is amiss, and returns false if the device should not be made.
- */
-bool backing_find(struct backing *backing, int id, const struct settings *set, bool patience);
+/* Whether it is named but has not appeared, so that waiting may help. */
+bool backing_is_absent(const struct settings *set);
+
+/* For device @id. Warns of what is amiss, and returns false if the device should not be made. */
+bool backing_find(struct backing *backing, int id, const struct settings *set);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The check command. What it prints is itself a configuration file. */
 #include <err.h>
+#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,8 +9,8 @@
 #include "backing.h"
 #include "commands.h"
 #include "config.h"
+#include "disk.h"
 #include "rivals.h"
-#include "system.h"
 #include "text.h"
 
 static void print_setting(const struct settings *set, enum setting id,
@@ -35,12 +36,34 @@ static void print_setting(const struct settings *set, enum setting id,
 		puts(value);
 }
 
-static bool is_own(const struct backing *backings, int id)
+/* The mode comes first for a cache, since it changes what the rest mean. */
+static void print_device(const struct settings *set, const struct backing *backing)
 {
-	for (int other = 0; backings[id].path && other < id; other++) {
-		if (backings[other].path && is_same_file(backings[other].path, backings[id].path)) {
-			warnx("ccswap%d and ccswap%d have the same backing, %s; give each its own",
-			      other, id, shown(backings[id].path));
+	if (settings_is_cache(set))
+		print_setting(set, SET_MODE, backing);
+	for (int id = 0; id < NR_SETTINGS; id++)
+		if (id == SET_MODE ? !settings_is_cache(set) : settings_take(set, id))
+			print_setting(set, id, backing);
+}
+
+/* One that is absent is known only by its name. */
+static const char *name_of(const struct settings *set, const struct backing *backing)
+{
+	const char *name = set ? backing->path ?: settings_get(set, SET_BACKING, 0) : "none";
+
+	return strcmp(name, "none") ? name : NULL;
+}
+
+static bool is_own(const struct config *config, const struct backing *backings, int id)
+{
+	const char *mine = name_of(config->devices[id], &backings[id]);
+
+	for (int other = 0; mine && other < id; other++) {
+		const char *theirs = name_of(config->devices[other], &backings[other]);
+
+		if (theirs && disks_overlap(theirs, mine)) {
+			warnx("%s: ccswap%d and ccswap%d have the same backing, %s; change one",
+			      config->devices[id]->origins[SET_BACKING], other, id, shown(mine));
 			return false;
 		}
 	}
@@ -49,18 +72,30 @@ static bool is_own(const struct backing *backings, int id)
 
 int command_check(int argc, char **argv)
 {
+	static const struct option options[] = {
+		{ "config", required_argument, NULL, 'c' },
+		{ "help", no_argument, NULL, 'h' },
+		{}
+	};
 	static struct backing backings[DEVICES_MAX];
 	static struct config config;
-	int id, highest = 0, printed = 0;
+	int option, id, highest = -1, printed = 0;
+	const char *path = NULL;
 	bool ok = true;
 
-	if (!config_load(&config, argc, argv))
+	while ((option = getopt_long(argc, argv, ":hc:", options, NULL)) != -1) {
+		if (option != 'c')
+			usage_option(option, argv);
+		path = optarg;
+	}
+	if (!config_load(&config, path, argc - optind, argv + optind))
 		return EXIT_FAILURE;
 	for (id = 0; id < DEVICES_MAX; id++) {
 		struct settings *set = config.devices[id];
 
 		if (set)
-			ok &= backing_find(&backings[id], id, set, false) && is_own(backings, id) &&
+			ok &= settings_suit_mode(set) && backing_find(&backings[id], id, set) &&
+			      is_own(&config, backings, id) &&
 			      settings_agree(set, backings[id].bytes);
 	}
 	if (!ok)
@@ -72,12 +107,12 @@ int command_check(int argc, char **argv)
 		if (!set)
 			continue;
 		printf("%s[ccswap%d]\n", printed++ ? "\n" : "", id);
-		for (int setting = 0; setting < NR_SETTINGS; setting++)
-			print_setting(set, setting, &backings[id]);
-		if (atoi(settings_get(set, SET_PRIORITY, 0)) > highest)
+		print_device(set, &backings[id]);
+		if (!settings_is_cache(set) && atoi(settings_get(set, SET_PRIORITY, 0)) > highest)
 			highest = atoi(settings_get(set, SET_PRIORITY, 0));
 	}
 	fflush(stdout);
-	rivals_warn(highest);
+	if (highest >= 0)
+		rivals_warn(highest);
 	return EXIT_SUCCESS;
 }

@@ -38,6 +38,7 @@ const struct column columns[] = {
 	{ "COMPRESSOR", "the codec for incoming pages", .kind = KIND_SETTING },
 	{ "ALLOCATOR", "how compressed pages are packed", .kind = KIND_SETTING },
 	{ "POLICY", "how the pool is sized", .kind = KIND_SETTING },
+	{ "MODE", "swap or cache; shown unasked when there is a cache", .kind = KIND_MODE },
 	{}
 };
 
@@ -99,6 +100,8 @@ char *column_value(const struct column *column, const struct snapshot *shot, boo
 		return device_node(shot->id);
 	case KIND_SETTING:
 		return setting(shot->id, column->name);
+	case KIND_MODE:
+		return device_mode(shot->id);
 	case KIND_BACKING:
 		return device_backing(shot->id);
 	case KIND_SIZE:

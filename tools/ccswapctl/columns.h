@@ -9,7 +9,7 @@
 
 /* Those up to KIND_BACKING are text, and those from KIND_COUNT on never have a unit. */
 enum column_kind {
-	KIND_NAME, KIND_SETTING, KIND_BACKING,
+	KIND_NAME, KIND_SETTING, KIND_MODE, KIND_BACKING,
 	KIND_SIZE, KIND_SAVED, KIND_SHARE,
 	KIND_COUNT, KIND_RATIO, KIND_PRIORITY,
 };

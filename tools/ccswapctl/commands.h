@@ -19,6 +19,9 @@ int finish(int status);
 /* The device that follows the options, or -1 if none does. Exits if it does not exist. */
 int optional_device(int argc, char **argv);
 
+/* The mode that is the value of --only. Anything else is wrong usage. */
+const char *only_mode(const char *text);
+
 /* Say what is wrong with the command line, and exit with EXIT_USAGE. */
 _Noreturn void usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 

@@ -5,12 +5,10 @@
  */
 #include <err.h>
 #include <errno.h>
-#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "commands.h"
 #include "config.h"
 #include "encoding.h"
 #include "system.h"
@@ -29,11 +27,7 @@ struct reader {
 
 static struct settings *new_settings(void)
 {
-	struct settings *set = calloc(1, sizeof(*set));
-
-	if (!set)
-		errx(EXIT_FAILURE, "out of memory");
-	return set;
+	return allocate(sizeof(struct settings));
 }
 
 static struct settings *device_settings(struct config *config, int id)
@@ -159,24 +153,11 @@ static void override(struct config *config, const struct settings *given)
 	}
 }
 
-bool config_load(struct config *config, int argc, char **argv)
+bool config_load(struct config *config, const char *path, int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "config", required_argument, NULL, 'c' },
-		{ "help", no_argument, NULL, 'h' },
-		{}
-	};
 	struct settings given = {};
-	const char *path = NULL;
-	int option;
-	bool ok;
+	bool ok = settings_from_arguments(&given, argc, argv);
 
-	while ((option = getopt_long(argc, argv, ":hc:", options, NULL)) != -1) {
-		if (option != 'c')
-			usage_option(option, argv);
-		path = optarg;
-	}
-	ok = settings_from_arguments(&given, argc - optind, argv + optind);
 	ok &= read_file(config, path ?: system_path(DEFAULT_FILE), !path);
 	override(config, &given);
 	return ok;

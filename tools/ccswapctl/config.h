@@ -11,9 +11,9 @@ struct config {
 };
 
 /*
- * From a command's [--config FILE] [NAME=VALUE...]. There is at least one device.
- * Returns false, having said what is wrong.
+ * From the file at @path, or the usual one if that is NULL, and NAME=VALUE arguments.
+ * There is at least one device. Returns false, having said what is wrong.
  */
-bool config_load(struct config *config, int argc, char **argv);
+bool config_load(struct config *config, const char *path, int argc, char **argv);
 
 #endif

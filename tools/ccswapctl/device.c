@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -55,6 +56,23 @@ char *device_read(int id, const char *name)
 
 	free(path);
 	return text;
+}
+
+char *device_mode(int id)
+{
+	char *mode = device_read(id, "mode");
+
+	/* A module from before there were caches has no such file. */
+	return !mode && errno == ENOENT && device_exists(id) ? format("swap") : mode;
+}
+
+bool device_is_cache(int id)
+{
+	char *mode = device_mode(id);
+	bool is_cache = mode && !strcmp(mode, "cache");
+
+	free(mode);
+	return is_cache;
 }
 
 uint64_t device_counter(int id, const char *name)

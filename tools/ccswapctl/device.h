@@ -25,6 +25,10 @@ char *device_file(int id, const char *name);
 /* A file such as "size" or "stats/hit_history", or NULL if the device has gone. */
 char *device_read(int id, const char *name);
 
+/* "swap" or "cache", or NULL if it cannot be told. */
+char *device_mode(int id);
+bool device_is_cache(int id);
+
 /* A file in stats/, or 0 if the device has gone. */
 uint64_t device_counter(int id, const char *name);
 

@@ -15,6 +15,7 @@
 #include "change.h"
 #include "commands.h"
 #include "device.h"
+#include "disk.h"
 #include "module.h"
 #include "system.h"
 #include "text.h"
@@ -23,22 +24,35 @@
 /* Seconds between lines of progress, where they cannot overwrite each other. */
 #define LOG_EVERY	5
 
-static bool is_going(int chosen, int id)
+/* In order. Idle caches make room for swapoff, and swap may be what holds a busy one. */
+enum stage { STAYS, IDLE_CACHE, SWAP, BUSY_CACHE, NR_STAGES };
+
+static enum stage stage_of(int id, int chosen, const char *only)
 {
-	return id >= 0 && (chosen == EVERY_DEVICE || id == chosen);
+	bool is_cache = device_is_cache(id);
+
+	if ((chosen != EVERY_DEVICE && id != chosen) ||
+	    (only && strcmp(only, is_cache ? "cache" : "swap")))
+		return STAYS;
+	if (!is_cache)
+		return SWAP;
+	return disk_release_steps(device_node(id)) ? BUSY_CACHE : IDLE_CACHE;
 }
 
 /* Pages in the swap cache are in RAM already, and the pool's own RAM comes free. */
-static bool data_fits(int chosen)
+static bool data_fits(const enum stage *stages)
 {
 	uint64_t data = 0, used = 0, other_swap = 0, ram = system_memory("MemAvailable");
 	uint64_t cached = system_memory("SwapCached"), compressing = 0;
 
+	for (int id = 0; id < DEVICES_MAX; id++)
+		if (stages[id] == IDLE_CACHE)
+			ram += device_counter(id, "mem_used_bytes");
 	for (const struct swap_area *area = system_swaps(); area->path; area++) {
 		int id = device_parse(area->path);
 
 		used += area->used;
-		if (is_going(chosen, id)) {
+		if (id >= 0 && stages[id] == SWAP) {
 			data += area->used;
 			ram += device_counter(id, "mem_used_bytes");
 		} else if (id < 0 ? !strncmp(area->path, "/dev/zram", 9) : !device_backing(id)) {
@@ -114,8 +128,20 @@ static bool swap_off(int id)
 	return !status;
 }
 
+/* The disk has all that a cache holds, so there is nothing for --force to risk. */
+static bool remove_cache(int id)
+{
+	const char *steps = disk_release_steps(device_node(id));
+
+	if (steps)
+		warnx("ccswap%d is in use, and stays up. First:\n%s", id, steps);
+	return !steps && module_remove_device(id);
+}
+
 static bool take_down(int id, bool force)
 {
+	if (device_is_cache(id))
+		return remove_cache(id);
 	if (system_find_swap(device_node(id)) ? !swap_off(id) : !force && !change_loses_nothing(id))
 		return false;
 	return module_remove_device(id);
@@ -126,15 +152,21 @@ int command_down(int argc, char **argv)
 	static const struct option options[] = {
 		{ "force", no_argument, NULL, 'f' },
 		{ "help", no_argument, NULL, 'h' },
+		{ "only", required_argument, NULL, 'o' },
 		{}
 	};
 	int option, id, chosen = EVERY_DEVICE;
+	enum stage stages[DEVICES_MAX] = {};
 	bool force = false, ok = true;
+	const char *only = NULL;
 
 	while ((option = getopt_long(argc, argv, ":hf", options, NULL)) != -1) {
-		if (option != 'f')
+		if (option == 'f')
+			force = true;
+		else if (option == 'o')
+			only = only_mode(optarg);
+		else
 			usage_option(option, argv);
-		force = true;
 	}
 	if (argc - optind > 1)
 		usage_error("down takes one device, or none for them all");
@@ -148,11 +180,14 @@ int command_down(int argc, char **argv)
 		return EXIT_SUCCESS;
 
 	module_take_turn("down");
-	if (!force && !data_fits(chosen))
-		return EXIT_FAILURE;
 	for_each_device(id)
-		if (is_going(chosen, id))
-			ok &= take_down(id, force);
+		stages[id] = stage_of(id, chosen, only);
+	if (!force && !data_fits(stages))
+		return EXIT_FAILURE;
+	for (enum stage stage = IDLE_CACHE; stage < NR_STAGES; stage++)
+		for (id = 0; id < DEVICES_MAX; id++)
+			if (stages[id] == stage)
+				ok &= take_down(id, force);
 	if (device_next(0) < 0)
 		ok &= module_unload();
 	return ok ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -14,12 +14,12 @@
 
 static const char help[] =
 	"Usage: ccswapctl COMMAND [OPTION...]\n"
-	"Turn compressed swap on and off, and see what it is doing.\n"
+	"Turn compressed swap and disk caches on and off, and see what they are doing.\n"
 	"\n"
 	"Commands:\n"
-	"  up [--config FILE] [NAME=VALUE...]\n"
-	"                 load the module, make the devices and swap on them\n"
-	"  down [--force] [DEVICE]\n"
+	"  up [--config FILE] [--only swap|cache] [--boot] [NAME=VALUE...]\n"
+	"                 load the module, make the devices and swap on all but caches\n"
+	"  down [--force] [--only swap|cache] [DEVICE]\n"
 	"                 undo that; --force even if programs may be killed for it\n"
 	"  set [DEVICE] NAME=VALUE...\n"
 	"                 change settings until the device goes down\n"
@@ -38,6 +38,8 @@ static const char help[] =
 	"  ccswapctl up                       as /etc/ccswap.conf says, or the defaults\n"
 	"  ccswapctl up size=8G               8 GiB of swap, uncompressed\n"
 	"  ccswapctl up backing=/dev/sdb2     the coldest pages go to that partition\n"
+	"  ccswapctl up mode=cache backing=/dev/sdb1\n"
+	"                                     /dev/ccswap0 is that partition, cached\n"
 	"  ccswapctl set pool_max=50%         never more than half of RAM\n"
 	"  ccswapctl status -o +backing       the usual columns, and one more\n"
 	"  ccswapctl down\n"
@@ -103,6 +105,13 @@ int optional_device(int argc, char **argv)
 	if (!device_exists(id))
 		errx(EXIT_FAILURE, "there is no ccswap%d", id);
 	return id;
+}
+
+const char *only_mode(const char *text)
+{
+	if (!same_word(text, "swap") && !same_word(text, "cache"))
+		usage_error("--only takes swap or cache, not '%s'", shown(text));
+	return same_word(text, "swap") ? "swap" : "cache";
 }
 
 static int run(int argc, char **argv)

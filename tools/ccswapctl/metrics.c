@@ -76,6 +76,14 @@ static void print_info(const struct snapshot *shot)
 	puts("} 1");
 }
 
+/* Apart from the info, since another label would end the series that dashboards follow. */
+static void print_mode(const struct snapshot *shot)
+{
+	printf("ccswap_mode_info{device=\"ccswap%d\"", shot->id);
+	print_label("mode", device_mode(shot->id));
+	puts("} 1");
+}
+
 static void print_figure(const struct metric *metric, const struct snapshot *shot)
 {
 	if (shot->figures[metric->figure] != UNKNOWN)
@@ -113,6 +121,9 @@ int command_metrics(int argc, char **argv)
 	print_family("info", "The settings of a device that are words.");
 	for (int n = 0; n < count; n++)
 		print_info(&shots[n]);
+	print_family("mode_info", "Whether a device is swap or a cache.");
+	for (int n = 0; n < count; n++)
+		print_mode(&shots[n]);
 	for (size_t i = 0; i < COUNT(metrics); i++) {
 		if (metrics[i].help)
 			print_family(metrics[i].name, metrics[i].help);

@@ -19,18 +19,29 @@
 #define FIRST_WAIT_US	20000
 #define WAITS		8
 
-void module_take_turn(const char *command)
-{
-	int fd;
+static int turn = -1;
 
+void module_need_root(const char *command)
+{
 	if (geteuid())
 		errx(EXIT_FAILURE, "%s needs root; run it with sudo", command);
+}
+
+void module_take_turn(const char *command)
+{
+	module_need_root(command);
 	/* Where there is no /run, there is no service manager to race with. */
-	fd = open(LOCK, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-	if (fd < 0 || !flock(fd, LOCK_EX | LOCK_NB))
+	turn = open(LOCK, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+	if (turn < 0 || !flock(turn, LOCK_EX | LOCK_NB))
 		return;
 	warnx("waiting for another ccswapctl to finish");
-	flock(fd, LOCK_EX);
+	flock(turn, LOCK_EX);
+}
+
+void module_end_turn(void)
+{
+	close(turn);
+	turn = -1;
 }
 
 static int log_open(void)
@@ -170,7 +181,7 @@ static void explain(int error, const char *reason)
 
 bool module_load(void)
 {
-	static const char no_device[] = "size=0 backing=none";
+	static const char no_device[] = "size=0 backing=none mode=swap";
 	struct kmod_ctx *context;
 	const char *reason;
 	int log, error;

@@ -8,8 +8,11 @@
 #define MODULE_ADD	"/sys/class/ccswap-control/add"
 #define MODULE_REMOVE	"/sys/class/ccswap-control/remove"
 
+void module_need_root(const char *command);
+
 /* Exits unless this is root, and waits for any other command that changes things. */
 void module_take_turn(const char *command);
+void module_end_turn(void);
 
 bool module_is_loaded(void);
 bool module_load(void);

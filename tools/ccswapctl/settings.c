@@ -143,6 +143,13 @@ static const struct rule rules[NR_SETTINGS] = {
 	[SET_POOL_MIN] = { "pool_min", read_size, .can_change = true },
 	[SET_POOL_MAX] = { "pool_max", read_size, "none", "none", 1, 0, true },
 	[SET_PRIORITY] = { "priority", read_number, "100", .most = 32767 },
+	[SET_MODE] = { "mode", read_choice, "swap", .choices = "swap cache" },
+};
+
+static const char *const not_for_a_cache[NR_SETTINGS] = {
+	[SET_SIZE] = "a cache has the size of its backing",
+	[SET_WRITE_BUDGET] = "a cache passes every write to its backing",
+	[SET_PRIORITY] = "a cache is not swap",
 };
 
 const char *setting_name(enum setting id)
@@ -160,6 +167,16 @@ bool setting_is_size(enum setting id)
 	return rules[id].read == read_size;
 }
 
+bool settings_is_cache(const struct settings *set)
+{
+	return set->values[SET_MODE] && !strcmp(set->values[SET_MODE], "cache");
+}
+
+bool settings_take(const struct settings *set, enum setting id)
+{
+	return !settings_is_cache(set) || !not_for_a_cache[id];
+}
+
 static uint64_t pool_max(const struct settings *set, uint64_t backing_bytes)
 {
 	return strtoull(settings_get(set, SET_POOL_MAX, backing_bytes), NULL, 10) ?: UINT64_MAX;
@@ -173,7 +190,7 @@ const char *settings_get(const struct settings *set, enum setting id, uint64_t b
 		return set->values[id];
 	if (id == SET_SIZE)
 		return format("%" PRIu64, ram + backing_bytes - (ram + backing_bytes) % page);
-	if (id == SET_POOL_MAX && backing_bytes)
+	if (id == SET_POOL_MAX && (backing_bytes || settings_is_cache(set)))
 		return format("%" PRIu64, ram / 4 * 3);
 	if (id == SET_POOL_MIN && pool_max(set, backing_bytes) < ram / 100)
 		return settings_get(set, SET_POOL_MAX, backing_bytes);
@@ -226,6 +243,25 @@ bool settings_add(struct settings *set, const char *origin, const char *name, co
 	else
 		set->values[id] = value;
 	return !wrong;
+}
+
+bool settings_suit_mode(const struct settings *set)
+{
+	bool ok = true;
+
+	for (int id = 0; id < NR_SETTINGS; id++) {
+		if (set->values[id] && !settings_take(set, id)) {
+			warnx("%s: %s does not go with mode = cache: %s; leave it out",
+			      set->origins[id], rules[id].name, not_for_a_cache[id]);
+			ok = false;
+		}
+	}
+	if (settings_is_cache(set) && !strcmp(settings_get(set, SET_BACKING, 0), "none")) {
+		warnx("%s: mode = cache needs a backing: the disk or partition to cache",
+		      set->origins[SET_BACKING] ?: set->origins[SET_MODE]);
+		ok = false;
+	}
+	return ok;
 }
 
 bool settings_agree(const struct settings *set, uint64_t backing_bytes)

@@ -9,7 +9,7 @@
 enum setting {
 	SET_SIZE, SET_COMPRESSOR, SET_ALLOCATOR, SET_DENSE, SET_DENSE_AFTER, SET_GROUP_PAGES,
 	SET_BACKING, SET_WRITE_BUDGET, SET_POLICY, SET_POOL_MIN, SET_POOL_MAX, SET_PRIORITY,
-	NR_SETTINGS
+	SET_MODE, NR_SETTINGS
 };
 
 /*
@@ -25,11 +25,17 @@ const char *setting_name(enum setting id);
 bool setting_can_change(enum setting id);
 bool setting_is_size(enum setting id);
 
+bool settings_is_cache(const struct settings *set);
+
+/* Whether the setting means anything in the device's mode. */
+bool settings_take(const struct settings *set, enum setting id);
+
 /* The value that is given, or else the default. */
 const char *settings_get(const struct settings *set, enum setting id, uint64_t backing_bytes);
 
 /* These have said what is wrong if they return false. */
 bool settings_add(struct settings *set, const char *origin, const char *name, const char *value);
+bool settings_suit_mode(const struct settings *set);
 bool settings_agree(const struct settings *set, uint64_t backing_bytes);
 
 /* From NAME=VALUE arguments. Anything else is wrong usage. */

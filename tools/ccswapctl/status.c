@@ -73,6 +73,16 @@ static void choose_list(struct request *request, const char *list)
 	free(names);
 }
 
+static bool any_cache(void)
+{
+	int id;
+
+	for_each_device(id)
+		if (device_is_cache(id))
+			return true;
+	return false;
+}
+
 static void read_options(struct request *request, int argc, char **argv)
 {
 	static const struct option options[] = {
@@ -116,8 +126,9 @@ static void read_options(struct request *request, int argc, char **argv)
 	}
 	if (request->json && request->raw)
 		usage_error("choose one of --json and --raw");
+	/* Where there is only swap, scripts find the fields that they always have. */
 	if (!request->count)
-		choose_list(request, DEFAULT_COLUMNS);
+		choose_list(request, any_cache() ? "+MODE" : DEFAULT_COLUMNS);
 	request->device = optional_device(argc, argv);
 }
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
 
 #include "system.h"
 #include "text.h"
@@ -57,6 +58,14 @@ uint64_t system_memory(const char *name)
 			bytes = strtoull(line, NULL, 10) * 1024;
 	free(text);
 	return bytes;
+}
+
+double system_seconds(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec + time.tv_nsec / 1e9;
 }
 
 const struct swap_area *system_swaps(void)

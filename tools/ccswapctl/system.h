@@ -21,6 +21,9 @@ char *system_parameter(const char *name);
 /* A line of /proc/meminfo in bytes, or 0. */
 uint64_t system_memory(const char *name);
 
+/* By a clock that nobody sets. */
+double system_seconds(void);
+
 /* One line of /proc/swaps. */
 struct swap_area {
 	char *path;

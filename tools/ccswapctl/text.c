@@ -22,6 +22,15 @@ char *format(const char *template, ...)
 	return text;
 }
 
+void *allocate(size_t bytes)
+{
+	void *memory = calloc(1, bytes);
+
+	if (!memory)
+		errx(EXIT_FAILURE, "out of memory");
+	return memory;
+}
+
 /* The bytes in the UTF-8 character at @text, or 0 if there is none. */
 static size_t character_length(const char *text)
 {

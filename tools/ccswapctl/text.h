@@ -12,6 +12,9 @@
 /* Exits when out of memory. */
 char *format(const char *template, ...) __attribute__((format(printf, 1, 2)));
 
+/* Zeroed. Exits likewise. */
+void *allocate(size_t bytes);
+
 /* A user's text, fit for a message: on one line, with no control character, and not long. */
 const char *shown(const char *text);
 

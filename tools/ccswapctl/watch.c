@@ -6,12 +6,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "commands.h"
 #include "device.h"
 #include "plot.h"
 #include "snapshot.h"
+#include "system.h"
 #include "terminal.h"
 #include "text.h"
 
@@ -21,18 +21,10 @@
 struct view {
 	struct terminal terminal;
 	struct snapshot shot;
-	bool present;
+	bool present, is_cache;
 	double taken_at;
 	double rates[NR_FIGURES];	/* in a second; NAN until there are two snapshots */
 };
-
-static double now(void)
-{
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec + time.tv_nsec / 1e9;
-}
 
 static void refresh(struct view *view, int id)
 {
@@ -41,7 +33,8 @@ static void refresh(struct view *view, int id)
 	double since = view->taken_at;
 
 	view->present = snapshot_take(&view->shot, id);
-	view->taken_at = now();
+	view->is_cache = device_is_cache(id);
+	view->taken_at = system_seconds();
 	for (int figure = 0; figure < NR_FIGURES; figure++) {
 		uint64_t old = before.figures[figure], new = view->shot.figures[figure];
 
@@ -68,10 +61,11 @@ static void draw_summary(struct view *view)
 
 	if (!isnan(snapshot_ratio(&view->shot)))
 		snprintf(ratio, sizeof(ratio), "%.2f", snapshot_ratio(&view->shot));
-	terminal_line(&view->terminal, "ccswap%d (q quits)   policy %s   backing %s", view->shot.id,
-		      policy ?: "-", backing ?: "none");
-	terminal_line(&view->terminal, "%s stored of %s. The %s in RAM takes %s: ratio %s",
-		      SIZE_OF(view, FIG_STORED), SIZE_OF(view, FIG_SIZE), SIZE_OF(view, FIG_IN_RAM),
+	terminal_line(&view->terminal, "ccswap%d (q quits)   policy %s   %s %s", view->shot.id,
+		      policy ?: "-", view->is_cache ? "cache of" : "backing", backing ?: "none");
+	terminal_line(&view->terminal, "%s %s of %s. The %s in RAM takes %s: ratio %s",
+		      SIZE_OF(view, FIG_STORED), view->is_cache ? "cached" : "stored",
+		      SIZE_OF(view, FIG_SIZE), SIZE_OF(view, FIG_IN_RAM),
 		      SIZE_OF(view, FIG_RAM_USED), ratio);
 	free(backing);
 	free(policy);
@@ -82,7 +76,8 @@ static void draw_tiers(struct view *view)
 	static const char *const names[] = { "same", "fast", "raw", "dense", "backing" };
 	char label[32];
 
-	for (size_t i = 0; i < COUNT(names); i++) {
+	/* A cache has no tier on its backing. */
+	for (size_t i = 0; i < COUNT(names) - view->is_cache; i++) {
 		snprintf(label, sizeof(label), "%-8s%7s  ", names[i], SIZE_OF(view, FIG_SAME + i));
 		plot_bar(&view->terminal, label,
 			 snapshot_quotient(&view->shot, FIG_SAME + i, FIG_STORED));
@@ -150,10 +145,10 @@ static void follow(int id, double interval)
 	while (event != TERMINAL_QUIT) {
 		double left;
 
-		if (event == TERMINAL_TIMEOUT || now() >= view.taken_at + interval)
+		if (event == TERMINAL_TIMEOUT || system_seconds() >= view.taken_at + interval)
 			refresh(&view, id);
 		draw(&view);
-		left = view.taken_at + interval - now();
+		left = view.taken_at + interval - system_seconds();
 		event = terminal_wait(left > 0 ? left * 1000 : 0);
 	}
 	terminal_close();

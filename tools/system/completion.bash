@@ -9,6 +9,7 @@ _ccswapctl_values() {
 	allocator) echo cell bucket ;;
 	dense) echo zstd off ;;
 	policy) echo adaptive fixed ;;
+	mode | --only) echo swap cache ;;
 	--output | -o) ccswapctl status --help | awk '/^  [A-Z]/ { print $1 }' ;;
 	backing | pool_max | write_budget) echo none ;;
 	esac
@@ -16,14 +17,15 @@ _ccswapctl_values() {
 
 _ccswapctl_words() {
 	local changeable='compressor= dense= dense_after= group_pages= write_budget= policy= pool_max= pool_min='
-	local devices
+	local fixed='mode= size= allocator= backing= priority=' devices
 
 	devices=$(cd /dev && compgen -G 'ccswap[0-9]*')
 	[[ $2 != /* ]] || devices=$(compgen -G '/dev/ccswap[0-9]*')
 	case $1 in
 	'') echo up down status set check watch metrics --help --version ;;
-	up | check) echo --config size= allocator= backing= priority= "$changeable" ;;
-	down) echo --force "$devices" ;;
+	up) echo --config --only --boot "$fixed" "$changeable" ;;
+	check) echo --config "$fixed" "$changeable" ;;
+	down) echo --force --only "$devices" ;;
 	status) echo --json --bytes --raw --noheadings --output --output-all "$devices" ;;
 	watch) echo --interval "$devices" ;;
 	set) echo "$devices" "$changeable" ;;
@@ -39,7 +41,7 @@ _ccswapctl() {
 		setting=$previous word=''
 	elif [[ $previous = = ]]; then
 		setting=${COMP_WORDS[COMP_CWORD - 2]}
-	elif [[ $previous = -o || $previous = --output || $previous = --interval ]]; then
+	elif [[ $previous = -o || $previous = --output || $previous = --interval || $previous = --only ]]; then
 		setting=$previous
 	fi
 

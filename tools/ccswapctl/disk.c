@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <blkid.h>
+#include <errno.h>
+#include <glob.h>
+#include <libmount.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+#include "device.h"
+#include "disk.h"
+#include "system.h"
+#include "text.h"
+
+/* 0 for anything but a block device. */
+static dev_t number_of(const char *path)
+{
+	struct stat status;
+
+	return path && !stat(path, &status) && S_ISBLK(status.st_mode) ? status.st_rdev : 0;
+}
+
+static char *file_of(dev_t disk, const char *name)
+{
+	return format("/sys/dev/block/%u:%u/%s", major(disk), minor(disk), name);
+}
+
+static bool file_names(const char *file, dev_t disk)
+{
+	const char *text = system_read(file);
+
+	return text && !strcmp(text, format("%u:%u", major(disk), minor(disk)));
+}
+
+static bool is_within(dev_t part, dev_t disk)
+{
+	if (!part || !disk)
+		return false;
+	return part == disk || (system_read(file_of(part, "partition")) &&
+				file_names(file_of(part, "../dev"), disk));
+}
+
+bool disks_overlap(const char *a, const char *b)
+{
+	dev_t x = number_of(a), y = number_of(b);
+
+	return is_same_file(a, b) || is_within(x, y) || is_within(y, x);
+}
+
+int disk_ccswap_id(const char *path)
+{
+	int id;
+
+	for_each_device(id)
+		if (is_within(number_of(path), number_of(device_node(id))))
+			return id;
+	return -1;
+}
+
+char *disk_locate(const char *name)
+{
+	char *path;
+	int id;
+
+	if (*name == '/')
+		return realpath(name, NULL);
+	/* Where udev has no link, libblkid takes whichever device it meets first. */
+	path = blkid_evaluate_spec(name, NULL);
+	id = disk_ccswap_id(path);
+	if (id >= 0 && device_is_cache(id))
+		path = device_read(id, "backing");
+	if (!path)
+		errno = ENOENT;
+	return path;
+}
+
+/* The newest first, which is the order to unmount them in. It ends with NULL. */
+static const char **mount_points(dev_t disk)
+{
+	struct libmnt_iter *iter = mnt_new_iter(MNT_ITER_BACKWARD);
+	struct libmnt_table *table = mnt_new_table();
+	const char **points;
+	struct libmnt_fs *fs;
+	int n = 0;
+
+	mnt_table_parse_file(table, system_path("/proc/self/mountinfo"));
+	points = allocate((mnt_table_get_nents(table) + 1) * sizeof(*points));
+	while (!mnt_table_next_fs(table, iter, &fs)) {
+		const char *source = mnt_fs_get_srcpath(fs);
+		dev_t number = mnt_fs_get_devno(fs);
+
+		/* Btrfs and FUSE give a number of their own. */
+		if (!major(number) && source && !strncmp(source, "/dev/", 5))
+			number = number_of(source);
+		if (is_within(number, disk))
+			points[n++] = format("%s", mnt_fs_get_target(fs));
+	}
+	mnt_free_iter(iter);
+	mnt_unref_table(table);
+	return points;
+}
+
+bool disk_holds_root(const char *path)
+{
+	for (const char **point = mount_points(number_of(path)); *point; point++)
+		if (!strcmp(*point, "/"))
+			return true;
+	return false;
+}
+
+static char *add_holders(char *steps, dev_t disk)
+{
+	glob_t found = {};
+
+	glob(system_path(file_of(disk, "holders/*")), 0, NULL, &found);
+	glob(system_path(file_of(disk, "*/holders/*")), GLOB_APPEND, NULL, &found);
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		const char *holder = strrchr(found.gl_pathv[i], '/') + 1;
+		const char *mapped = system_read(format("/sys/block/%s/dm/name", holder));
+
+		if (device_parse(holder) >= 0)
+			steps = format("%s\n    sudo ccswapctl down %s", steps, holder);
+		else
+			steps = format("%s\n    stop /dev/%s%s, which is built on it", steps,
+				       mapped ? "mapper/" : "", shown(mapped ?: holder));
+	}
+	globfree(&found);
+	return steps;
+}
+
+const char *disk_release_steps(const char *path)
+{
+	dev_t disk = number_of(path);
+	char *steps = "";
+
+	for (const struct swap_area *area = system_swaps(); area->path; area++)
+		if (is_within(number_of(area->path), disk))
+			steps = format("%s\n    sudo swapoff %s", steps, shell_word(area->path));
+	for (const char **point = mount_points(disk); *point; point++)
+		steps = format("%s\n    sudo umount %s", steps, shell_word(*point));
+	steps = add_holders(steps, disk);
+	return *steps ? steps + 1 : NULL;
+}

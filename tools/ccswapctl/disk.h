@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Block devices: finding them, and who has them. Nothing here claims one. */
+#ifndef CTL_DISK_H
+#define CTL_DISK_H
+
+#include <stdbool.h>
+
+/*
+ * The path that a path or a tag such as UUID=... stands for, or NULL with errno set.
+ * A tag never stands for a cache, but for the disk whose contents that shows.
+ */
+char *disk_locate(const char *name);
+
+/* Whether they are the same disk or file, or one is a partition of the other. */
+bool disks_overlap(const char *a, const char *b);
+
+/* The ccswap device that it is, or is a partition of; or -1. */
+int disk_ccswap_id(const char *path);
+
+bool disk_holds_root(const char *path);
+
+/*
+ * What frees it and its partitions of their mounts, swap and holders, a step to an
+ * indented line; or NULL. It misses programs, and mounts in other namespaces.
+ */
+const char *disk_release_steps(const char *path);
+
+#endif
