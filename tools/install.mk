@@ -23,6 +23,7 @@ installed_programs := \
 	tools/system/initramfs-hook:/usr/share/initramfs-tools/hooks/ccswap
 installed_texts := \
 	tools/system/ccswap.service:$(unit_dir)/ccswap.service \
+	tools/system/ccswap-cache.service:$(unit_dir)/ccswap-cache.service \
 	$(hibernating_units:%=tools/system/hibernate.conf:$(unit_dir)/systemd-%.service.d/ccswap.conf) \
 	tools/system/59-ccswap.rules:$(SYSTEM_LIBDIR)/udev/rules.d/59-ccswap.rules \
 	tools/system/completion.bash:$(DATADIR)/bash-completion/completions/ccswapctl \
