@@ -30,7 +30,8 @@ HEADERS := $(wildcard *.h sim/*.h $(ROOT)/alloc/*.h $(ROOT)/compress/*.h $(SOURC
 
 .PHONY: run plot
 run: $(PROGRAMS)
-	@status=0; for program in $^; do $$program || status=1; done; exit $$status
+	@status=0; for program in $(filter-out %-32,$^); do $$program || status=1; done; \
+		qemu-i386 $(filter %-32,$^) && exit $$status
 
 plot: $(OUT)/plot
 	$< >$(ROOT)/docs/policy.svg
@@ -50,6 +51,7 @@ $(OUT)/%: %.c $(COMMON)
 $(OUT)/%-16k: %.c $(COMMON)
 	$(link) $($*_LIBS) -DPAGE_SHIFT=14
 
-# Without libraries, which a 64-bit system has only for itself.
+# Without libraries, which a 64-bit system has only for itself. Not every kernel
+# runs 32-bit programs, so this one is emulated, which ASan does not survive.
 $(OUT)/%-32: %.c $(COMMON)
-	$(link) -m32 -Wno-psabi
+	$(link) -m32 -Wno-psabi -fno-sanitize=address
