@@ -31,13 +31,16 @@
 #define PRIOR_HITS	4
 #define PRIOR_PAGES	4
 
+/* Reclaim is no true LRU: of the hits that more RAM should prevent, this part stays. */
+#define STUBBORN	2
+
 /* Places are rationed once there is a recent read for one in so many of them. */
 #define RATION_PAGES	256
 
 /* The most pages that are compressed again for each hole in a group. */
 #define REPACKED_MAX	3U
 
-/* Writing out part of the pool must pay for itself within so many histories. */
+/* Making part of the pool dense, or writing it out, must pay for itself within so many histories. */
 #define PAYBACK		4
 
 /* What the last plan chose is favoured by one part in these, so that it holds still. */
@@ -91,7 +94,7 @@ struct candidate {
 	struct ccs_plan plan;
 	/* These follow from its kind: the group, the way in, and whether it keeps copies. */
 	u32 young_size, dense_size;
-	u64 young_time, dense_time, spilt_time, out_time;
+	u64 young_time, dense_time, spilt_time, in_time, densify_time, out_time;
 	s64 unpooled;		/* pages to store if the pool took no RAM... */
 	u32 displaced;		/* ...and the share of one more for each page that it takes */
 	/* These follow from its target. */
@@ -110,6 +113,12 @@ static u64 share_of(u64 value, u32 share)
 static u64 scaled(const struct search *search, u64 events)
 {
 	return events << HIT_BITS >> search->bits;
+}
+
+/* The share of one history in a change that takes @time for each of @pages. */
+static u64 once(const struct search *search, u64 pages, u64 time)
+{
+	return min_t(u64, scaled(search, pages), GUESS_MAX << HIT_BITS) * time / PAYBACK;
 }
 
 /* Hits at less than @depth. Below 0 are pages that are resident now. */
@@ -168,6 +177,8 @@ static struct candidate of_kind(const struct ccs_view *view, u32 group, bool den
 			      share_of(write + to_dense + repack, rewritten),
 		.spilt_time = fault + shared(view, view->disk.read, out) + dense_read(view, out) +
 			      share_of(write + to_disk, rewritten),
+		.in_time = in->write,
+		.densify_time = view->group_max ? to_dense : 0,
 		.out_time = to_disk,
 		/* Resident pages that keep their copies take room in the pool too. */
 		.unpooled = view->stored - view->pool +
@@ -199,9 +210,16 @@ static void consider(struct search *search, const struct candidate *c, u64 young
 	at_young = hits_in_first(search, c, young);
 	at_dense = hits_in_first(search, c, holds);
 	time = (at_young - c->at_top) * c->young_time + (at_dense - at_young) * c->dense_time +
-	       (hits_in_first(search, c, c->pages) - at_dense) * c->spilt_time + c->file_time;
+	       (hits_in_first(search, c, c->pages) - at_dense) * c->spilt_time + c->file_time +
+	       scaled(search, view->fresh) * c->in_time;
+	if (c->top > 0)
+		time += c->at_top / STUBBORN * (young ? c->young_time : c->dense_time);
 	if (holds < c->pages)
 		time += c->outflow_time;
+	else if (young < c->pages)
+		time += scaled(search, view->fresh) * c->densify_time;
+	if (young < min(c->pages, view->loose))
+		time += once(search, view->loose - young, c->densify_time);
 
 	if (plan->group == last->group && plan->dense_in == last->dense_in &&
 	    plan->keep == last->keep)
@@ -234,8 +252,7 @@ static void consider_target(struct search *search, struct candidate *c, u64 targ
 	files = max_t(s64, view->left + c->top, view->left / GUESS_MAX + 1);
 	c->file_time = div64_u64(search->refaults * view->left, files) * view->disk.read;
 	c->outflow_time = scaled(search, view->fresh) * c->out_time +
-			  min_t(u64, scaled(search, max(c->top, 0LL)), GUESS_MAX << HIT_BITS) *
-			  view->disk.write / PAYBACK;
+			  once(search, max(c->top, 0LL), view->disk.write);
 
 	room = c->plan.target * CCS_ONE;
 	all_young = div_u64(room, c->young_size);

@@ -31,6 +31,7 @@ struct ccs_cost {
  * @in_order: the share of hits that were next to the one before.
  * @dirty: the share of pages that were changed after they were read.
  * @stored: pages in the pool and on the backing.
+ * @loose: those of them that have yet to be made dense.
  * @pool: the RAM that the pool takes now.
  * @left: the RAM that programs and files have now.
  * @least: the target must be at least this...
@@ -51,6 +52,7 @@ struct ccs_view {
 	u32 in_order;
 	u32 dirty;
 	u64 stored;
+	u64 loose;
 	u64 pool;
 	u64 left;
 	u64 least;

@@ -15,6 +15,9 @@
 /* The pool takes this many parts more than its objects, for slack and the page table. */
 #define OVERHEAD_PARTS	18
 
+/* The page cache counts refaults by the page, and mostly reads several at once. */
+#define REFAULTS_A_READ	4
+
 /* So few samples may be far out. */
 #define FEW_TIMES	32
 #define FEW_SIZES	512
@@ -62,7 +65,7 @@ static void view_history(struct ccs_view *view, const struct ccs_history *histor
 
 	view->unit = history->unit;
 	memcpy(view->hits, recent, sizeof(view->hits));
-	view->refaults = history->refaults + recent[CCS_RAW_MISSED];
+	view->refaults = history->refaults / REFAULTS_A_READ + recent[CCS_RAW_MISSED];
 	view->stored = history->stored;
 	view->fresh = recent[CCS_STAMPED] - min(recent[CCS_STAMPED], recent[CCS_WANTED]);
 	view->in_order = share(recent[CCS_IN_ORDER], recent[CCS_WANTED], CCS_ONE / 2);
@@ -79,6 +82,7 @@ static void view_as_cache(struct ccs_view *view)
 	view->dirty = 0;
 	view->disk.write = 0;
 	view->fresh = 0;
+	view->loose = 0;
 	view->refaults++;
 }
 
@@ -87,6 +91,7 @@ static void view_device(struct ccs_view *view, struct ccs_device *dev)
 	struct ccs_policy *policy = &dev->policy;
 	u64 limit = min(READ_ONCE(dev->limit), totalram_pages());
 
+	view->loose = ccs_stat_read(dev->stats, CCS_STAT_LOOSE);
 	view->pool = ccs_mem_used(dev) >> PAGE_SHIFT;
 	view->left = dev->mode->pages_left();
 	if (dev->mode->inclusive)

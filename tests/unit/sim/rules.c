@@ -135,6 +135,7 @@ void rule_step(struct sim *sim)
 	view->in_order = (sim->reads_in_order * CCS_ONE + CCS_ONE / 2) / (sim->reads + 1);
 	view->dirty = (sim->evicted_changed + 1) * CCS_ONE / (sim->evicted + 1);
 	view->stored = sim->counted - sim->copies;
+	view->loose = sim->young;
 	view->pool = sim->now.pool;
 	view->left = RAM - sim->now.pool;
 	ccs_plan_update(&sim->plan, view);
