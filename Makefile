@@ -22,7 +22,7 @@ test:
 	@tests/run
 
 # The debug kernel is about ten times slower. These give its checkers the most to see.
-DEBUG_TESTS := model faults moves transit half_dead_segments_are_cleaned \
+DEBUG_TESTS := model faults moves transit stale half_dead_segments_are_cleaned \
 	more_reads_than_there_is_memory_for_all_finish pages_only_read_ahead_are_not_lost
 
 test-debug:
