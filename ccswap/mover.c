@@ -261,16 +261,17 @@ static int commit(struct ccs_mover *mover, struct draft *draft, size_t len)
 static void plan_look(struct ccs_mover *mover, const struct draft *draft, size_t len, bool was_look)
 {
 	bool gained_nothing = !len && !draft->raw && draft->worth > draft->count * PAGE_SIZE / 2;
+	bool akin = len && !draft->repack && len < draft->worth / AKIN_PART;
 
 	if (was_look)
-		mover->until_look = len && len < draft->worth / AKIN_PART ? 0 : AKIN_LOOK;
+		mover->until_look = akin ? 0 : AKIN_LOOK;
 	else
 		mover->until_look -= min(mover->until_look, gained_nothing ? AKIN_SOONER : 1U);
 }
 
 int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 {
-	bool is_look = pages < mover->recipe.pages && !mover->until_look;
+	bool is_look = pages < mover->recipe.pages && !mover->until_look && !mover->lap.exact;
 	struct draft draft = {};
 	size_t len;
 	u32 window;
@@ -314,7 +315,7 @@ void ccs_mover_detour(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_
 
 void ccs_mover_split(struct ccs_mover *mover, u32 slot, unsigned int pages)
 {
-	struct ccs_lap lap = { .hand = round_down(slot, CCS_WINDOW) };
+	struct ccs_lap lap = { .hand = round_down(slot, CCS_WINDOW), .exact = true };
 	struct ccs_leaf *leaf = ccs_table_lock(&mover->dev->table, slot);
 
 	if (leaf && ccs_leaf_entry(leaf, slot)->last >= pages)

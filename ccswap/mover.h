@@ -33,6 +33,7 @@ enum ccs_repack {
  * @hand: the window that it is at.
  * @end: the slot at which it stops.
  * @chosen: the slots of that window still to be moved, a bit for each.
+ * @exact: it never makes a group larger than it is asked to.
  */
 struct ccs_lap {
 	u32 cutoff;
@@ -40,6 +41,7 @@ struct ccs_lap {
 	u32 hand;
 	u32 end;
 	u64 chosen;
+	bool exact;
 };
 
 /**

@@ -88,6 +88,7 @@ bool ccs_drop_is_due(struct ccs_cache *cache, struct ccs_entry entry)
 
 bool ccs_drop_oldest(struct ccs_device *dev)
 {
+	ccs_drop_surplus_ghosts(dev->cache);
 	return ccs_room_compact_above(dev, SLACK_PARTS) ||
 	       advance(dev, &dev->cache->drop.lap, U64_MAX);
 }
@@ -174,6 +175,9 @@ int ccs_drop_now(struct ccs_device *dev, u64 bytes)
 
 	/* All of it, and with a fresh start. */
 	if (bytes >= ccs_mem_used(dev)) {
+		/* The disk may have been changed behind us, so fills under way must go too. */
+		ccs_guard_begin(&dev->cache->guard, 0, dev->cache->slots);
+		ccs_guard_end(&dev->cache->guard, 0, dev->cache->slots);
 		ccs_for_each_leaf(&dev->table, slot) {
 			if (signal_pending(current))
 				return -EINTR;

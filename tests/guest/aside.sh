@@ -80,6 +80,28 @@ test_hits_that_the_page_cache_could_have_held_are_expense() {
 	expect_counter profit_hits -eq 0
 }
 
+# hit_each_group: of 2048 pages of kin, in no order.
+hit_each_group() {
+	# shellcheck disable=SC2046 # a step for each
+	blocks "$DEV" $(seq 0 255 | awk '{ print "check", $1 * 37 % 256 * 8, 1, "kin 1" }')
+}
+
+expect_groups_split() {
+	hit_each_group && expect_counter compressed_bytes -ge $((1024 * PAGE))
+}
+
+test_random_hits_under_pressure_split_their_groups() {
+	load_codecs
+	load_cache "$DISK" pool_min=16M
+	warm 0 2048 kin 1
+	densify
+	expect_counter compressed_bytes -le $((512 * PAGE))
+	dd if="$EXTRA_DISK" of=/dev/null bs=256k 2>/dev/null &
+	eventually expect_counter pool_target_bytes -lt $(($(ram_bytes) / 2))
+	eventually expect_groups_split
+	kill $!
+}
+
 test_what_is_remembered_of_a_huge_disk_is_bounded() {
 	load_cache "$EXTRA_DISK"
 	# shellcheck disable=SC2046 # a step for each leaf

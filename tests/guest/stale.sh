@@ -26,6 +26,19 @@ test_a_discard_overtakes_a_fill() {
 	blocks "$DEV" check 40 8 zero 0 check 48 48 sparse 1
 }
 
+test_dropping_everything_overtakes_a_fill() {
+	blocks "$DISK" write 0 8 sparse 1
+	load_cache
+	hold filled
+	blocks "$DEV" check 0 8 sparse 1
+	eventually expect_held
+	blocks "$DISK" write 0 8 sparse 2
+	write_back all
+	release
+	eventually expect_counter bypassed_pages -eq 8
+	blocks "$DEV" check 0 8 sparse 2
+}
+
 test_a_read_that_overtakes_a_write_is_not_cached() {
 	blocks "$DISK" write 0 128 sparse 1
 	load_mapped_cache

@@ -177,6 +177,9 @@ static bool bring_up(int id, const struct settings *set, bool at_boot)
 		return false;
 	if (!module_load() || !add_device(id, set, &backing))
 		return false;
+	/* The kernel looks for partitions when it is first opened. */
+	if (is_cache)
+		close(open(device_node(id), O_RDONLY | O_CLOEXEC));
 	if (is_cache || swap_on(id, priority_of(set)))
 		return true;
 	if (!device_is_cache(id))
