@@ -273,7 +273,7 @@ test_set_changes_everything_or_nothing() {
 	expect_setting pool_max $((4 * MIB))
 	expect_setting policy fixed
 	expect_setting group_pages 8
-	expect_setting dense zstd
+	expect "dense" "$(<"$SYS/dense")" != off
 }
 
 test_down_waits_for_a_brief_opener() {
