@@ -4,7 +4,6 @@
 
 #include "backing/backing.h"
 #include "device.h"
-#include "lower.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"
@@ -117,9 +116,8 @@ static int publish(struct ccs_device *dev, int major, int id)
 
 	/* udev may have come too soon to find it whole. */
 	WRITE_ONCE(dev->live, true);
-	/* And so did the search for partitions, which the next to open it repeats. */
-	if (dev->lower && ccs_lower_has_partitions(dev->lower))
-		set_bit(GD_NEED_PART_SCAN, &disk->state);
+	if (dev->mode->added)
+		dev->mode->added(dev);
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 	return 0;
 

@@ -49,11 +49,3 @@ int ccs_lower_open(struct ccs_opened *opened, const char *path, bool may_be_read
 	ccs_close_exclusive(opened);
 	return ccs_refuse("backing", path, "%s", fault);
 }
-
-bool ccs_lower_has_partitions(struct block_device *bdev)
-{
-	unsigned long number = 1;
-
-	return !bdev_is_partition(bdev) &&
-	       xa_find(&bdev->bd_disk->part_tbl, &number, ULONG_MAX, XA_PRESENT);
-}

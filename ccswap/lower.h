@@ -10,6 +10,4 @@
  */
 int ccs_lower_open(struct ccs_opened *opened, const char *path, bool may_be_read_only);
 
-bool ccs_lower_has_partitions(struct block_device *bdev);
-
 #endif

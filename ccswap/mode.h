@@ -14,6 +14,7 @@ struct ccs_settings;
  * @open: take the backing, give @set the size that follows from it, and make the
  *	disk that takes the requests. A refusal has logged one line, unless it is
  *	for want of memory. On failure there is nothing to close.
+ * @added: optional; the disk has appeared, and can be opened.
  * @stop: end its work, after the last request.
  * @close: undo @open, once the table is empty.
  * @pages_left: the RAM that the pool may compete for. Does not sleep.
@@ -28,6 +29,7 @@ struct ccs_mode {
 	const char *name;
 	bool inclusive;
 	int (*open)(struct ccs_device *dev, struct ccs_settings *set, int id);
+	void (*added)(struct ccs_device *dev);
 	void (*stop)(struct ccs_device *dev);
 	void (*close)(struct ccs_device *dev);
 	unsigned long (*pages_left)(void);

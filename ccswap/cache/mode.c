@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A cache holds only what its backing has too, so its pages' way out is to be dropped. */
+#include <linux/backing-dev.h>
 #include <linux/module.h>
 #include <linux/suspend.h>
 
@@ -108,6 +109,17 @@ static int cache_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 	return 0;
 }
 
+static void cache_added(struct ccs_device *dev)
+{
+	struct gendisk *lower = dev->lower->bd_disk;
+	unsigned long partition = 1;
+
+	dev->disk->bdi->ra_pages = lower->bdi->ra_pages;
+	/* The search for partitions came before the device could be opened. Have it repeated. */
+	if (xa_find(&lower->part_tbl, &partition, ULONG_MAX, XA_PRESENT))
+		set_bit(GD_NEED_PART_SCAN, &dev->disk->state);
+}
+
 /* A fill goes on after its read has ended. */
 static void cache_stop(struct ccs_device *dev)
 {
@@ -159,6 +171,7 @@ const struct ccs_mode ccs_cache_mode = {
 	.name = "cache",
 	.inclusive = true,
 	.open = cache_open,
+	.added = cache_added,
 	.stop = cache_stop,
 	.close = cache_close,
 	.pages_left = ccs_free_and_file_pages,

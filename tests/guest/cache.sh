@@ -13,11 +13,13 @@ expect_as_disk() {
 }
 
 test_a_cache_has_its_disk_s_shape() {
-	local disk
+	local disk ahead=/sys/block/${DISK##*/}/queue/read_ahead_kb
 
+	at_exit put "$ahead" "$(<"$ahead")"
+	put "$ahead" 1024
 	for disk in "$DISK" "$DISK_4096"; do
 		load_cache "$disk"
-		expect_as_disk "$disk" size ro queue/{logical_block_size,physical_block_size,rotational}
+		expect_as_disk "$disk" size ro queue/{{logical,physical}_block_size,rotational,read_ahead_kb}
 		expect_setting mode cache
 		expect_setting size $(($(disk_pages "$disk") * PAGE))
 		expect_error busy swapon "$disk"
