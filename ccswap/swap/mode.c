@@ -1,18 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A swap device holds the only copy of its pages, so their way out is the backing. */
 #include <linux/module.h>
-#include <linux/ratelimit.h>
 
 #include "ccswap/backing/backing.h"
 #include "ccswap/device.h"
 #include "ccswap/slot.h"
 #include "handback.h"
 #include "queue.h"
-
-/* A kill that looks hasty is put off this long, so many times in a period. */
-#define PAUSE		msecs_to_jiffies(20)
-#define PAUSES		25
-#define PAUSES_PERIOD	(10 * HZ)
 
 /* Comes under a spinlock, perhaps with interrupts off. */
 static void slot_freed(struct block_device *bdev, unsigned long slot)
@@ -110,29 +104,12 @@ static bool last_resort(struct ccs_device *dev)
 	return ccs_squeeze_step(dev, true);
 }
 
-/*
- * Programs have pages to swap out, and we have room for them. Reclaim gives up all the
- * same if its rounds pass while another CPU, short of time, has those pages in hand.
- */
-static bool waits_for_reclaim(struct ccs_device *dev)
-{
-	static struct ratelimit_state patience =
-		RATELIMIT_STATE_INIT_FLAGS(patience, PAUSES_PERIOD, PAUSES, RATELIMIT_MSG_ON_RELEASE);
-
-	if (!ccs_device_is_swap(dev) || ccs_need(dev) >= CCS_CRITICAL ||
-	    get_nr_swap_pages() < CCS_RESCUE_PAGES || !__ratelimit(&patience))
-		return false;
-	schedule_timeout_uninterruptible(PAUSE);
-	return true;
-}
-
 static bool swap_rescue(struct ccs_device *dev)
 {
 	/* Such a caller may be what the write is waiting for. */
 	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS))
 		return false;
-	return shrinks_to_disk(dev) || ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort) ||
-	       waits_for_reclaim(dev);
+	return shrinks_to_disk(dev) || ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort);
 }
 
 static int swap_evict(struct ccs_device *dev, u64 bytes)
