@@ -107,13 +107,11 @@ static void read_again(const struct settings *set)
 
 static void load(char *path)
 {
-	char name[] = "check", *argv[] = { name, format("--config=%s", path), NULL };
 	struct config config = {};
 	int devices = 0;
 
-	optind = 0;
 	complaints = 0;
-	if (!config_load(&config, COUNT(argv) - 1, argv)) {
+	if (!config_load(&config, path, 0, NULL)) {
 		assert(complaints);
 		return;
 	}
