@@ -118,9 +118,4 @@ def run(measure: str, trials: Sequence[Trial], choice: Choice) -> Outcomes:
     if failed:
         raise BenchError(f"no result from {', '.join(failed)}")
 
-    outcomes = {(trial.workload, trial.setup): _recorded(trial, directory(trial))
-                for trial in trials}
-    missing = sum(outcome.fate == NOT_RUN for outcome in outcomes.values())
-    if missing and choice.write_docs:
-        raise BenchError(f"{missing} trials have no record; complete them with --resume")
-    return outcomes
+    return {(trial.workload, trial.setup): _recorded(trial, directory(trial)) for trial in trials}
