@@ -28,6 +28,8 @@
 #define CCS_OPEN_DISK	(bdev->bd_disk)
 #endif
 
+typedef int ccs_open_fn(CCS_OPEN_ARGS);
+
 static inline struct inode *ccs_bdev_inode(struct block_device *bdev)
 {
 #ifdef HAVE_BDEV_MAPPING

@@ -79,7 +79,7 @@ void ccs_device_destroy(struct ccs_device *dev);
 int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text);
 
 /* For each mode's block_device_operations. */
-int ccs_device_open(CCS_OPEN_ARGS);
+ccs_open_fn ccs_device_open;
 
 /* All the RAM that is held for the device's contents. */
 static inline u64 ccs_mem_used(struct ccs_device *dev)

@@ -323,7 +323,8 @@ static int check_cache(const struct ccs_settings *set, const char *size)
 	if (size)
 		return ccs_refuse("size", size, "a cache has its backing's size; leave it out");
 	if (!*set->backing)
-		return ccs_refuse("mode", "cache", "name the disk to cache, as in backing=/dev/sdb1");
+		return ccs_refuse("mode", "cache",
+				  "name the disk to cache, as in backing=/dev/sdb1");
 	return 0;
 }
 

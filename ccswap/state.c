@@ -44,7 +44,7 @@ static __always_inline void count(struct ccs_device *dev, struct ccs_leaf *leaf,
 		ccs_age_count(&dev->ages, CCS_BACKED, entry.epoch, sign);
 	if (!ccs_is_pooled(entry))
 		return;
-	if (leaf->pooled == (sign < 0))
+	if (!leaf->pooled || !(leaf->pooled + sign))
 		ccs_stat_add(dev->stats, CCS_STAT_BUSY_LEAVES, sign);
 	leaf->pooled += sign;
 	ccs_age_count(&dev->ages, CCS_POOLED, entry.epoch, sign);

@@ -79,7 +79,8 @@ void ccs_ghost_note_raw(struct ccs_device *dev, u32 slot, struct ccs_ticket tick
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
 
 	if (leaf && ccs_ticket_holds(ticket)) {
-		struct ccs_entry entry = *ccs_leaf_entry(leaf, slot), raw = ccs_ghost_of(dev, entry);
+		struct ccs_entry entry = *ccs_leaf_entry(leaf, slot);
+		struct ccs_entry raw = ccs_ghost_of(dev, entry);
 
 		raw.tried = true;
 		if (entry.state == CCS_EMPTY || entry.state == CCS_GHOST)

@@ -175,6 +175,7 @@ void ccs_route(struct bio *bio)
 	struct ccs_cache *cache = dev->cache;
 	struct bio *part = NULL;
 
+	/* It changes with no lock that we could take, and never changes back. */
 	if (unlikely(data_race(dev->lower->bd_disk->diskseq) != cache->medium)) {
 		ccs_log_ratelimited(KERN_ERR, dev,
 				    "the backing's medium has changed; remove this device and add it again\n");

@@ -40,7 +40,7 @@
 /* The most pages that are compressed again for each hole in a group. */
 #define REPACKED_MAX	3U
 
-/* Making part of the pool dense, or writing it out, must pay for itself within so many histories. */
+/* Making pages dense, or writing them out, must pay for itself within so many histories. */
 #define PAYBACK		4
 
 /* What the last plan chose is favoured by one part in these, so that it holds still. */

@@ -13,16 +13,16 @@ expect_as_disk() {
 }
 
 test_a_cache_has_its_disk_s_shape() {
-	local disk ahead=/sys/block/${DISK##*/}/queue/read_ahead_kb
+	local each ahead=/sys/block/${DISK##*/}/queue/read_ahead_kb
 
 	at_exit put "$ahead" "$(<"$ahead")"
 	put "$ahead" 1024
-	for disk in "$DISK" "$DISK_4096"; do
-		load_cache "$disk"
-		expect_as_disk "$disk" size ro queue/{{logical,physical}_block_size,rotational,read_ahead_kb}
+	for each in "$DISK" "$DISK_4096"; do
+		load_cache "$each"
+		expect_as_disk "$each" size ro queue/{{logical,physical}_block_size,rotational,read_ahead_kb}
 		expect_setting mode cache
-		expect_setting size $(($(disk_pages "$disk") * PAGE))
-		expect_error busy swapon "$disk"
+		expect_setting size $(($(disk_pages "$each") * PAGE))
+		expect_error busy swapon "$each"
 		unload
 	done
 }

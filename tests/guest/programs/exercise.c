@@ -88,7 +88,8 @@ static void punch(size_t at, size_t len)
 		return;
 	memset(copy + at, 0, len);
 	if (running && fallocate(file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, at, len))
-		must(errno == EOPNOTSUPP && pwrite(file, copy + at, len, at) == (ssize_t)len, "punch");
+		must(errno == EOPNOTSUPP && pwrite(file, copy + at, len, at) == (ssize_t)len,
+		     "punch");
 }
 
 static void compare(size_t at, size_t len)

@@ -22,6 +22,7 @@
 #define SECTOR		512
 #define SECTOR_WORDS	(SECTOR / sizeof(uint64_t))
 #define SECTORS		64
+#define BYTES		(SECTORS * SECTOR)
 #define WRITERS		2
 #define READERS		3
 
@@ -32,7 +33,7 @@ static int device;
 
 static void *buffer(void)
 {
-	return aligned_alloc(PAGE_BYTES, SECTORS * SECTOR) ?: (err(1, "no memory"), NULL);
+	return aligned_alloc(PAGE_BYTES, BYTES) ?: (err(1, "no memory"), NULL);
 }
 
 static void stamp(uint64_t *words, size_t sector, uint64_t version)
@@ -49,8 +50,9 @@ static void *write_own(void *number)
 	uint64_t state = (uintptr_t)number, *words = buffer();
 
 	for (uint64_t version = 1; version <= rounds; version++) {
-		stamp(words, next_random(&state) % (SECTORS / WRITERS) * WRITERS + (uintptr_t)number,
-		      version);
+		size_t row = next_random(&state) % (SECTORS / WRITERS);
+
+		stamp(words, row * WRITERS + (uintptr_t)number, version);
 		/* Or no fill would ever get through. */
 		usleep(next_random(&state) % 4000);
 	}
@@ -73,7 +75,7 @@ static void *read_any(void *number)
 			uint64_t *sector = words + i * SECTOR_WORDS;
 
 			if (sector[0] < least[i] || sector[1] != first + i)
-				errx(1, "expected sector %zu from version %lu on, got sector %lu at %lu",
+				errx(1, "expected sector %zu, version %lu on; got %lu, %lu",
 				     first + i, least[i], sector[1], sector[0]);
 		}
 	}
@@ -88,7 +90,8 @@ static void race(void)
 	for (size_t sector = 0; sector < SECTORS; sector++)
 		stamp(words, sector, 0);
 	for (uintptr_t i = 0; i < WRITERS + READERS; i++)
-		if (pthread_create(&threads[i], NULL, i < WRITERS ? write_own : read_any, (void *)i))
+		if (pthread_create(&threads[i], NULL, i < WRITERS ? write_own : read_any,
+				   (void *)i))
 			errx(1, "no thread");
 	for (int i = 0; i < WRITERS + READERS; i++) {
 		done = i >= WRITERS;
@@ -98,7 +101,7 @@ static void race(void)
 
 static void *deface(void *bytes)
 {
-	for (size_t at = 0; !done; at = (at + 1021) % (SECTORS * SECTOR))
+	for (size_t at = 0; !done; at = (at + 1021) % BYTES)
 		((volatile char *)bytes)[at] = 'X';
 	return NULL;
 }
@@ -111,7 +114,7 @@ static void scribble(void)
 	if (pthread_create(&thread, NULL, deface, bytes))
 		errx(1, "no thread");
 	for (uint64_t i = 0; i < rounds; i++)
-		if (pread(device, bytes, SECTORS * SECTOR, i * SECTORS * SECTOR) != SECTORS * SECTOR)
+		if (pread(device, bytes, BYTES, i * BYTES) != BYTES)
 			err(1, "reading");
 	done = true;
 	pthread_join(thread, NULL);
