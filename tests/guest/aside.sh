@@ -120,14 +120,18 @@ test_a_program_gets_the_cache_s_memory() {
 	blocks "$DEV" check 0 2048 kin 1
 }
 
-test_a_program_is_not_swapped_out_to_keep_the_cache() {
-	local before mib
+# drop_caches calls the shrinker as reclaim would.
+test_the_cache_gives_way_when_programs_are_swapped_out() {
+	local before
 
-	mib=$(available_mib 80)
-	fill_cache 50
+	fill_cache 20
+	put /proc/sys/vm/drop_caches 2
+	before=$(counter mem_used_bytes)
+	expect "the pool before any swapping" "$before" -ge $(($(ram_bytes) / 6))
 	format "$DISK"
 	swapon "$DISK"
-	before=$(vmstat pswpout)
-	(expendable memory private "$mib" zero fill)
-	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le "$(ram_pages 8)"
+	start_program private 4 sparse
+	evict
+	put /proc/sys/vm/drop_caches 2
+	expect_counter mem_used_bytes -le $((before * 15 / 16))
 }
