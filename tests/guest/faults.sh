@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# kernel: debug
+# kernel: debug kcsan gcov
 #
 # Allocations fail, and nothing that was stored is lost.
 

@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 #
-# What only the debug kernel can do: inject failures, and find leaks.
+# What only the kernels built here can do: inject failures, find leaks, count lines.
 
 FAULTS=/sys/kernel/debug
 FAULT_BUDGET=1000000000
 
 # scaled COUNT: fewer rounds where each takes many times as long.
 scaled() {
-	if [[ $KERNEL = debug ]]; then
+	if [[ $KERNEL = debug || $KERNEL = kcsan ]]; then
 		echo $((($1 + 3) / 4))
 	else
 		echo "$1"
@@ -56,4 +56,14 @@ test_nothing_was_leaked() {
 		/ccswap|0xffffffff[a-f]/ { ours = 1 }
 		{ leak = leak "\n" $0 }
 		END { if (ours) print leak }' "$kmemleak")" = ''
+}
+
+# They add up over every load of the module. The files claim to be empty, which cp believes.
+save_line_counts() {
+	local root=/sys/kernel/debug/gcov$REPO/.build/gcov file
+
+	find "$root" -name '*.gcda' | while read -r file; do
+		mkdir -p "$(dirname "$OUT${file#"$root"}")"
+		cat "$file" >"$OUT${file#"$root"}"
+	done
 }
