@@ -3,14 +3,14 @@
 obj-m := ccswap.o
 
 ccswap-y := $(addprefix ccswap/, main.o control.o device.o lower.o settings.o size.o \
-	sysfs.o slot.o state.o table.o stream.o room.o squeeze.o age.o dense.o mover.o \
-	group.o hold.o)
+	sysfs.o slot.o state.o table.o stream.o need.o squeeze.o compact.o age.o dense.o \
+	mover.o group.o hold.o)
 ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o io.o park.o linger.o handback.o \
 	hibernate.o)
 ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o ghost.o admit.o drop.o)
 ccswap-y += $(addprefix ccswap/backing/, backing.o signature.o space.o record.o \
-	writeback.o gather.o batch.o cleaner.o recall.o fetch.o)
-ccswap-y += $(addprefix ccswap/policy/, policy.o history.o plan.o areas.o)
+	writeback.o gather.o batch.o cleaner.o discard.o recall.o fetch.o)
+ccswap-y += $(addprefix ccswap/policy/, policy.o history.o view.o plan.o areas.o)
 ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o bucket.o)
 ccswap-y += $(addprefix compress/, codec.o auto.o look.o wk.o skim.o lzo.o lz4.o zstd.o)
 

@@ -49,7 +49,7 @@ static void open_epoch_after(struct ccs_device *dev, u32 epoch)
 	ccs_dense_note_epoch(&dev->dense);
 	ccs_policy_start(dev);
 	if (epoch % SWEEP_EVERY == 0)
-		queue_work(dev->room.wq, &ages->sweep);
+		queue_work(dev->wq, &ages->sweep);
 }
 
 u32 ccs_age_stamp(struct ccs_device *dev)

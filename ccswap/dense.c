@@ -200,6 +200,15 @@ static int idle_step(struct ccs_mover *mover)
 	return done;
 }
 
+/* A group takes room before its pages' old room is compacted, so let that catch up. */
+static void yield_to_compaction(struct ccs_device *dev)
+{
+	if (!ccs_need_is_full(dev))
+		return;
+	ccs_squeeze_start(dev);
+	schedule_timeout_interruptible(1);
+}
+
 static int finish_lap(struct ccs_mover *mover)
 {
 	int done, tries = 0;
@@ -210,7 +219,7 @@ static int finish_lap(struct ccs_mover *mover)
 			break;
 		if (done < 0)
 			schedule_timeout_interruptible(MEMORY_WAIT);
-		ccs_room_yield(mover->dev);
+		yield_to_compaction(mover->dev);
 		if (current->flags & PF_KTHREAD)
 			try_to_freeze();
 	}
@@ -245,7 +254,7 @@ int ccs_dense_all(struct ccs_device *dev)
 	if (!ccs_dense_is_on(&dev->dense))
 		return ccs_refuse("densify", "1", "dense is off; set dense=zstd first");
 	err = idle_lap(dev, ccs_age_now(&dev->ages), CCS_REPACK_OVERSIZED);
-	return err ?: ccs_room_compact(dev);
+	return err ?: ccs_compact_all(dev);
 }
 
 /* Merge small groups once the last of them is cold. Returns the jiffies until then. */

@@ -65,6 +65,8 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 
 static void free_device(struct ccs_device *dev)
 {
+	if (dev->wq)
+		destroy_workqueue(dev->wq);
 	ccs_dense_exit(&dev->dense);
 	ccs_policy_exit(&dev->policy);
 	ccs_ages_exit(&dev->ages);
@@ -74,7 +76,7 @@ static void free_device(struct ccs_device *dev)
 	kvfree(dev);
 }
 
-static struct ccs_device *alloc_device(const struct ccs_settings *set)
+static struct ccs_device *alloc_device(const struct ccs_settings *set, int id)
 {
 	struct ccs_device *dev = kvzalloc(sizeof(*dev), GFP_KERNEL);
 
@@ -83,10 +85,13 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set)
 	dev->mode = set->mode;
 	mutex_init(&dev->settings_lock);
 	ccs_table_init(&dev->table);
+	ccs_compact_init(&dev->compact);
 	ccs_dense_init(&dev->dense);
+	dev->wq = alloc_workqueue("ccswap%d", WQ_UNBOUND | WQ_MEM_RECLAIM, 0, id);
 	dev->stats = alloc_percpu(struct ccs_stats);
 	dev->pool = ccs_pool_create(set->allocator, ccs_state_evict, dev);
-	if (!dev->stats || !dev->pool || ccs_ages_init(&dev->ages) || ccs_policy_init(dev)) {
+	if (!dev->wq || !dev->stats || !dev->pool || ccs_ages_init(&dev->ages) ||
+	    ccs_policy_init(dev)) {
 		free_device(dev);
 		return NULL;
 	}
@@ -131,13 +136,10 @@ delete_disk:
 
 static int start(struct ccs_device *dev, int major, int id)
 {
-	int err = ccs_room_init(dev, id);
+	int err = ccs_dense_start(dev, id);
 
 	if (err)
 		return err;
-	err = ccs_dense_start(dev, id);
-	if (err)
-		goto exit_room;
 	err = ccs_squeeze_init(dev, id);
 	if (err)
 		goto stop_dense;
@@ -148,14 +150,13 @@ static int start(struct ccs_device *dev, int major, int id)
 	ccs_squeeze_exit(dev);
 stop_dense:
 	ccs_dense_stop(&dev->dense);
-exit_room:
-	ccs_room_exit(dev);
+	drain_workqueue(dev->wq);
 	return err;
 }
 
 struct ccs_device *ccs_device_create(int major, int id, const struct ccs_settings *given)
 {
-	struct ccs_device *dev = alloc_device(given);
+	struct ccs_device *dev = alloc_device(given, id);
 	struct ccs_settings set = *given;
 	int err = dev ? dev->mode->open(dev, &set, id) : -ENOMEM;
 	bool refused = err && err != -ENOMEM;
@@ -205,7 +206,8 @@ void ccs_device_destroy(struct ccs_device *dev)
 		ccs_slots_free(dev, slot, CCS_LEAF_SLOTS);
 		cond_resched();
 	}
-	ccs_room_exit(dev);
+	ccs_compact_stop(&dev->compact);
+	drain_workqueue(dev->wq);
 	dev->mode->close(dev);
 	xa_destroy(&dev->table.leaves);
 	free_device(dev);

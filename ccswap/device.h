@@ -5,16 +5,14 @@
 #include <linux/blk-mq.h>
 
 #include "age.h"
+#include "compact.h"
 #include "compat.h"
 #include "dense.h"
 #include "mode.h"
 #include "policy/policy.h"
-#include "room.h"
 #include "settings.h"
 #include "squeeze.h"
 #include "stats.h"
-#include "swap/linger.h"
-#include "swap/park.h"
 #include "table.h"
 
 /**
@@ -24,9 +22,9 @@
  * @lower: the device under it, or NULL.
  * @pool: where its pages are.
  * @backing: where a swap device's coldest go, or NULL.
- * @cache: the rest of a cache; NULL for a swap device.
+ * @swap: the rest of a swap device, or NULL.
+ * @cache: the rest of a cache, or NULL.
  * @stats: its counters.
- * @recent: pages just swapped in; see handback.c.
  * @codec: settings.codec, for readers without the lock.
  * @codec_is_auto: it is chosen for each page instead.
  * @limit: settings.pool_max in pages, likewise without the lock.
@@ -35,10 +33,9 @@
  * @settings: as the user gave them.
  * @settings_lock: for @settings.
  * @folder: its folder in sysfs.
- * @tags: its hardware queues.
- * @linger: swap writes that are about to end.
- * @room: compaction.
- * @park: writes that wait for room.
+ * @wq: for its work that never waits for the disk. It runs even when there is
+ *	no memory to start a thread.
+ * @compact: compaction.
  * @squeeze: what shrinks the pool when it is too large.
  * @dense: the dense tier.
  * @policy: how it sizes itself.
@@ -51,9 +48,9 @@ struct ccs_device {
 	struct block_device *lower;
 	struct ccs_pool *pool;
 	struct ccs_backing *backing;
+	struct ccs_swap *swap;
 	struct ccs_cache *cache;
 	struct ccs_stats __percpu *stats;
-	struct ccs_recent __percpu *recent;
 	enum ccs_codec_id codec;
 	bool codec_is_auto;
 	unsigned long limit;
@@ -61,10 +58,8 @@ struct ccs_device {
 	struct ccs_settings settings;
 	struct mutex settings_lock; /* never taken by I/O */
 	struct kobject *folder;
-	struct blk_mq_tag_set tags;
-	struct ccs_linger linger;
-	struct ccs_room room;
-	struct ccs_park park;
+	struct workqueue_struct *wq;
+	struct ccs_compact compact;
 	struct ccs_squeeze squeeze;
 	struct ccs_dense dense;
 	struct ccs_policy policy;

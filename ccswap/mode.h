@@ -2,7 +2,7 @@
 #ifndef CCS_MODE_H
 #define CCS_MODE_H
 
-#include "squeeze.h"
+#include "need.h"
 
 struct ccs_settings;
 

@@ -2,26 +2,8 @@
 /* What is done when the pool nears pool_max, or crowds out everything else. */
 #include <linux/mm.h>
 #include <linux/oom.h>
-#include <linux/sizes.h>
 
 #include "device.h"
-
-/*
- * Pools leave programs and files this part of the RAM that they all share. On a
- * small machine they leave more: SMALL_FLOOR, up to a part in SMALL_PARTS.
- */
-#define FLOOR_PARTS	8
-#define SMALL_PARTS	4
-#define SMALL_FLOOR	(SZ_16M >> PAGE_SHIFT)
-
-/*
- * Any swapping at all calls the shrinker, and a fault on a dense page costs
- * several times one on a fast page. So unless the policy wants it sooner, young
- * pages are made dense only within this part of the floor, or of pool_max.
- * Write-back starts half way from there.
- */
-#define NEAR_FLOOR	8
-#define NEAR_LIMIT	8
 
 /* Slack is compacted first when it is more than this part of the pool. */
 #define LOOSE_SLACK	16
@@ -37,64 +19,6 @@
 
 /* The most steps that anyone waits for. */
 #define MOST_STEPS	1024
-
-unsigned long ccs_free_and_file_pages(void)
-{
-	return global_zone_page_state(NR_FREE_PAGES) +
-	       global_node_page_state(NR_ACTIVE_FILE) + global_node_page_state(NR_INACTIVE_FILE);
-}
-
-static unsigned long pages_after(u64 bytes, u64 leaving)
-{
-	return (bytes - min(bytes, leaving)) >> PAGE_SHIFT;
-}
-
-static unsigned long floor_of(unsigned long shared)
-{
-	return clamp_t(unsigned long, SMALL_FLOOR, shared / FLOOR_PARTS, shared / SMALL_PARTS);
-}
-
-unsigned long ccs_squeeze_ceiling(struct ccs_device *dev)
-{
-	unsigned long left = dev->mode->pages_left(), limit = READ_ONCE(dev->limit);
-	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), 0));
-	unsigned long reach = pages_after(ccs_mem_used(dev), 0) + left;
-
-	return min(reach - min(reach, floor + floor / NEAR_FLOOR), limit - limit / NEAR_LIMIT);
-}
-
-static enum ccs_need need_by_limits(struct ccs_device *dev, unsigned long used, u64 leaving)
-{
-	unsigned long left = dev->mode->pages_left() + PFN_DOWN(leaving);
-	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), leaving));
-	unsigned long limit = READ_ONCE(dev->limit);
-
-	if (used >= limit)
-		return CCS_FULL;
-	if (left < floor)
-		return CCS_CRITICAL;
-	if (left < floor + floor / NEAR_FLOOR / 2 || used > limit - limit / NEAR_LIMIT / 2)
-		return CCS_OVER;
-	if (left < floor + floor / NEAR_FLOOR || used > limit - limit / NEAR_LIMIT)
-		return CCS_SHORT;
-	return CCS_PLENTY;
-}
-
-/* The need as it will be once @leaving bytes of the pool have been given back. */
-enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)
-{
-	unsigned long used = pages_after(ccs_mem_used(dev), leaving);
-	struct ccs_course *course = ccs_policy_course(&dev->policy);
-	enum ccs_need need = need_by_limits(dev, used, leaving);
-
-	if (!course || need >= CCS_OVER)
-		return need;
-	if (used <= READ_ONCE(course->target))
-		return CCS_PLENTY;
-	if (READ_ONCE(course->spill))
-		return CCS_OVER;
-	return READ_ONCE(course->young) == ULONG_MAX ? need : CCS_SHORT;
-}
 
 /* Whether more pages are loose than the course would spare from being made dense. */
 static bool is_too_loose(struct ccs_device *dev, struct ccs_course *course)
@@ -120,18 +44,18 @@ static unsigned int group_to_make(struct ccs_device *dev)
 	if (!course)
 		return CCS_GROUP_MAX;
 	if (READ_ONCE(course->spill) && !is_too_loose(dev, course) &&
-	    need_by_limits(dev, ccs_mem_used(dev) >> PAGE_SHIFT, 0) < CCS_CRITICAL)
+	    ccs_need_by_limits(dev) < CCS_CRITICAL)
 		return 0;
 	return READ_ONCE(course->group);
 }
 
 bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort)
 {
-	if (ccs_room_compact_above(dev, last_resort ? FULL_SLACK : LOOSE_SLACK) ||
+	if (ccs_compact_above(dev, last_resort ? FULL_SLACK : LOOSE_SLACK) ||
 	    ccs_dense_hurry(dev, last_resort ? CCS_GROUP_MAX : group_to_make(dev), false))
 		return true;
 	return last_resort && (ccs_dense_hurry(dev, CCS_GROUP_MAX, true) ||
-			       ccs_room_compact_above(dev, LAST_SLACK));
+			       ccs_compact_above(dev, LAST_SLACK));
 }
 
 bool ccs_squeeze_by(struct ccs_device *dev, unsigned long pages, bool (*step)(struct ccs_device *))
@@ -170,7 +94,7 @@ static void squeeze(struct work_struct *work)
 
 void ccs_squeeze_start(struct ccs_device *dev)
 {
-	queue_work(dev->room.wq, &dev->squeeze.work);
+	queue_work(dev->wq, &dev->squeeze.work);
 }
 
 void ccs_squeeze_note_pressure(struct ccs_device *dev)

@@ -99,7 +99,7 @@ void ccs_state_replace(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot,
 	if (old.state != CCS_DENSE || !leave_group(dev, leaf, slot, old))
 		ccs_stat_add(dev->stats, CCS_STAT_COMPRESSED,
 			     -(s64)ccs_pool_free(dev->pool, old.place));
-	ccs_room_freed(dev);
+	ccs_compact_note_free(dev);
 }
 
 static int move_object(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot, u64 handle)

@@ -64,7 +64,7 @@ static int expect_one(struct kobj_attribute *attr, const char *buf)
 static ssize_t compact_store(struct kobject *kobj, struct kobj_attribute *attr,
 			     const char *buf, size_t len)
 {
-	return expect_one(attr, buf) ?: ccs_room_compact(device_of(kobj)) ?: len;
+	return expect_one(attr, buf) ?: ccs_compact_all(device_of(kobj)) ?: len;
 }
 
 static ssize_t densify_store(struct kobject *kobj, struct kobj_attribute *attr,

@@ -69,6 +69,7 @@ int ccs_backing_open(struct ccs_device *dev, const char *path, int id)
 	}
 	backing->dev = dev;
 	backing->key = get_random_u64();
+	ccs_discard_init(backing);
 	err = accept(backing, path) ?: ccs_writeback_init(backing, id) ?:
 	      ccs_fetcher_init(backing, id);
 	if (err)
@@ -84,6 +85,7 @@ void ccs_backing_stop(struct ccs_backing *backing)
 		return;
 	ccs_fetcher_stop(backing);
 	ccs_writeback_stop(backing);
+	ccs_discard_stop(backing);
 }
 
 void ccs_backing_close(struct ccs_backing *backing)
@@ -107,5 +109,5 @@ void ccs_backing_put(struct ccs_backing *backing, struct ccs_entry entry)
 {
 	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_USED, -(s64)ccs_entry_share(entry));
 	if (ccs_space_put(&backing->space, ccs_entry_segment(entry), ccs_entry_share(entry)))
-		ccs_writeback_note_free(backing);
+		ccs_discard_start(backing);
 }

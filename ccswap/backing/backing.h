@@ -4,6 +4,7 @@
 
 #include "ccswap/compat.h"
 #include "cleaner.h"
+#include "discard.h"
 #include "fetch.h"
 #include "space.h"
 #include "writeback.h"
@@ -17,6 +18,7 @@
  * @space: the map.
  * @writeback: the way out.
  * @cleaner: makes free segments.
+ * @discard: tells the disk of them, on the write-back's workqueue.
  * @fetcher: the way back.
  */
 struct ccs_backing {
@@ -27,6 +29,7 @@ struct ccs_backing {
 	struct ccs_space space;
 	struct ccs_writeback writeback;
 	struct ccs_cleaner cleaner;
+	struct delayed_work discard;
 	struct ccs_fetcher fetcher;
 };
 

@@ -183,7 +183,7 @@ long ccs_batch_finish(struct ccs_batch *batch)
 		gained += finish_record(batch, batch->taken[batch->count].offset,
 					batch->taken[batch->count].members, !err);
 	if (ccs_space_close(&backing->space, batch->segment, err ? 0 : PFN_UP(batch->filled)))
-		ccs_writeback_note_free(backing);
+		ccs_discard_start(backing);
 	batch->in_flight = false;
 	if (err)
 		return err;

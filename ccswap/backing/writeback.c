@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* When the backing is written and discarded, and what happens if it fails. */
-#include <linux/major.h>
+/* When the backing is written, and what happens if it fails. */
 #include <linux/sched/mm.h>
 #include <linux/sched/signal.h>
 
 #include "backing.h"
-#include "ccswap/device.h"
+#include "ccswap/swap/swap.h"
 
 /* Segments in one turn. The freezer, and whoever wants the lock, wait for a turn. */
 #define TURN		16
@@ -19,8 +18,6 @@
 #define PUSH_TIME	(2 * HZ)
 #define POLL_TIME	(HZ / 100)
 #define EVERYTHING	(S64_MAX / 2)
-#define DISCARD_DELAY	HZ
-#define DISCARD_MOST	256
 
 /* Bits in ccs_writeback.flags. */
 enum {
@@ -233,7 +230,7 @@ static int send_for_room(struct ccs_backing *backing, struct ccs_batch *batch)
 	struct ccs_device *dev = backing->dev;
 	struct ccs_order order = { .bytes = EVERYTHING, .newest = ccs_age_now(&dev->ages) };
 	u32 leaving = bytes_in_flight(wb);
-	enum ccs_need need = ccs_need_after(dev, ccs_room_excess(dev) + leaving);
+	enum ccs_need need = ccs_need_after(dev, ccs_compact_excess(dev) + leaving);
 	bool waiters = test_bit(WAITERS, &wb->flags) && !leaving;
 	bool needed = waiters || need >= CCS_CRITICAL;
 	long backlog = atomic_long_read(&dev->policy.backlog);
@@ -311,7 +308,7 @@ static long next_turn(struct ccs_backing *backing, int err)
 
 	/* Nothing was written, so the disk has the benefit of the doubt. */
 	if (test_and_clear_bit(FAILING, &wb->flags))
-		ccs_writeback_note_free(backing);
+		ccs_discard_start(backing);
 	if (err == -ENOSPC && ccs_cleaner_can(backing))
 		return POLL_TIME;
 	if (err == -ENOSPC)
@@ -391,39 +388,7 @@ int ccs_writeback_now(struct ccs_backing *backing, u64 bytes)
 			err = 0;
 		}
 	}
-	return ccs_room_compact(dev);
-}
-
-/* A loop device would punch holes in its file, which swapon then refuses. */
-static bool takes_discards(struct block_device *bdev)
-{
-	return bdev_max_discard_sectors(bdev) && bdev->bd_disk->major != LOOP_MAJOR;
-}
-
-void ccs_writeback_note_free(struct ccs_backing *backing)
-{
-	struct ccs_writeback *wb = &backing->writeback;
-
-	if (!test_bit(STOPPED, &wb->flags) && takes_discards(backing->opened.bdev))
-		queue_delayed_work(wb->wq, &wb->discard, DISCARD_DELAY);
-}
-
-/* A run at a time, so that writes get their turn. A discard that fails costs nothing. */
-static void discard(struct work_struct *work)
-{
-	struct ccs_backing *backing = container_of(work, typeof(*backing), writeback.discard.work);
-	struct ccs_writeback *wb = &backing->writeback;
-	u32 first, count = 0;
-
-	mutex_lock(&wb->lock);
-	if (!test_bit(FAILING, &wb->flags))
-		count = ccs_space_take_stale(&backing->space, DISCARD_MOST, &first);
-	if (count)
-		blkdev_issue_discard(backing->opened.bdev, ccs_sector(first, 0),
-				     ccs_sector(count, 0), GFP_NOIO);
-	mutex_unlock(&wb->lock);
-	if (count && !test_bit(STOPPED, &wb->flags))
-		mod_delayed_work(wb->wq, &wb->discard, 0);
+	return ccs_compact_all(dev);
 }
 
 int ccs_writeback_init(struct ccs_backing *backing, int id)
@@ -432,7 +397,6 @@ int ccs_writeback_init(struct ccs_backing *backing, int id)
 	int i;
 
 	INIT_DELAYED_WORK(&wb->work, work);
-	INIT_DELAYED_WORK(&wb->discard, discard);
 	init_waitqueue_head(&wb->progress);
 	mutex_init(&wb->lock);
 	ccs_budget_init(&wb->budget);
@@ -453,7 +417,6 @@ void ccs_writeback_stop(struct ccs_backing *backing)
 	cancel_delayed_work_sync(&wb->work);
 	queue_delayed_work(wb->wq, &wb->work, 0);
 	flush_delayed_work(&wb->work);
-	cancel_delayed_work_sync(&wb->discard);
 }
 
 void ccs_writeback_exit(struct ccs_backing *backing)
@@ -463,7 +426,6 @@ void ccs_writeback_exit(struct ccs_backing *backing)
 
 	if (wb->wq) {
 		cancel_delayed_work_sync(&wb->work);
-		cancel_delayed_work_sync(&wb->discard);
 		destroy_workqueue(wb->wq);
 	}
 	for (i = 0; i < CCS_BATCHES; i++)

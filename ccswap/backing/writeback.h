@@ -17,7 +17,6 @@
  * @wq: freezable, and its work waits for its own I/O, so that the backing
  *	stands still before a hibernation image is taken.
  * @work: writes, cleans and recalls.
- * @discard: tells the disk what has been freed.
  * @flags: see writeback.c.
  * @progress: woken whenever the disk has answered.
  * @progress_at: when it last did, in jiffies.
@@ -32,7 +31,6 @@
 struct ccs_writeback {
 	struct workqueue_struct *wq;
 	struct delayed_work work;
-	struct delayed_work discard;
 	unsigned long flags;
 	wait_queue_head_t progress;
 	unsigned long progress_at;
@@ -58,7 +56,6 @@ bool ccs_writeback_push(struct ccs_backing *backing);
 
 /* The rest do not sleep. */
 void ccs_writeback_start(struct ccs_backing *backing);
-void ccs_writeback_note_free(struct ccs_backing *backing);
 
 /* Why the backing cannot take pages now, or NULL if it can. */
 const char *ccs_writeback_trouble(struct ccs_backing *backing);

@@ -89,7 +89,7 @@ bool ccs_drop_is_due(struct ccs_cache *cache, struct ccs_entry entry)
 bool ccs_drop_oldest(struct ccs_device *dev)
 {
 	ccs_drop_surplus_ghosts(dev->cache);
-	return ccs_room_compact_above(dev, SLACK_PARTS) ||
+	return ccs_compact_above(dev, SLACK_PARTS) ||
 	       advance(dev, &dev->cache->drop.lap, U64_MAX);
 }
 
@@ -192,7 +192,7 @@ int ccs_drop_now(struct ccs_device *dev, u64 bytes)
 			return -EINTR;
 		bytes -= min(bytes, dropped);
 	}
-	return ccs_room_compact(dev);
+	return ccs_compact_all(dev);
 }
 
 void ccs_drop_init(struct ccs_cache *cache)

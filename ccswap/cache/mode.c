@@ -138,17 +138,21 @@ static bool cache_has_way_out(struct ccs_device *dev)
 	return true;
 }
 
+static u64 pooled_pages(struct ccs_device *dev)
+{
+	return ccs_stat_read(dev->stats, CCS_FAST) + ccs_stat_read(dev->stats, CCS_RAW) +
+	       ccs_stat_read(dev->stats, CCS_DENSE);
+}
+
 /* Making a page dense is wasted on one that is about to be dropped. */
 static bool is_worth_squeezing(struct ccs_device *dev, enum ccs_need need)
 {
-	u64 pages = ccs_stat_read(dev->stats, CCS_FAST) + ccs_stat_read(dev->stats, CCS_RAW) +
-		    ccs_stat_read(dev->stats, CCS_DENSE);
 	struct ccs_course *course = &dev->policy.course;
 
 	if (need != CCS_OVER)
 		return need == CCS_SHORT;
 	return ccs_squeeze_comes_first(dev) &&
-	       (!READ_ONCE(course->spill) || pages <= READ_ONCE(course->holds));
+	       (!READ_ONCE(course->spill) || pooled_pages(dev) <= READ_ONCE(course->holds));
 }
 
 static bool cache_relieve(struct ccs_device *dev, enum ccs_need need)

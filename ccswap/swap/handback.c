@@ -17,9 +17,8 @@
 #include <linux/swap.h>
 #include <linux/swapops.h>
 
-#include "ccswap/device.h"
 #include "ccswap/slot.h"
-#include "handback.h"
+#include "swap.h"
 
 static bool is_cache_for(struct folio *folio, swp_entry_t entry)
 {
@@ -109,10 +108,10 @@ void ccs_handback_note(struct ccs_device *dev, struct bio *bio, struct page *pag
 	if (!is_swapin(dev, bio, folio, slot))
 		return;
 
-	recent = get_cpu_ptr(dev->recent);
+	recent = get_cpu_ptr(dev->swap->recent);
 	recent->next = (recent->next + 1) % CCS_RECENT;
 	swap(old, recent->ring[recent->next]);
-	put_cpu_ptr(dev->recent);
+	put_cpu_ptr(dev->swap->recent);
 
 	/*
 	 * The note may date from before a swapoff. The read in progress pins

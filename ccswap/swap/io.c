@@ -4,11 +4,10 @@
 #include <linux/oom.h>
 
 #include "ccswap/backing/backing.h"
-#include "ccswap/device.h"
 #include "ccswap/slot.h"
 #include "ccswap/stream.h"
-#include "handback.h"
 #include "io.h"
+#include "swap.h"
 
 /* Direct I/O may split a page over several segments. */
 static void copy_pieces(struct ccs_io *io, void *page, bool to_bio)
@@ -32,7 +31,7 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	u32 slot = ccs_slot_of(io->iter.bi_sector);
 	struct ccs_write how = {
 		.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC,
-		.full = !io->overdraft && ccs_room_is_full(dev),
+		.full = !io->overdraft && ccs_need_is_full(dev),
 	};
 	struct ccs_stream *stream;
 	void *page;

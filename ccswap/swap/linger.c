@@ -11,7 +11,7 @@
  *
  * The multi-generation LRU takes a second look at such folios by itself.
  */
-#include "ccswap/device.h"
+#include "swap.h"
 
 /* If nothing moves for this long, reclaim may be waiting for one of these bios. */
 #define LONGEST	msecs_to_jiffies(8)
@@ -60,16 +60,16 @@ static bool is_too_soon(struct ccs_device *dev, struct request *rq)
 		return false;
 	folio = folio_of(rq->bio);
 	if (!folio_test_lru(folio))
-		return !READ_ONCE(dev->linger.needless);
+		return !READ_ONCE(dev->swap->linger.needless);
 	needless = ccs_folio_has_generation(folio);
-	if (needless != READ_ONCE(dev->linger.needless))
-		WRITE_ONCE(dev->linger.needless, needless);
+	if (needless != READ_ONCE(dev->swap->linger.needless))
+		WRITE_ONCE(dev->swap->linger.needless, needless);
 	return false;
 }
 
 void ccs_linger_end(struct ccs_device *dev, struct request *rq)
 {
-	struct ccs_linger *linger = &dev->linger;
+	struct ccs_linger *linger = &dev->swap->linger;
 	struct ccs_lingering *list = raw_cpu_ptr(linger->lists);
 	struct bio *bio = is_too_soon(dev, rq) ? rq->bio : NULL;
 
@@ -83,20 +83,20 @@ void ccs_linger_end(struct ccs_device *dev, struct request *rq)
 	blk_mq_end_request(rq, BLK_STS_OK);
 	rcu_read_lock();
 	turn_over(list, bio);
-	queue_delayed_work(dev->room.wq, &linger->work, 1);
+	queue_delayed_work(dev->wq, &linger->work, 1);
 	rcu_read_unlock();
 }
 
 static void work(struct work_struct *work)
 {
-	struct ccs_device *dev = container_of(work, struct ccs_device, linger.work.work);
+	struct ccs_device *dev = container_of(work, struct ccs_swap, linger.work.work)->dev;
 	bool left = false;
 	int cpu;
 
 	for_each_possible_cpu(cpu)
-		left |= turn_over(per_cpu_ptr(dev->linger.lists, cpu), NULL);
+		left |= turn_over(per_cpu_ptr(dev->swap->linger.lists, cpu), NULL);
 	if (left)
-		queue_delayed_work(dev->room.wq, &dev->linger.work, 1);
+		queue_delayed_work(dev->wq, &dev->swap->linger.work, 1);
 }
 
 int ccs_linger_init(struct ccs_linger *linger)

@@ -3,10 +3,9 @@
 #include <linux/module.h>
 
 #include "ccswap/backing/backing.h"
-#include "ccswap/device.h"
 #include "ccswap/slot.h"
-#include "handback.h"
 #include "queue.h"
+#include "swap.h"
 
 /* Comes under a spinlock, perhaps with interrupts off. */
 static void slot_freed(struct block_device *bdev, unsigned long slot)
@@ -23,21 +22,29 @@ static const struct block_device_operations swap_ops = {
 static void release(struct ccs_device *dev)
 {
 	ccs_backing_close(dev->backing);
-	ccs_linger_exit(&dev->linger);
-	free_percpu(dev->recent);
+	ccs_linger_exit(&dev->swap->linger);
+	free_percpu(dev->swap->recent);
+	kfree(dev->swap);
 }
 
 static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 {
-	int err = *set->backing ? ccs_backing_open(dev, set->backing, id) : 0;
+	struct ccs_swap *swap = kzalloc(sizeof(*swap), GFP_KERNEL);
+	int err = -ENOMEM;
 
-	if (err)
+	if (!swap)
 		return err;
-	ccs_park_init(&dev->park);
-	dev->recent = alloc_percpu(struct ccs_recent);
-	if (!dev->recent || ccs_linger_init(&dev->linger) || ccs_queue_init(dev)) {
+	dev->swap = swap;
+	swap->dev = dev;
+	ccs_park_init(&swap->park);
+	swap->recent = alloc_percpu(struct ccs_recent);
+	if (swap->recent && !ccs_linger_init(&swap->linger))
+		err = *set->backing ? ccs_backing_open(dev, set->backing, id) : 0;
+	if (!err && ccs_queue_init(dev))
+		err = -ENOMEM;
+	if (err) {
 		release(dev);
-		return -ENOMEM;
+		return err;
 	}
 
 	dev->disk->fops = &swap_ops;
@@ -53,8 +60,8 @@ static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 
 static void swap_stop(struct ccs_device *dev)
 {
-	ccs_park_exit(&dev->park);
-	ccs_linger_stop(&dev->linger);
+	ccs_park_exit(&dev->swap->park);
+	ccs_linger_stop(&dev->swap->linger);
 	ccs_backing_stop(dev->backing);
 }
 
@@ -92,7 +99,7 @@ static bool shrinks_to_disk(struct ccs_device *dev)
 		ccs_squeeze_step(dev, true);
 		return true;
 	}
-	if (!ccs_park_has_swapouts(&dev->park))
+	if (!ccs_park_has_swapouts(&dev->swap->park))
 		return false;
 	/* The disk has caught up, and the writes that it held back are about to end. */
 	schedule_timeout_uninterruptible(1);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What becomes of a write that finds no room. */
 #include "ccswap/backing/backing.h"
-#include "ccswap/device.h"
 #include "io.h"
+#include "swap.h"
 
 /* When RAM is critically short, a write first waits for this much room-making. */
 #define STEPS_FOR_A_PAGE	2
@@ -16,13 +16,13 @@
 
 void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 {
-	struct ccs_park *park = &dev->park;
+	struct ccs_park *park = &dev->swap->park;
 
 	io->parked_at = jiffies;
 	spin_lock(&park->lock);
 	/* Under the lock, so that the device outlives this call. */
 	if (list_empty(&park->writes))
-		mod_delayed_work(dev->room.wq, &park->retry, 0);
+		mod_delayed_work(dev->wq, &park->retry, 0);
 	list_add_tail(&io->link, &park->writes);
 	WRITE_ONCE(park->swapouts, park->swapouts + ccs_io_is_swapout(io));
 	spin_unlock(&park->lock);
@@ -30,11 +30,11 @@ void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 
 void ccs_park_retry(struct ccs_device *dev)
 {
-	struct ccs_park *park = &dev->park;
+	struct ccs_park *park = &dev->swap->park;
 
 	spin_lock(&park->lock);
 	if (!list_empty(&park->writes))
-		mod_delayed_work(dev->room.wq, &park->retry, 0);
+		mod_delayed_work(dev->wq, &park->retry, 0);
 	spin_unlock(&park->lock);
 }
 
@@ -87,7 +87,7 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 		if (ccs_squeeze_step(dev, !helps))
 			continue;
 		if (!helps)
-			return err == -ENOMEM && wait_for_reclaim(&dev->park, io) ? -EAGAIN : err;
+			return err == -ENOMEM && wait_for_reclaim(&dev->swap->park, io) ? -EAGAIN : err;
 		if (ccs_writeback_await(backing, io->parked_at, true))
 			return -EAGAIN;
 	}
@@ -109,8 +109,8 @@ static void explain(struct ccs_device *dev, int err)
 /* Only this worker takes writes off the list, so the first stays the first. */
 static void retry(struct work_struct *work)
 {
-	struct ccs_device *dev = container_of(work, struct ccs_device, park.retry.work);
-	struct ccs_park *park = &dev->park;
+	struct ccs_device *dev = container_of(work, struct ccs_swap, park.retry.work)->dev;
+	struct ccs_park *park = &dev->swap->park;
 	struct ccs_io *io;
 	int err;
 
@@ -133,7 +133,7 @@ static void retry(struct work_struct *work)
 		ccs_io_end(dev, io, err);
 		cond_resched();
 	}
-	queue_delayed_work(dev->room.wq, &park->retry, RETRY_TIME);
+	queue_delayed_work(dev->wq, &park->retry, RETRY_TIME);
 }
 
 void ccs_park_init(struct ccs_park *park)

@@ -9,11 +9,11 @@
  */
 #include <linux/sizes.h>
 
-#include "ccswap/device.h"
 #include "ccswap/slot.h"
 #include "hibernate.h"
 #include "io.h"
 #include "queue.h"
+#include "swap.h"
 
 /* Two plugs' worth. When writes have to wait, their submitters soon do too. */
 #define QUEUE_DEPTH	64
@@ -112,7 +112,7 @@ int ccs_queue_init(struct ccs_device *dev)
 		.max_hw_discard_sectors = MAX_DISCARD >> SECTOR_SHIFT,
 		.max_write_zeroes_sectors = MAX_DISCARD >> SECTOR_SHIFT,
 	};
-	struct blk_mq_tag_set *set = &dev->tags;
+	struct blk_mq_tag_set *set = &dev->swap->tags;
 	int err;
 
 	set->ops = &queue_ops;
@@ -140,5 +140,5 @@ int ccs_queue_init(struct ccs_device *dev)
 void ccs_queue_exit(struct ccs_device *dev)
 {
 	put_disk(dev->disk);
-	blk_mq_free_tag_set(&dev->tags);
+	blk_mq_free_tag_set(&dev->swap->tags);
 }

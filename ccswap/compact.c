@@ -3,7 +3,6 @@
 #include <linux/sched/signal.h>
 
 #include "device.h"
-#include "room.h"
 
 /*
  * How much slack is left, as one part in so many. The fuller cells are kept, the
@@ -23,13 +22,6 @@
 #define SETTLE_TIME	(HZ / 2)
 #define QUIET_FREES	128
 
-bool ccs_room_is_full(struct ccs_device *dev)
-{
-	unsigned long limit = READ_ONCE(dev->limit);
-
-	return ccs_mem_used(dev) >> PAGE_SHIFT >= limit;
-}
-
 static u64 busy_slack(struct ccs_device *dev)
 {
 	u64 held = ccs_pool_held(dev->pool);
@@ -38,7 +30,7 @@ static u64 busy_slack(struct ccs_device *dev)
 		     div_u64(held, BUSY_LOOSEST));
 }
 
-u64 ccs_room_excess(struct ccs_device *dev)
+u64 ccs_compact_excess(struct ccs_device *dev)
 {
 	u64 slack = ccs_pool_slack(dev->pool);
 
@@ -63,78 +55,62 @@ static int compact_down_to(struct ccs_device *dev, u64 slack)
 	return 0;
 }
 
-bool ccs_room_compact_above(struct ccs_device *dev, u32 parts)
+bool ccs_compact_above(struct ccs_device *dev, u32 parts)
 {
 	u64 allowed = max_t(u64, div_u64(ccs_pool_held(dev->pool), parts), PAGE_SIZE);
 
 	return ccs_pool_slack(dev->pool) > allowed && ccs_pool_compact(dev->pool) > 0;
 }
 
-int ccs_room_compact(struct ccs_device *dev)
+int ccs_compact_all(struct ccs_device *dev)
 {
 	return compact_down_to(dev, 0);
 }
 
 static void trim(struct work_struct *work)
 {
-	struct ccs_device *dev = container_of(work, struct ccs_device, room.trim);
+	struct ccs_device *dev = container_of(work, struct ccs_device, compact.trim);
 
 	compact_down_to(dev, busy_slack(dev));
 }
 
 static void settle(struct work_struct *work)
 {
-	struct ccs_device *dev = container_of(work, struct ccs_device, room.settle.work);
+	struct ccs_device *dev = container_of(work, struct ccs_device, compact.settle.work);
 	u64 frees = ccs_stat_read(dev->stats, CCS_STAT_FREES);
-	struct ccs_room *room = &dev->room;
-	bool busy = frees - room->frees_seen >= QUIET_FREES;
+	struct ccs_compact *compact = &dev->compact;
+	bool busy = frees - compact->frees_seen >= QUIET_FREES;
 	u64 slack = ccs_pool_slack(dev->pool);
 
-	room->frees_seen = frees;
+	compact->frees_seen = frees;
 	ccs_dense_tidy(&dev->dense, !busy);
 	if (busy)
-		queue_delayed_work(room->wq, &room->settle, SETTLE_TIME);
+		queue_delayed_work(dev->wq, &compact->settle, SETTLE_TIME);
 	else if (slack > ccs_pool_held(dev->pool) / QUIET_START)
 		compact_down_to(dev, ccs_stat_read(dev->stats, CCS_STAT_COMPRESSED) / QUIET_STOP);
 }
 
-/* A group takes room before its pages' old room is compacted, so let that catch up. */
-void ccs_room_yield(struct ccs_device *dev)
-{
-	if (ccs_need(dev) != CCS_FULL)
-		return;
-	ccs_squeeze_start(dev);
-	schedule_timeout_interruptible(1);
-}
-
-/* A page has left the pool. */
-void ccs_room_freed(struct ccs_device *dev)
+void ccs_compact_note_free(struct ccs_device *dev)
 {
 	u64 slack = ccs_pool_slack_roughly(dev->pool);
-	struct ccs_room *room = &dev->room;
+	struct ccs_compact *compact = &dev->compact;
 
 	ccs_stat_add(dev->stats, CCS_STAT_FREES, 1);
-	if (!delayed_work_pending(&room->settle))
-		queue_delayed_work(room->wq, &room->settle, SETTLE_TIME);
-	if (slack > BUSY_BATCH && !work_pending(&room->trim) &&
+	if (!delayed_work_pending(&compact->settle))
+		queue_delayed_work(dev->wq, &compact->settle, SETTLE_TIME);
+	if (slack > BUSY_BATCH && !work_pending(&compact->trim) &&
 	    slack > busy_slack(dev) + BUSY_BATCH)
-		queue_work(room->wq, &room->trim);
+		queue_work(dev->wq, &compact->trim);
 }
 
-int ccs_room_init(struct ccs_device *dev, int id)
+void ccs_compact_init(struct ccs_compact *compact)
 {
-	struct ccs_room *room = &dev->room;
-
-	INIT_WORK(&room->trim, trim);
-	INIT_DELAYED_WORK(&room->settle, settle);
-	room->wq = alloc_workqueue("ccswap%d", WQ_UNBOUND | WQ_MEM_RECLAIM, 0, id);
-	return room->wq ? 0 : -ENOMEM;
+	INIT_WORK(&compact->trim, trim);
+	INIT_DELAYED_WORK(&compact->settle, settle);
 }
 
-void ccs_room_exit(struct ccs_device *dev)
+void ccs_compact_stop(struct ccs_compact *compact)
 {
-	struct ccs_room *room = &dev->room;
-
-	cancel_delayed_work_sync(&room->settle);
-	destroy_workqueue(room->wq);
+	cancel_delayed_work_sync(&compact->settle);
+	cancel_work_sync(&compact->trim);
 }

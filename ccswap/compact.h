@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_COMPACT_H
+#define CCS_COMPACT_H
+
+#include <linux/workqueue.h>
+
+struct ccs_device;
+
+/**
+ * struct ccs_compact - the work of keeping a pool compact
+ * @trim: compacts when there is much slack.
+ * @settle: compacts thoroughly once frees have died down.
+ * @frees_seen: CCS_STAT_FREES when @settle last looked.
+ */
+struct ccs_compact {
+	struct work_struct trim;
+	struct delayed_work settle;
+	u64 frees_seen;
+};
+
+void ccs_compact_init(struct ccs_compact *compact);
+/* After the last free. */
+void ccs_compact_stop(struct ccs_compact *compact);
+
+/* A page has left the pool. Does not sleep, and may be called with a table lock held. */
+void ccs_compact_note_free(struct ccs_device *dev);
+
+/* The slack that compaction will give back even while the pool is busy. Does not sleep. */
+u64 ccs_compact_excess(struct ccs_device *dev);
+
+/* One step, if slack is more than one in so many @parts. Sleeps, but not for memory. */
+bool ccs_compact_above(struct ccs_device *dev, u32 parts);
+
+/* The "compact" action. Returns 0, -EINTR or -ENOMEM. */
+int ccs_compact_all(struct ccs_device *dev);
+
+#endif

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Showing the planner what has been measured. */
+#include "ccswap/device.h"
+#include "view.h"
+
+/* The pool takes this many parts more than its objects, for slack and the page table. */
+#define OVERHEAD_PARTS	18
+
+/* The page cache counts refaults by the page, and mostly reads several at once. */
+#define REFAULTS_A_READ	4
+
+/* So few samples may be far out. */
+#define FEW_TIMES	32
+#define FEW_SIZES	512
+
+static u32 or_else(const struct ccs_mean *mean, u32 few, u32 guess)
+{
+	return READ_ONCE(mean->samples) < few ? guess : READ_ONCE(mean->value);
+}
+
+static struct ccs_cost view_tier(const struct ccs_tier_costs *tier, struct ccs_cost guess)
+{
+	u32 size = or_else(&tier->size, FEW_SIZES, 0) / CCS_SIZE_FINER;
+
+	return (struct ccs_cost){
+		.size = clamp_t(u32, size ? size + size / OVERHEAD_PARTS : guess.size, 1, CCS_ONE),
+		.write = or_else(&tier->write, FEW_TIMES, guess.write),
+		.read = or_else(&tier->read, FEW_TIMES, guess.read),
+	};
+}
+
+/* A tier that has hardly been used is guessed at from the fast one. */
+static void view_costs(struct ccs_view *view, const struct ccs_costs *costs)
+{
+	u32 write = clamp_t(u32, READ_ONCE(costs->fast.write.value), 1, NSEC_PER_MSEC);
+
+	view->fast = view_tier(&costs->fast, (struct ccs_cost){ CCS_ONE / 3, write, write / 4 });
+	view->dense = view_tier(&costs->dense,
+				(struct ccs_cost){ view->fast.size * 2 / 3, 5 * write, 2 * write });
+	view->disk = view_tier(&costs->disk, (struct ccs_cost){ CCS_ONE, 4 * write, 100 * write });
+	/* The two were measured on different pages. */
+	view->dense.size = min(view->dense.size, view->fast.size);
+}
+
+static u32 share(u32 part, u32 whole, u32 unknown)
+{
+	/* A few imagined events keep the first real ones from deciding it. */
+	return min_t(u64, div64_u64((u64)part * CCS_ONE + 16 * unknown, whole + 16ULL), CCS_ONE);
+}
+
+static void view_history(struct ccs_view *view, const struct ccs_history *history)
+{
+	const u32 *recent = history->recent;
+	u32 at_once = share(recent[CCS_DIRTIED], recent[CCS_WANTED], CCS_ONE);
+	u32 later = share(history->copies.spoilt, history->copies.judged, CCS_ONE / 2);
+
+	view->unit = history->unit;
+	memcpy(view->hits, recent, sizeof(view->hits));
+	view->refaults = history->refaults / REFAULTS_A_READ + recent[CCS_RAW_MISSED];
+	view->stored = history->stored;
+	view->fresh = recent[CCS_STAMPED] - min(recent[CCS_STAMPED], recent[CCS_WANTED]);
+	view->in_order = share(recent[CCS_IN_ORDER], recent[CCS_WANTED], CCS_ONE / 2);
+	view->dirty = at_once + (CCS_ONE - at_once) * later / CCS_ONE;
+}
+
+/*
+ * A cache's pages stay clean, cost nothing to evict, and are worth nothing until they
+ * are read again. With one refault imagined, a pool that has no hits gives way.
+ */
+static void view_as_cache(struct ccs_view *view)
+{
+	view->always_keeps = true;
+	view->dirty = 0;
+	view->disk.write = 0;
+	view->fresh = 0;
+	view->loose = 0;
+	view->refaults++;
+}
+
+static void view_device(struct ccs_view *view, struct ccs_device *dev)
+{
+	struct ccs_policy *policy = &dev->policy;
+	u64 limit = min(READ_ONCE(dev->limit), totalram_pages());
+
+	view->loose = ccs_stat_read(dev->stats, CCS_STAT_LOOSE);
+	view->pool = ccs_mem_used(dev) >> PAGE_SHIFT;
+	view->left = dev->mode->pages_left();
+	if (dev->mode->inclusive)
+		view_as_cache(view);
+	else if (policy->plan.keep)
+		view->stored -= min(view->stored, view->left * (CCS_ONE - view->dirty) / CCS_ONE);
+	view->least = min_t(u64, policy->least, limit);
+	view->most = max_t(u64, ccs_need_ceiling(dev), view->least);
+	view->group_max = READ_ONCE(dev->dense.recipe.pages);
+	view->may_dense_in = policy->may_dense_in;
+	view->has_disk = dev->mode->has_way_out(dev);
+}
+
+struct ccs_view ccs_view_of(struct ccs_device *dev)
+{
+	struct ccs_view view = {};
+
+	lockdep_assert_held(&dev->policy.lock);
+	view_costs(&view, &dev->policy.costs);
+	view_history(&view, &dev->policy.history);
+	view_device(&view, dev);
+	return view;
+}
