@@ -85,28 +85,11 @@ static void look_again(struct ccs_device *dev, const struct ccs_swapin *swapin, 
 	folio_put(folio);
 }
 
-/*
- * Other readers must never lose data. A direct read's buffer may be in the swap
- * cache too, but then it is up to date; a device stacked on ours clones its
- * bios; and a filesystem on ours leaves the device itself unmarked.
- */
-static bool is_swapin(struct ccs_device *dev, struct bio *bio, struct folio *folio,
-		      u32 slot)
-{
-	return ccs_device_is_swap(dev) && !bio_flagged(bio, BIO_CLONED) &&
-	       folio_test_swapcache(folio) && !folio_test_uptodate(folio) &&
-	       swp_offset(ccs_folio_swap(folio)) == slot;
-}
-
-void ccs_handback_note(struct ccs_device *dev, struct bio *bio, struct page *page,
-		       u32 slot, struct ccs_hit hit)
+void ccs_handback_note(struct ccs_device *dev, struct page *page, u32 slot, struct ccs_hit hit)
 {
 	struct ccs_swapin old = { page_to_pfn(page), slot, hit };
 	struct folio *folio = page_folio(page);
 	struct ccs_recent *recent;
-
-	if (!is_swapin(dev, bio, folio, slot))
-		return;
 
 	recent = get_cpu_ptr(dev->swap->recent);
 	recent->next = (recent->next + 1) % CCS_RECENT;

@@ -7,7 +7,6 @@
 /* Long enough for a fault to map its page, however far the kernel read ahead. */
 #define CCS_RECENT	64
 
-struct bio;
 struct ccs_device;
 struct page;
 
@@ -24,10 +23,9 @@ struct ccs_recent {
 };
 
 /*
- * @bio has read all of @slot into @page, and has not yet completed. Takes table
- * locks, and does not sleep.
+ * The kernel is swapping @slot in, to @page, and that read has yet to complete.
+ * Takes table locks, and does not sleep.
  */
-void ccs_handback_note(struct ccs_device *dev, struct bio *bio, struct page *page,
-		       u32 slot, struct ccs_hit hit);
+void ccs_handback_note(struct ccs_device *dev, struct page *page, u32 slot, struct ccs_hit hit);
 
 #endif

@@ -2,6 +2,7 @@
 /* Taking a read or a write through its pages, stopping wherever it must wait. */
 #include <linux/highmem.h>
 #include <linux/oom.h>
+#include <linux/swapops.h>
 
 #include "ccswap/backing/backing.h"
 #include "ccswap/slot.h"
@@ -59,6 +60,18 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	return err;
 }
 
+/*
+ * Other readers must never lose data. A direct read's buffer may be in the swap
+ * cache too, but then it is up to date; a device stacked on ours clones its
+ * bios; and a filesystem on ours leaves the device itself unmarked.
+ */
+static bool is_swapin(struct ccs_device *dev, struct bio *bio, struct folio *folio, u32 slot)
+{
+	return ccs_device_is_swap(dev) && !bio_flagged(bio, BIO_CLONED) &&
+	       folio_test_swapcache(folio) && !folio_test_uptodate(folio) &&
+	       swp_offset(ccs_folio_swap(folio)) == slot;
+}
+
 static int read_page(struct ccs_device *dev, struct ccs_io *io)
 {
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
@@ -82,8 +95,8 @@ static int read_page(struct ccs_device *dev, struct ccs_io *io)
 	if (!ccs_device_is_swap(dev)) {
 		ccs_history_record(dev, slot, hit);
 		ccs_slot_touch(dev, slot, false);
-	} else if (whole) {
-		ccs_handback_note(dev, io->bio, first.bv_page, slot, hit);
+	} else if (whole && is_swapin(dev, io->bio, page_folio(first.bv_page), slot)) {
+		ccs_handback_note(dev, first.bv_page, slot, hit);
 	}
 	return 0;
 }
@@ -95,9 +108,16 @@ static void begin_bio(struct ccs_io *io, struct bio *bio)
 		io->iter = bio->bi_iter;
 }
 
+static void next_page(struct ccs_io *io)
+{
+	io->second_try = false;
+	bio_advance_iter(io->bio, &io->iter, PAGE_SIZE);
+}
+
 void ccs_io_init(struct ccs_io *io)
 {
 	begin_bio(io, blk_mq_rq_from_pdu(io)->bio);
+	io->lost = 0;
 	io->overdraft = false;
 	io->second_try = false;
 	io->asked_ahead = false;
@@ -115,8 +135,7 @@ int ccs_io_run(struct ccs_device *dev, struct ccs_io *io)
 							       read_page(dev, io);
 			if (err)
 				return err;
-			io->second_try = false;
-			bio_advance_iter(io->bio, &io->iter, PAGE_SIZE);
+			next_page(io);
 		}
 	}
 	return 0;
@@ -167,38 +186,70 @@ static bool may_try_again(struct ccs_io *io)
 	return first;
 }
 
-void ccs_io_read(struct ccs_device *dev, struct ccs_io *io)
+/*
+ * Linux 7 swaps a page in with its neighbours in one bio, and an error condemns
+ * them all. It never takes back that a folio is up to date, though.
+ */
+static void save_sound_pages(struct ccs_device *dev, struct ccs_io *io)
+{
+	struct request *rq = blk_mq_rq_from_pdu(io);
+	struct req_iterator iter;
+	struct bio_vec piece;
+
+	rq_for_each_segment(piece, rq, iter) {
+		u32 slot = ccs_slot_of(iter.iter.bi_sector);
+		struct folio *folio = page_folio(piece.bv_page);
+
+		if (!(io->lost & BIT(slot % CCS_IO_PAGES)) && piece.bv_len == PAGE_SIZE &&
+		    !folio_test_large(folio) && is_swapin(dev, iter.bio, folio, slot))
+			folio_mark_uptodate(folio);
+	}
+}
+
+/* The request will fail, but goes on for the sake of its other pages. */
+static void give_up_page(struct ccs_device *dev, struct ccs_io *io, const char *why)
+{
+	ccs_log_ratelimited(KERN_ERR, dev, "a read failed: %s\n", why);
+	io->lost |= BIT(ccs_slot_of(io->iter.bi_sector) % CCS_IO_PAGES);
+	next_page(io);
+}
+
+/* Returns false if the page is here after all. Otherwise @io is no longer the caller's. */
+static bool wait_for_page(struct ccs_device *dev, struct ccs_io *io)
 {
 	struct ccs_spot spot;
+
+	if (!io->asked_ahead && !io->second_try)
+		ask_ahead(dev, io);
+	return ccs_slot_locate(dev, ccs_slot_of(io->iter.bi_sector), &spot) &&
+	       ccs_fetch_wait(dev->backing, io, &spot);
+}
+
+void ccs_io_read(struct ccs_device *dev, struct ccs_io *io)
+{
 	int err;
 
-	for (;;) {
-		err = ccs_io_run(dev, io);
-		if (err == -EBADMSG) {
+	while ((err = ccs_io_run(dev, io)) && err != -EINVAL) {
+		if (err == -EBADMSG)
 			ccs_stat_add(dev->stats, CCS_STAT_CHECKSUM_ERRORS, 1);
-			if (!may_try_again(io))
-				break;
-		} else if (err != -EREMOTE) {
-			break;
-		}
-		if (!io->asked_ahead && !io->second_try)
-			ask_ahead(dev, io);
-		if (ccs_slot_locate(dev, ccs_slot_of(io->iter.bi_sector), &spot) &&
-		    ccs_fetch_wait(dev->backing, io, &spot))
+		if (err == -EIO)
+			give_up_page(dev, io, "the page does not decode; test the RAM");
+		else if (err == -EBADMSG && !may_try_again(io))
+			give_up_page(dev, io,
+				     "the backing returned wrong bytes; check the disk, and that nothing else writes to it");
+		else if (wait_for_page(dev, io))
 			return;
 	}
-	if (err == -EBADMSG)
-		ccs_log_ratelimited(KERN_ERR, dev,
-				    "a read failed: the backing returned wrong bytes; check the disk, and that nothing else writes to it\n");
+	if (!err && io->lost) {
+		save_sound_pages(dev, io);
+		err = -EIO;
+	}
 	ccs_io_end(dev, io, err);
 }
 
 void ccs_io_resume(struct ccs_device *dev, struct ccs_io *io, int err)
 {
-	if (!err || may_try_again(io)) {
-		ccs_io_read(dev, io);
-		return;
-	}
-	ccs_log_ratelimited(KERN_ERR, dev, "a read failed: the backing cannot be read\n");
-	ccs_io_end(dev, io, err);
+	if (err && !may_try_again(io))
+		give_up_page(dev, io, "the backing cannot be read");
+	ccs_io_read(dev, io);
 }

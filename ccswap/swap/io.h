@@ -5,6 +5,9 @@
 
 #include <linux/blk-mq.h>
 
+/* The most in a request. queue_rq() cannot sleep, so this bounds the time that it takes. */
+#define CCS_IO_PAGES	32
+
 struct ccs_device;
 
 /**
@@ -13,6 +16,7 @@ struct ccs_device;
  * @bio: the one in progress, or NULL when all are done.
  * @iter: the next page of @bio.
  * @parked_at: when a write began to wait, in jiffies.
+ * @lost: a bit for each page that could not be read, by its slot modulo CCS_IO_PAGES.
  * @overdraft: the write may take the pool past pool_max.
  * @second_try: the backing has failed to give this page once.
  * @asked_ahead: the backing has been asked for the read's later pages.
@@ -22,6 +26,7 @@ struct ccs_io {
 	struct bio *bio;
 	struct bvec_iter iter;
 	unsigned long parked_at;
+	u32 lost;
 	bool overdraft;
 	bool second_try;
 	bool asked_ahead;

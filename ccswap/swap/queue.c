@@ -18,8 +18,7 @@
 /* Two plugs' worth. When writes have to wait, their submitters soon do too. */
 #define QUEUE_DEPTH	64
 
-/* queue_rq() cannot sleep, so these bound the time that it takes. */
-#define MAX_TRANSFER	(32 * PAGE_SIZE)
+/* queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define MAX_DISCARD	SZ_16M
 
 static int discard(struct ccs_device *dev, struct request *rq)
@@ -105,7 +104,7 @@ int ccs_queue_init(struct ccs_device *dev)
 {
 	struct queue_limits limits = {
 		.logical_block_size = PAGE_SIZE,
-		.max_hw_sectors = MAX_TRANSFER >> SECTOR_SHIFT,
+		.max_hw_sectors = CCS_IO_PAGES * PAGE_SECTORS,
 		.max_segments = USHRT_MAX,
 		.max_segment_size = UINT_MAX,
 		.discard_granularity = PAGE_SIZE,
