@@ -121,7 +121,8 @@ int ccs_queue_init(struct ccs_device *dev)
 	set->queue_depth = QUEUE_DEPTH;
 	set->cmd_size = sizeof(struct ccs_io);
 	set->numa_node = NUMA_NO_NODE;
-	set->flags = BLK_MQ_F_NO_SCHED_BY_DEFAULT;
+	/* A CPU that goes offline must not wait for requests that wait for the backing. */
+	set->flags = BLK_MQ_F_NO_SCHED_BY_DEFAULT | BLK_MQ_F_STACKING;
 	err = blk_mq_alloc_tag_set(set);
 	if (err)
 		return err;
