@@ -28,6 +28,41 @@ unsigned long ccs_free_and_file_pages(void)
 	       global_node_page_state(NR_ACTIVE_FILE) + global_node_page_state(NR_INACTIVE_FILE);
 }
 
+unsigned long ccs_free_and_lru_pages(void)
+{
+	return ccs_free_and_file_pages() +
+	       global_node_page_state(NR_ACTIVE_ANON) + global_node_page_state(NR_INACTIVE_ANON);
+}
+
+/* Those of them that a pool can never have, since its pages cannot be moved. */
+static unsigned long out_of_reach(void)
+{
+	unsigned long pages = global_zone_page_state(NR_FREE_CMA_PAGES);
+	int node, item;
+
+	for_each_online_node(node) {
+		struct zone *zone = &NODE_DATA(node)->node_zones[ZONE_MOVABLE];
+
+		if (!data_race(populated_zone(zone)))
+			continue;
+		pages += zone_page_state(zone, NR_FREE_PAGES);
+		pages -= zone_page_state(zone, NR_FREE_CMA_PAGES);
+		for (item = NR_ZONE_INACTIVE_ANON; item <= NR_ZONE_ACTIVE_FILE; item++)
+			pages += zone_page_state(zone, item);
+	}
+	return pages;
+}
+
+static unsigned long pages_in_reach(struct ccs_device *dev)
+{
+	unsigned long left = dev->mode->pages_left(), beyond = out_of_reach(), all;
+
+	if (!beyond)
+		return left;
+	all = ccs_free_and_lru_pages();
+	return min(left, all - min(all, beyond));
+}
+
 static unsigned long pages_after(u64 bytes, u64 leaving)
 {
 	return (bytes - min(bytes, leaving)) >> PAGE_SHIFT;
@@ -40,7 +75,7 @@ static unsigned long floor_of(unsigned long shared)
 
 unsigned long ccs_need_ceiling(struct ccs_device *dev)
 {
-	unsigned long left = dev->mode->pages_left(), limit = READ_ONCE(dev->limit);
+	unsigned long left = pages_in_reach(dev), limit = READ_ONCE(dev->limit);
 	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), 0));
 	unsigned long reach = pages_after(ccs_mem_used(dev), 0) + left;
 
@@ -49,7 +84,7 @@ unsigned long ccs_need_ceiling(struct ccs_device *dev)
 
 static enum ccs_need by_limits(struct ccs_device *dev, unsigned long used, u64 leaving)
 {
-	unsigned long left = dev->mode->pages_left() + PFN_DOWN(leaving);
+	unsigned long left = pages_in_reach(dev) + PFN_DOWN(leaving);
 	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), leaving));
 	unsigned long limit = READ_ONCE(dev->limit);
 

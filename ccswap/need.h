@@ -34,5 +34,6 @@ bool ccs_need_is_full(struct ccs_device *dev);
 unsigned long ccs_need_ceiling(struct ccs_device *dev);
 
 unsigned long ccs_free_and_file_pages(void);
+unsigned long ccs_free_and_lru_pages(void);
 
 #endif

@@ -71,12 +71,6 @@ static void swap_close(struct ccs_device *dev)
 	release(dev);
 }
 
-static unsigned long swap_pages_left(void)
-{
-	return ccs_free_and_file_pages() +
-	       global_node_page_state(NR_ACTIVE_ANON) + global_node_page_state(NR_INACTIVE_ANON);
-}
-
 static bool swap_has_way_out(struct ccs_device *dev)
 {
 	return ccs_backing_is_willing(dev->backing);
@@ -129,7 +123,7 @@ const struct ccs_mode ccs_swap_mode = {
 	.open = swap_open,
 	.stop = swap_stop,
 	.close = swap_close,
-	.pages_left = swap_pages_left,
+	.pages_left = ccs_free_and_lru_pages,
 	.has_way_out = swap_has_way_out,
 	.relieve = swap_relieve,
 	.rescue = swap_rescue,
