@@ -22,14 +22,18 @@ static int power_event(struct notifier_block *block, unsigned long event, void *
 
 static struct notifier_block power_notifier = { .notifier_call = power_event };
 
+bool ccs_is_hibernating(void)
+{
+	return READ_ONCE(hibernating);
+}
+
 /*
  * Hibernation swaps heavily to make room for its image, and those writes carry
  * REQ_SWAP. Nothing else may write to an active swap device.
  */
 bool ccs_is_hibernation_image(struct ccs_device *dev, struct request *write)
 {
-	return !(write->cmd_flags & REQ_SWAP) && READ_ONCE(hibernating) &&
-	       ccs_device_is_swap(dev);
+	return !(write->cmd_flags & REQ_SWAP) && ccs_is_hibernating() && ccs_device_is_swap(dev);
 }
 
 int ccs_hibernate_init(void)

@@ -9,6 +9,7 @@ struct request;
 
 int ccs_hibernate_init(void);
 void ccs_hibernate_exit(void);
+bool ccs_is_hibernating(void);
 bool ccs_is_hibernation_image(struct ccs_device *dev, struct request *write);
 
 #endif

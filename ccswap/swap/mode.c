@@ -4,6 +4,7 @@
 
 #include "ccswap/backing/backing.h"
 #include "ccswap/slot.h"
+#include "hibernate.h"
 #include "queue.h"
 #include "swap.h"
 
@@ -113,6 +114,13 @@ static bool swap_rescue(struct ccs_device *dev)
 	return shrinks_to_disk(dev) || ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort);
 }
 
+/* Hibernation turns the OOM killer off, notifiers and all, and gives up at its first failure. */
+static void swap_reclaiming(struct ccs_device *dev)
+{
+	if (ccs_is_hibernating() && !current_is_kswapd() && ccs_need(dev) >= CCS_CRITICAL)
+		swap_rescue(dev);
+}
+
 static int swap_evict(struct ccs_device *dev, u64 bytes)
 {
 	return ccs_writeback_now(dev->backing, bytes);
@@ -126,6 +134,7 @@ const struct ccs_mode ccs_swap_mode = {
 	.pages_left = ccs_free_and_lru_pages,
 	.has_way_out = swap_has_way_out,
 	.relieve = swap_relieve,
+	.reclaiming = swap_reclaiming,
 	.rescue = swap_rescue,
 	.evict = swap_evict,
 };
