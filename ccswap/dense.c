@@ -3,6 +3,7 @@
 #include <linux/freezer.h>
 #include <linux/kthread.h>
 #include <linux/sched/signal.h>
+#include <linux/sched/task.h>
 
 #include "device.h"
 #include "stream.h"
@@ -385,8 +386,15 @@ int ccs_dense_start(struct ccs_device *dev, int id)
 	thread = kthread_run(idle_thread, dev, "ccswap%d-dense", id);
 	if (IS_ERR(thread))
 		return PTR_ERR(thread);
-	dev->dense.thread = thread;
+	WRITE_ONCE(dev->dense.thread, get_task_struct(thread));
 	return 0;
+}
+
+bool ccs_dense_is_frozen(struct ccs_dense *dense)
+{
+	struct task_struct *thread = READ_ONCE(dense->thread);
+
+	return thread && freezing(thread);
 }
 
 void ccs_dense_stop(struct ccs_dense *dense)
@@ -396,6 +404,8 @@ void ccs_dense_stop(struct ccs_dense *dense)
 
 void ccs_dense_exit(struct ccs_dense *dense)
 {
+	if (dense->thread)
+		put_task_struct(dense->thread);
 	ccs_mover_free(dense->urgent);
 	mutex_destroy(&dense->idle_lock);
 	mutex_destroy(&dense->lock);

@@ -73,6 +73,9 @@ void ccs_dense_note_small(struct ccs_device *dev);
 void ccs_dense_note_pressure(struct ccs_dense *dense);
 void ccs_dense_tidy(struct ccs_dense *dense, bool quiet);
 
+/* Whether the freezer has come for its thread, and so for every freezable worker. */
+bool ccs_dense_is_frozen(struct ccs_dense *dense);
+
 static inline bool ccs_dense_is_on(struct ccs_dense *dense)
 {
 	return READ_ONCE(dense->recipe.pages);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Telling the disk which segments have become free. */
 #include <linux/major.h>
+#include <linux/sched/mm.h>
 
 #include "backing.h"
 #include "ccswap/device.h"
@@ -25,6 +26,7 @@ static void discard(struct work_struct *work)
 {
 	struct ccs_backing *backing = container_of(work, struct ccs_backing, discard.work);
 	struct ccs_writeback *wb = &backing->writeback;
+	unsigned int noio = memalloc_noio_save();
 	u32 first, count = 0;
 
 	mutex_lock(&wb->lock);
@@ -34,6 +36,7 @@ static void discard(struct work_struct *work)
 		blkdev_issue_discard(backing->opened.bdev, ccs_sector(first, 0),
 				     ccs_sector(count, 0), GFP_NOIO);
 	mutex_unlock(&wb->lock);
+	memalloc_noio_restore(noio);
 	if (count && READ_ONCE(backing->dev->live))
 		mod_delayed_work(wb->wq, &backing->discard, 0);
 }

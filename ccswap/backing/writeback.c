@@ -51,6 +51,8 @@ const char *ccs_writeback_trouble(struct ccs_backing *backing)
 		return "failing";
 	if (test_bit(STALLED, &wb->flags))
 		return "stalled";
+	if (ccs_dense_is_frozen(&backing->dev->dense))
+		return "frozen until the machine wakes";
 	return ccs_space_nr_free(&backing->space) || ccs_cleaner_can(backing) ? NULL : "full";
 }
 
