@@ -132,6 +132,7 @@ static inline struct gendisk *ccs_alloc_stacked_disk(struct block_device *lower)
 struct ccs_opened {
 	struct block_device *bdev;
 	void *handle;
+	u64 medium;	/* see lower.h */
 	bool writable;
 };
 

@@ -10,4 +10,11 @@
  */
 int ccs_lower_open(struct ccs_opened *opened, const char *path, bool may_be_read_only);
 
+/* Whether the medium is another than was opened. A claim does not keep that from happening. */
+static inline bool ccs_lower_has_changed(const struct ccs_opened *opened)
+{
+	/* It changes with no lock that we could take, and never changes back. */
+	return data_race(opened->bdev->bd_disk->diskseq) != opened->medium;
+}
+
 #endif

@@ -4,6 +4,7 @@
 
 #include "backing.h"
 #include "ccswap/hold.h"
+#include "ccswap/lower.h"
 #include "ccswap/state.h"
 
 int ccs_batch_init(struct ccs_batch *batch, struct ccs_backing *backing, enum ccs_claim name)
@@ -136,7 +137,11 @@ u32 ccs_batch_submit(struct ccs_batch *batch)
 	batch->bio.bi_end_io = written;
 	batch->in_flight = true;
 	batch->time = ktime_get_ns();
-	submit_bio(&batch->bio);
+	/* Another medium's signature has never been looked at. */
+	if (ccs_lower_has_changed(&batch->backing->opened))
+		bio_io_error(&batch->bio);
+	else
+		submit_bio(&batch->bio);
 	return bytes;
 }
 

@@ -5,6 +5,7 @@
 
 #include "backing.h"
 #include "ccswap/device.h"
+#include "ccswap/lower.h"
 
 #define DELAY		HZ
 #define LONGEST_RUN	256
@@ -30,7 +31,7 @@ static void discard(struct work_struct *work)
 	u32 first, count = 0;
 
 	mutex_lock(&wb->lock);
-	if (ccs_backing_is_sound(backing))
+	if (ccs_backing_is_sound(backing) && !ccs_lower_has_changed(&backing->opened))
 		count = ccs_space_take_stale(&backing->space, LONGEST_RUN, &first);
 	if (count)
 		blkdev_issue_discard(backing->opened.bdev, ccs_sector(first, 0),

@@ -18,7 +18,6 @@
  * struct ccs_cache - what a device has in cache mode
  * @dev: that device.
  * @opened: the claim on the disk.
- * @medium: the disk's sequence number, which a change of medium changes.
  * @slots: only the pages before this one are cached.
  * @clones: for bios that are passed on.
  * @wq: finishes fills.
@@ -32,7 +31,6 @@
 struct ccs_cache {
 	struct ccs_device *dev;
 	struct ccs_opened opened;
-	u64 medium;
 	u32 slots;
 	struct bio_set clones;
 	struct workqueue_struct *wq;

@@ -74,7 +74,6 @@ static int take_backing(struct ccs_cache *cache, struct ccs_settings *set)
 {
 	struct block_device *lower = cache->opened.bdev;
 
-	cache->medium = lower->bd_disk->diskseq;
 	set->size = bdev_nr_bytes(lower);
 	if (!set->size)
 		return ccs_refuse("backing", set->backing, "it is empty, or has no medium");

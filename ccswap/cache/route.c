@@ -3,6 +3,7 @@
  * Where each bio goes. A cache takes bios, not requests: the disk has a queue of
  * its own to merge and schedule them, and gets each with its flags as they came.
  */
+#include "ccswap/lower.h"
 #include "ccswap/stream.h"
 #include "fill.h"
 #include "ghost.h"
@@ -175,8 +176,7 @@ void ccs_route(struct bio *bio)
 	struct ccs_cache *cache = dev->cache;
 	struct bio *part = NULL;
 
-	/* It changes with no lock that we could take, and never changes back. */
-	if (unlikely(data_race(dev->lower->bd_disk->diskseq) != cache->medium)) {
+	if (unlikely(ccs_lower_has_changed(&cache->opened))) {
 		ccs_log_ratelimited(KERN_ERR, dev,
 				    "the backing's medium has changed; remove this device and add it again\n");
 		bio_io_error(bio);
