@@ -3,7 +3,6 @@
 #include <linux/file.h>
 #include <linux/fs.h>
 #include <linux/module.h>
-#include <linux/slab.h>
 
 #include "control.h"
 #include "hold.h"
@@ -38,19 +37,19 @@ static bool wants_no_device(void)
  */
 static bool __init is_disabled(void)
 {
+	static char line[PAGE_SIZE] __initdata;
 	struct file *file = filp_open("/proc/cmdline", O_RDONLY, 0);
-	char *line = kzalloc(PAGE_SIZE, GFP_KERNEL), *rest = line, *word;
+	char *rest = line, *word;
 	bool disabled = false;
 	loff_t at = 0;
 
-	if (!IS_ERR(file) && line && kernel_read(file, line, PAGE_SIZE - 1, &at) > 0)
+	if (!IS_ERR(file) && kernel_read(file, line, sizeof(line) - 1, &at) > 0)
 		while ((word = strsep(&rest, "\n ")) && strcmp(word, "--"))
 			if (!strcmp(strsep(&word, "="), "ccswap.disable") &&
 			    kstrtobool(word ?: "1", &disabled))
 				disabled = false;
 	if (!IS_ERR(file))
 		fput(file);
-	kfree(line);
 	return disable || disabled;
 }
 

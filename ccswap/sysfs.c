@@ -38,7 +38,8 @@ static ssize_t setting_store(struct kobject *kobj, struct kobj_attribute *attr,
 
 #define DEFINE_SETTING(name, live, help)					\
 	static struct setting_attribute name##_setting = {			\
-		__ATTR(name, (live) ? 0644 : 0444, setting_show, setting_store), \
+		__ATTR(name, (live) ? 0644 : 0444, setting_show,		\
+		       (live) ? setting_store : NULL),				\
 		CCS_SET_##name							\
 	};
 CCS_SETTINGS(DEFINE_SETTING)

@@ -15,6 +15,8 @@
 
 /* It may make the kernel drop clean pages, but never kill or dip into reserves. */
 #define GFP_FILL	(GFP_NOIO | __GFP_NORETRY | __GFP_NOWARN | __GFP_NOMEMALLOC)
+/* A disk may claim to have read what it has not. */
+#define GFP_FILL_PAGE	(GFP_FILL | __GFP_ZERO)
 
 /* Fills may have this part of RAM. From a part of that, readers wait for the codec. */
 #define FILLING_PARTS	32
@@ -179,7 +181,7 @@ static struct fill *new_fill(struct ccs_cache *cache, struct ccs_span span, blk_
 	fill->span = span;
 	bio_init(&fill->bio, cache->opened.bdev, fill->vecs, length(span), flags);
 	if (atomic_add_return(length(span), &cache->filling) <= most_filling())
-		while (fill->bio.bi_vcnt < length(span) && (page = alloc_page(GFP_FILL)))
+		while (fill->bio.bi_vcnt < length(span) && (page = alloc_page(GFP_FILL_PAGE)))
 			__bio_add_page(&fill->bio, page, PAGE_SIZE, 0);
 	if (fill->bio.bi_vcnt == length(span))
 		return fill;

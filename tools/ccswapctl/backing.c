@@ -104,6 +104,9 @@ static const char *fault_in(const char *path, const struct stat *status)
 	if (S_ISREG(status->st_mode) && status->st_mode & (S_IRWXG | S_IRWXO))
 		return format("other users could read swapped memory in it; run: sudo chmod 600 %s",
 			      shell_word(path));
+	if (S_ISREG(status->st_mode) && status->st_uid && status->st_uid != geteuid())
+		return format("its owner could read swapped memory in it; run: sudo chown root %s",
+			      shell_word(path));
 	return fault_in_contents(path);
 }
 
