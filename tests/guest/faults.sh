@@ -80,26 +80,6 @@ test_compaction_that_gets_no_memory_loses_nothing() {
 	blocks "$DEV" check-even 0 1024 ramp 1
 }
 
-test_setting_that_gets_no_memory_stays_as_it_was() {
-	local nth refused=0
-
-	load_ageless
-	inject failslab 0
-	for nth in {1..12}; do
-		if (put /proc/self/fail-nth "$nth" && put "$SYS/group_pages" 16); then
-			expect_setting group_pages 16
-			put "$SYS/group_pages" 8
-		else
-			expect_setting group_pages 8
-			refused=$((refused + 1))
-		fi
-	done
-	expect "refusals" "$refused" -ge 2
-	blocks "$DEV" write 0 64 kin 1
-	densify
-	expect_pages 0 0 0 64
-}
-
 test_device_agrees_with_the_model_while_allocations_fail() {
 	load_codecs
 	load size=4M

@@ -15,27 +15,79 @@ scaled() {
 	fi
 }
 
-# inject failslab|fail_page_alloc PERCENT: into allocations that the module makes.
-inject() {
-	local dir=$FAULTS/$1 size address
+# aim failslab|fail_page_alloc START END FRAMES: at allocations with such a caller.
+aim() {
+	local dir=$FAULTS/$1
 
-	read -r _ size _ _ _ address _ < <(grep '^ccswap ' /proc/modules)
-	put "$dir/require-start" "$address"
-	put "$dir/require-end" "$(printf '%#x' $((address + size)))"
+	put "$dir/require-start" "$2"
+	put "$dir/require-end" "$3"
+	put "$dir/stacktrace-depth" "$4"
 	put "$dir/verbose" 0
-	put "$dir/times" "$FAULT_BUDGET"
+	put "$dir/interval" 1
+	put "$dir/space" 0
 	put "$dir/ignore-gfp-wait" N
 	if [[ $1 = fail_page_alloc ]]; then
 		put "$dir/ignore-gfp-highmem" N
 		put "$dir/min-order" 0
 	fi
 	at_exit stop_injecting
-	put "$dir/probability" "$2"
+}
+
+# inject failslab|fail_page_alloc PERCENT: into allocations that the module makes.
+inject() {
+	local size address
+
+	read -r _ size _ _ _ address _ < <(grep '^ccswap ' /proc/modules)
+	aim "$1" "$address" "$(printf '%#x' $((address + size)))" 32
+	put "$FAULTS/$1/times" "$FAULT_BUDGET"
+	put "$FAULTS/$1/probability" "$2"
 }
 
 stop_injecting() {
 	put "$FAULTS/failslab/probability" 0
 	put "$FAULTS/fail_page_alloc/probability" 0
+}
+
+# Wherever the module may be loaded. So few frames reach the first allocations of
+# each helper that it calls, and spare the hundreds in the depths of add_disk().
+aim_at_modules() {
+	aim failslab 0xffffffffa0000000 0xffffffffff000000 10
+	aim fail_page_alloc 0xffffffffa0000000 0xffffffffff000000 6
+}
+
+# arm failslab|fail_page_alloc N: fails the Nth from now, until stop_injecting.
+# Pages can be counted down. For slabs there is only a count that is never reset,
+# and a failure when the interval divides it; so we keep track of the count.
+arm() {
+	local count=0
+
+	if [[ $1 = failslab ]]; then
+		[[ ! -e /run/failslab-count ]] || read -r count </run/failslab-count
+		put "$FAULTS/$1/interval" $((count + $2))
+		# An interval of 1 does not count.
+		((count + $2 == 1)) || put /run/failslab-count $((count + $2))
+	else
+		put "$FAULTS/$1/space" "$2"
+	fi
+	put "$FAULTS/$1/times" 1
+	put "$FAULTS/$1/probability" 100
+}
+
+has_fired() {
+	local left
+
+	read -r left <"$FAULTS/$1/times"
+	((left == 0))
+}
+
+# Brings the count up to where arm expects it, after a failure that never came.
+use_up_failslab() {
+	[[ -e $CONTROL ]] || load size=0
+	put "$FAULTS/failslab/probability" 100
+	until has_fired failslab; do
+		put "$CONTROL/remove" nothing 2>/dev/null || true
+	done
+	stop_injecting
 }
 
 # expect_injected failslab|fail_page_alloc AT-LEAST
