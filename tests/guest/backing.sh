@@ -65,6 +65,10 @@ test_backing_that_holds_other_data_is_refused() {
 	expect_backing_refused "$DISK" filesystem
 	expect_magic_refused 0 XFSB filesystem
 	expect_magic_refused 65600 _BHRfS_M filesystem
+	expect_magic_refused 3 'NTFS    ' filesystem
+	expect_magic_refused 3 'EXFAT   ' filesystem
+	expect_magic_refused 82 FAT32 filesystem
+	expect_magic_refused 1024 '\x10\x20\xf5\xf2' filesystem
 	expect_magic_refused 0 'LUKS\xba\xbe' LUKS
 	expect_magic_refused 512 LABELONE LVM
 	expect_magic_refused 4096 "$raid" RAID
@@ -166,6 +170,17 @@ test_backing_is_used_as_far_as_its_header_says_and_stays_plain_swap() {
 	start_program private 4 mixed
 	evict
 	check_from_swap
+}
+
+test_bad_page_in_the_header_is_never_written() {
+	format "$DISK" 4
+	# One bad page, the first of the third segment.
+	printf '\x01' | dd of="$DISK" bs=1 seek=1032 conv=notrunc status=none
+	printf '\x80' | dd of="$DISK" bs=1 seek=1536 conv=notrunc,fsync status=none
+	load_ageless backing="$DISK"
+	store_on_backing 0 $((3 * RAW_IN_SEGMENT)) random 1
+	blocks "$DISK" check $((2 * SEGMENT_PAGES)) "$SEGMENT_PAGES" zero 0
+	expect_error 'expected 0000' blocks "$DISK" check $((3 * SEGMENT_PAGES)) 1 zero 0
 }
 
 test_sectors_of_both_sizes_work() {

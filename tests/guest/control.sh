@@ -105,6 +105,11 @@ test_bad_parameter_fails_insmod_and_leaves_nothing() {
 	expect "block majors left" "$(grep -c ccswap /proc/devices || true)" -eq 0
 }
 
+test_size_without_its_unit_gets_a_suggestion() {
+	load size=0
+	expect_refusal 'did you mean 512M' add size=512
+}
+
 test_bad_add_is_refused_and_leaves_nothing() {
 	local setting
 

@@ -138,3 +138,30 @@ test_backing_empties_when_the_program_exits() {
 	eventually expect_disk discarded_bytes -ge $((6 * MIB))
 	expect_disk reads -eq 0
 }
+
+# Linux 7 reads a faulting page and its neighbours in one bio.
+test_page_in_ram_is_not_lost_with_its_neighbours_on_the_backing() {
+	load_mapped
+	swap_on "$DEV"
+	start_program private 2 mixed
+	evict
+	write_back all
+	disk_turns absent
+	step check-same-filled
+	expect_counter failed_reads -gt 0
+	disk_turns sound
+	step check
+}
+
+test_cpu_goes_offline_while_its_read_waits_for_the_backing() {
+	load_backed 16
+	store_on_backing 0 64 random 1
+	at_exit put "$CPU1" 1
+	hold fetching
+	start taskset 2 blocks "$DEV" check 7 1 random 1
+	eventually expect_held
+	start put "$CPU1" 0
+	eventually expect_ended
+	release
+	finish
+}

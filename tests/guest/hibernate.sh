@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# guest: --mem 384M --disk 256M
+# guest: --mem 384M --disk 256M --disk 256M,throttling.iops-total=20
 #
 # Hibernation. The host's files do not survive it, so these tests have a guest
 # of their own and use only busybox and our own programs.
+
+SLOW_DISK=/dev/vdd
 
 # Writes an image to the device, and resumes from it without a reboot.
 hibernate_to() {
@@ -101,5 +103,22 @@ test_hibernating_to_another_partition_keeps_pages_on_the_backing() {
 	step check
 	evict
 	check_from_swap
+	expect_no_errors
+}
+
+# An image may take half of RAM, and this pool has more. The disk is slower than
+# reclaim is patient.
+test_hibernation_waits_for_the_backing_to_make_room() {
+	local pages=$(($(ram_bytes) / 2 / PAGE))
+
+	mkswap "$SLOW_DISK"
+	load size=1G backing="$SLOW_DISK" policy=fixed dense=off
+	blocks "$DEV" write 0 "$pages" random 1
+	expect_counter backing_pages -eq 0
+	mkswap "$EXTRA_DISK"
+	swapon "$EXTRA_DISK"
+	hibernate_to "$EXTRA_DISK"
+	expect_counter backing_pages -gt 0
+	blocks "$DEV" check 0 1024 random 1
 	expect_no_errors
 }

@@ -33,6 +33,22 @@ test_writers_discard_and_compaction_on_one_slot_leave_a_whole_value() {
 	expect_no_failures
 }
 
+move_slot() {
+	densify
+	write_back all
+}
+
+test_writers_discard_and_moves_on_one_slot_leave_a_whole_value() {
+	load_backed 4
+	meanwhile move_slot
+	slot-race "$DEV" writers "$(scaled 600)"
+	stop_meanwhile
+	expect_counter backing_written_bytes -gt 0
+	blocks "$DEV" discard 0 1
+	expect_all_empty
+	expect_no_errors
+}
+
 test_page_that_changes_while_written_still_reads() {
 	local codec
 

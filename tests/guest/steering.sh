@@ -28,6 +28,14 @@ test_pages_that_do_not_compress_go_past_the_pool() {
 	expect_no_errors
 }
 
+test_target_stays_at_pool_min_or_above() {
+	load_steered
+	put "$SYS/pool_min" 20%
+	start_unconfined 100 random
+	expect_counter pool_target_bytes -ge $(($(<"$SYS/pool_min") - PAGE))
+	expect_counter pool_target_bytes -lt "$(<"$SYS/pool_max")"
+}
+
 test_fixed_policy_sends_nothing_past_the_pool() {
 	load_steered fixed
 	start_unconfined 100 random

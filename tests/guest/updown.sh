@@ -146,6 +146,8 @@ test_up_knows_a_partition_that_systemd_would_find() {
 	at_exit rm -r /run/systemd
 	with_fstab ''
 	expect_warning "sfdisk --part-attrs $DISK 1 GUID:63" ctl check "backing=${DISK}1"
+	expect_warning GUID:63 up "backing = ${DISK}1"
+	ctl down
 	host sfdisk -q --part-attrs "$DISK" 1 GUID:63
 	expect "warnings" "$(ctl check "backing=${DISK}1" 2>&1 >/dev/null)" = ''
 }
@@ -170,6 +172,13 @@ test_a_swap_file_is_used_through_a_direct_loop_device() {
 	eventually test ! -e /sys/block/loop0/loop
 	swapon "$SWAP_FILE"
 	swapoff "$SWAP_FILE"
+}
+
+test_a_swap_file_that_is_not_root_s_is_refused() {
+	make_swap_file
+	chown 1000 "$SWAP_FILE"
+	expect_error 'sudo chown root' up "backing = $SWAP_FILE"
+	expect_all_down
 }
 
 test_a_swap_file_that_fstab_turns_on_is_left_alone() {
@@ -278,20 +287,29 @@ test_set_changes_everything_or_nothing() {
 
 test_down_waits_for_a_brief_opener() {
 	up ''
-	{ sleep 3; } <"$DEV" &
+	exec 5<"$DEV"
+	sleep 3 &
+	exec 5<&-
 	ctl down
 	expect_all_down
 }
 
 test_down_refuses_data_that_has_nowhere_to_go() {
+	local kills
+
 	up 'size = 1G'
 	# shellcheck disable=SC2034 # step talks to it
 	coproc PROGRAM { expendable memory private "$(ram_mib 110)" almost-same; }
 	step fill
 	expect_error 'M is swapped out, but there is only*M of RAM and 0B of other swap' ctl down
 	step check
+	format "$DISK" 4
+	swapon "$DISK"
+	expect_error 'M of RAM and [34]*M of other swap' ctl down
+	swapoff "$DISK"
+	kills=$(vmstat oom_kill)
 	ctl down --force 2>/dev/null || true
-	expect "kills that --force risked" "$(vmstat oom_kill)" -gt 0
+	expect "kills that --force risked" "$(vmstat oom_kill)" -gt "$kills"
 }
 
 test_a_long_down_shows_progress() {

@@ -49,6 +49,18 @@ static void check(void)
 		check_page(i);
 }
 
+/* Pages of one word never leave the pool, whatever becomes of their neighbours. */
+static void check_same_filled(void)
+{
+	uint64_t words[PAGE_WORDS];
+
+	for (size_t i = 0; i < pages; i++) {
+		pattern_fill(words, pattern, i, seed + versions[i]);
+		if (!memcmp(words, words + 1, sizeof(words) - sizeof(*words)))
+			check_page(i);
+	}
+}
+
 /* Both clean and dirty pages go back out, in no order. */
 static void wander(void)
 {
@@ -84,6 +96,8 @@ static void take_step(const char *step)
 		fill();
 	} else if (!strcmp(step, "check")) {
 		check();
+	} else if (!strcmp(step, "check-same-filled")) {
+		check_same_filled();
 	} else if (!strcmp(step, "wander")) {
 		wander();
 	} else if (!strcmp(step, "check-in-child")) {
