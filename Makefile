@@ -2,7 +2,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module ccswapctl demo test test-debug test-debug-all fuzz bench clean
+.PHONY: all module ccswapctl demo test test-debug test-debug-all test-outside fuzz bench clean
 
 all: module ccswapctl
 
@@ -30,6 +30,9 @@ test-debug:
 
 test-debug-all:
 	@tests/run --kernel debug
+
+test-outside:
+	@tests/outside/run
 
 fuzz:
 	@$(MAKE) --no-print-directory -C tests/fuzz
