@@ -54,6 +54,15 @@ struct ccs_codec {
  */
 #define CCS_OPTIONAL(symbol)	extern typeof(symbol) symbol __weak
 
+/*
+ * Whether such a symbol was found. Its address has to come from data: for code,
+ * arm64's compiler puts it in a global offset table, which no module may have.
+ */
+#define CCS_FOUND(symbol) ({					\
+	static typeof(symbol) *address = symbol;		\
+	!!READ_ONCE(address);					\
+})
+
 extern const struct ccs_codec ccs_lz4, ccs_lzo, ccs_zstd, ccs_wk;
 extern const struct ccs_codec *const ccs_codecs[CCS_NR_CODECS];
 

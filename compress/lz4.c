@@ -10,12 +10,12 @@ CCS_OPTIONAL(LZ4_decompress_safe);
 
 bool ccs_lz4_can_decode(void)
 {
-	return LZ4_decompress_safe;
+	return CCS_FOUND(LZ4_decompress_safe);
 }
 
 static bool lz4_present(void)
 {
-	return LZ4_compress_default && LZ4_decompress_safe;
+	return CCS_FOUND(LZ4_compress_default) && ccs_lz4_can_decode();
 }
 
 static void *lz4_new_encoder(int level, size_t max_len, gfp_t gfp)

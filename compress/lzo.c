@@ -10,7 +10,7 @@ CCS_OPTIONAL(lzo1x_decompress_safe);
 
 static bool lzo_present(void)
 {
-	return lzo1x_1_compress && lzo1x_decompress_safe;
+	return CCS_FOUND(lzo1x_1_compress) && CCS_FOUND(lzo1x_decompress_safe);
 }
 
 static void *lzo_new_encoder(int level, size_t max_len, gfp_t gfp)

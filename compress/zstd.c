@@ -29,7 +29,7 @@ struct decoder {
 
 static bool zstd_present(void)
 {
-	return zstd_compress_cctx && zstd_decompress_dctx;
+	return CCS_FOUND(zstd_compress_cctx) && CCS_FOUND(zstd_decompress_dctx);
 }
 
 static void *zstd_new_encoder(int level, size_t max_len, gfp_t gfp)
