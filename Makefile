@@ -2,7 +2,8 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module ccswapctl demo test test-debug test-debug-all test-outside fuzz bench clean
+.PHONY: all module ccswapctl demo test test-debug test-debug-all test-races test-faults \
+	test-arch test-outside coverage soak fuzz bench clean
 
 all: module ccswapctl
 
@@ -31,8 +32,25 @@ test-debug:
 test-debug-all:
 	@tests/run --kernel debug
 
+RACE_TESTS := model races transit moves stale handback fetch turmoil cache policy
+
+test-races:
+	@tests/run --kernel kcsan --kernel rt $(RACE_TESTS)
+
+test-faults:
+	@tests/run --kernel debug exhaust turmoil
+
+test-arch:
+	@tests/arch
+
 test-outside:
 	@tests/outside/run
+
+coverage:
+	@tests/coverage
+
+soak:
+	@tests/soak
 
 fuzz:
 	@$(MAKE) --no-print-directory -C tests/fuzz

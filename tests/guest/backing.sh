@@ -7,7 +7,7 @@ test_backing_sets_the_defaults_of_size_and_pool_max() {
 	format "$DISK" 8
 	load backing="$DISK"
 	expect_setting backing "$DISK"
-	expect_setting size $(($(ram_bytes) + 8 * MIB))
+	expect_setting size $(($(ram_bytes) + 8 * MEG))
 	expect_setting pool_max $(($(ram_bytes) * 3 / 4))
 	expect_setting write_budget none
 	expect_setting policy adaptive
@@ -152,17 +152,17 @@ first_page_of_disk() {
 }
 
 test_backing_is_used_as_far_as_its_header_says_and_stays_plain_swap() {
-	local header end=$((5 * MIB / PAGE))
+	local header end=$((5 * MEG / PAGE))
 
 	format "$DISK" 5
 	blocks "$DISK" write "$end" 512 random 9
 	header=$(first_page_of_disk)
 	mark_disk
-	load_ageless backing="$DISK" pool_max=1M
+	load_ageless backing="$DISK" pool_max="$MEG"
 	blocks "$DEV" write-until-refused 0 4096 random 1
-	expect_counter backing_used_bytes -ge $((4 * MIB))
+	expect_counter backing_used_bytes -ge $((4 * MEG))
 	blocks "$DEV" discard 0 4096
-	eventually expect_disk discarded_bytes -ge $((4 * MIB))
+	eventually expect_disk discarded_bytes -ge $((4 * MEG))
 	rmmod ccswap
 	blocks "$DISK" check "$end" 512 random 9
 	expect "the first page" "$(first_page_of_disk)" = "$header"

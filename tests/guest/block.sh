@@ -12,7 +12,7 @@ test_device_has_page_sized_blocks_and_no_partitions() {
 }
 
 test_unwritten_blocks_read_as_zeros() {
-	load size=8M
+	load size=$((8 * MEG))
 	blocks "$DEV" check 0 2048 zero 0
 	expect_counter mem_used_bytes -eq 0
 	blocks "$DEV" write 700 1 sparse 1 check 0 700 zero 0 check 701 1347 zero 0
@@ -22,7 +22,7 @@ test_pages_of_every_compressed_size_read_back_with_each_codec() {
 	local codec
 
 	load_codecs
-	load size=8M
+	load size=$((8 * MEG))
 	for codec in "${CODECS[@]}"; do
 		put "$SYS/compressor" "$codec"
 		blocks "$DEV" write 0 512 ramp 1 check 0 512 ramp 1
@@ -34,32 +34,32 @@ test_pages_of_every_compressed_size_read_back_with_each_codec() {
 }
 
 test_same_filled_pages_take_next_to_no_room() {
-	load size=16M
+	load size=$((16 * MEG))
 	blocks "$DEV" write 0 2048 zero 0 write 2048 2048 same 1 \
 		check 0 2048 zero 0 check 2048 2048 same 1
 	expect_pages 4096 0 0
-	expect_counter mem_used_bytes -le $((16 * MIB / 50))
+	expect_counter mem_used_bytes -le $((16 * MEG / 50))
 }
 
 test_page_that_differs_in_one_bit_is_not_same_filled() {
-	load size=8M
+	load size=$((8 * MEG))
 	blocks "$DEV" write 0 512 almost-same 1 check 0 512 almost-same 1
 	expect_pages 0 512 0
 }
 
 test_incompressible_pages_are_stored_raw() {
-	load size=8M
+	load size=$((8 * MEG))
 	blocks "$DEV" write 0 2048 random 1 check 0 2048 random 1
 	expect_pages 0 0 2048
-	expect_counter compressed_bytes -eq $((8 * MIB))
-	expect_counter mem_used_bytes -le $((8 * MIB * (100 + PACKED) / 100))
+	expect_counter compressed_bytes -eq $((8 * MEG))
+	expect_counter mem_used_bytes -le $((8 * MEG * (100 + PACKED) / 100))
 }
 
 test_overwriting_moves_a_page_between_states() {
 	local pattern seed=0
 	local -A pages=([same]='64 0 0' [sparse]='0 64 0' [random]='0 0 64')
 
-	load size=1M
+	load size="$MEG"
 	for pattern in same same sparse sparse random random same random sparse same; do
 		seed=$((seed + 1))
 		blocks "$DEV" write 0 64 "$pattern" "$seed" check 0 64 "$pattern" "$seed"
@@ -71,7 +71,7 @@ test_overwriting_moves_a_page_between_states() {
 }
 
 erase_and_check() {
-	load size=16M
+	load size=$((16 * MEG))
 	blocks "$DEV" write 0 2048 mixed 1 "$1" 3 1500 \
 		check 0 3 mixed 1 check 3 1500 zero 0 check 1503 545 mixed 1
 	expect_counter stored_bytes -eq $((548 * PAGE))
@@ -98,7 +98,8 @@ test_flush_succeeds_and_keeps_buffered_writes() {
 }
 
 test_far_slots_of_the_largest_device_do_not_alias() {
-	local slots=(0 $((1 << 20)) $((1 << 29)) $((1 << 30)) $(((1 << 31) - 8))) slot
+	local end=$((8192 * GIB / PAGE)) slot
+	local slots=(0 $((4 * GIB / PAGE)) $((end / 4)) $((end / 2)) $((end - 8)))
 
 	load size=8T
 	for slot in "${slots[@]}"; do
@@ -115,7 +116,7 @@ test_changing_compressor_keeps_stored_pages_readable() {
 	local -A size
 
 	load_codecs
-	load size=8M
+	load size=$((8 * MEG))
 	for codec in "${CODECS[@]}"; do
 		put "$SYS/compressor" "$codec"
 		expect_setting compressor "$codec"
@@ -137,10 +138,10 @@ fio_verify() {
 	fio --filename="$DEV" --thread --direct=1 --ioengine=libaio --rw=randwrite --size=2M \
 		--verify=crc32c --verify_fatal=1 --verify_state_save=0 --verify_pattern=%o \
 		--verify_interval=4k --minimal \
-		--name=small --bs=4k --iodepth=1 \
-		--name=mixed --offset=4M --bsrange=4k-256k --iodepth=16 \
-		--name=split --offset=8M --bsrange=4k-64k --iodepth=4 --iomem_align=512 >/dev/null
-	expect_counter fast_pages -ge 1400
+		--name=small --bs="$PAGE" --iodepth=1 \
+		--name=mixed --offset=4M --bsrange="$PAGE"-256k --iodepth=16 \
+		--name=split --offset=8M --bsrange="$PAGE"-64k --iodepth=4 --iomem_align=512 >/dev/null
+	expect_counter fast_pages -ge $((1400 / SCALE))
 	expect_no_failures
 }
 

@@ -33,7 +33,7 @@ test_a_read_only_disk_makes_a_read_only_cache() {
 	at_exit blockdev --setrw "$DISK"
 	load_cache
 	expect "read-only" "$(blockdev --getro "$DEV")" -eq 1
-	expect_same_sectors 0 64
+	expect_same_sectors 0 $((8 * PAGE_SECTORS))
 	expect_cached -eq 8
 	expect_error '' dd if=/dev/zero of="$DEV" count=1 oflag=direct
 }
@@ -94,28 +94,30 @@ test_parts_of_pages_are_read_and_written() {
 	load_cache
 	expect_same_sectors 3 2
 	expect_cached -eq 1
-	expect_same_sectors 1 20
+	expect_same_sectors 1 $((2 * PAGE_SECTORS + 4))
 	expect_cached -eq 3
-	host dd if=/dev/urandom of="$DEV" seek=15 count=2 oflag=direct status=none
+	host dd if=/dev/urandom of="$DEV" seek=$((2 * PAGE_SECTORS - 1)) count=2 oflag=direct status=none
 	expect_cached -eq 1
-	expect_same_sectors 0 24
-	expect_same_sectors 7 3
+	expect_same_sectors 0 $((3 * PAGE_SECTORS))
+	expect_same_sectors $((PAGE_SECTORS - 1)) 3
 }
 
 test_a_disk_may_end_within_a_page() {
+	local whole=$((2 * PAGE_SECTORS))
+
 	blocks "$DISK" write 0 8 sparse 1
-	map 19 linear "$DISK" 0
+	map $((whole + 3)) linear "$DISK" 0
 	load_cache "$MAPPED"
-	expect_same_sectors 0 19
-	expect_same_sectors 0 16
+	expect_same_sectors 0 $((whole + 3))
+	expect_same_sectors 0 "$whole"
 	expect_cached -eq 2
-	expect_same_sectors 12 7
+	expect_same_sectors $((whole - 4)) 7
 }
 
 test_long_reads_are_cached_whole() {
 	blocks "$DISK" write 0 1024 sparse 1
 	load_cache
-	expect_same_sectors 5 6000
+	expect_same_sectors 5 $((750 * PAGE_SECTORS))
 	expect_cached -eq 751
 	check_from_cache 0 751 sparse 1
 }
@@ -136,7 +138,7 @@ test_a_cache_shows_its_disk_s_partitions() {
 }
 
 test_writeback_drops_the_oldest_and_writes_nothing() {
-	load_cache "$DISK" pool_max=16M
+	load_cache "$DISK" pool_max=$((16 * MEG))
 	warm 0 2048 sparse 1
 	mark_disk
 	write_back $(($(counter compressed_bytes) / 2))
@@ -150,9 +152,9 @@ test_writeback_drops_the_oldest_and_writes_nothing() {
 
 test_a_full_cache_stays_within_pool_max() {
 	blocks "$DISK" write 0 8192 sparse 1
-	load_cache "$DISK" pool_max=2M policy=fixed
+	load_cache "$DISK" pool_max=$((2 * MEG)) policy=fixed
 	blocks "$DEV" check 0 8192 sparse 1
-	expect_counter mem_used_bytes -le $((2 * MIB + OPEN_CELLS))
+	expect_counter mem_used_bytes -le $((2 * MEG + OPEN_CELLS))
 	expect_cached -ge 1024
 	expect_no_errors
 }
@@ -168,7 +170,7 @@ test_fio_verifies_through_the_cache_and_then_on_the_disk() {
 	warm 0 1024 sparse 1
 	fio --filename="$DEV" "${jobs[@]}" >/dev/null
 	fio --filename="$DEV" --verify_only "${jobs[@]}" >/dev/null
-	expect_counter profit_hits -ge 512
+	expect_counter profit_hits -ge $((2 * MIB / PAGE))
 	unload
 	fio --filename="$DISK" --verify_only "${jobs[@]}" >/dev/null
 }

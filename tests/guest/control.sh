@@ -69,14 +69,14 @@ test_add_takes_the_given_id_or_the_lowest_free_one() {
 }
 
 test_devices_keep_their_contents_apart() {
-	load size=4M
-	add size=4M
+	load size=$((4 * MEG))
+	add size=$((4 * MEG))
 	blocks "$DEV" write 0 256 sparse 1
 	blocks /dev/ccswap1 check 0 256 zero 0 write 0 512 random 2
 	remove 1
 	blocks "$DEV" check 0 256 sparse 1
 	expect_pages 0 256 0
-	add size=4M
+	add size=$((4 * MEG))
 	blocks /dev/ccswap1 check 0 512 zero 0
 }
 

@@ -5,8 +5,8 @@
 
 # A page of the pattern "kin" takes more than the first alone, and less than the
 # second in a group of eight.
-KIN_ALONE=3072
-KIN_GROUPED=600
+KIN_ALONE=$((PAGE * 3 / 4))
+KIN_GROUPED=$((600 * SCALE))
 
 test_densify_shrinks_the_pool_and_keeps_every_page() {
 	load_ageless
@@ -161,8 +161,8 @@ test_without_zstd_groups_use_another_codec_and_it_is_said_once() {
 		rmmod zstd_compress
 		codec=lz4 lines=1
 	fi
-	load size=4M
-	add size=4M
+	load size=$((4 * MEG))
+	add size=$((4 * MEG))
 	put "$SYS/group_pages" 16
 	expect_setting dense "$codec"
 	blocks "$DEV" write 0 128 kin 1
@@ -207,13 +207,13 @@ expect_first_to_go() {
 
 # Here and below, the small pool_max makes for epochs of 160 pages.
 test_oldest_pages_go_first() {
-	load_ageless pool_max=16M
+	load_ageless pool_max=$((16 * MEG))
 	blocks "$DEV" write 1024 1024 kin 1 write 0 1024 kin 1
 	expect_first_to_go 1024 1024
 }
 
 test_reading_a_page_keeps_it_young() {
-	load_ageless pool_max=16M
+	load_ageless pool_max=$((16 * MEG))
 	blocks "$DEV" write 0 2048 kin 1 check 0 1024 kin 1
 	expect_first_to_go 1024 1024
 }
@@ -229,7 +229,7 @@ pass_epochs() {
 }
 
 test_old_pages_stay_old_when_epochs_wrap() {
-	load_ageless pool_max=16M
+	load_ageless pool_max=$((16 * MEG))
 	blocks "$DEV" write 1024 1024 kin 1
 	pass_epochs 400
 	blocks "$DEV" write 0 1024 kin 1
@@ -254,26 +254,26 @@ test_groups_are_repacked_after_frees() {
 }
 
 test_writes_near_pool_max_wait_for_room_instead_of_failing() {
-	load_ageless pool_max=2M
+	load_ageless pool_max=$((2 * MEG))
 	blocks "$DEV" write 0 2560 kin 1 check 0 2560 kin 1
-	expect_counter mem_used_bytes -le $((2 * MIB + OPEN_CELLS))
+	expect_counter mem_used_bytes -le $((2 * MEG + OPEN_CELLS))
 	expect_no_failures
 }
 
 test_write_fails_at_pool_max_only_once_all_is_dense_and_compact() {
-	load_ageless pool_max=1M
+	load_ageless pool_max="$MEG"
 	blocks "$DEV" write 0 512 kin 1 write-until-refused 512 8192 kin 1 check 0 512 kin 1
 	expect_counter failed_writes -ge 1
 	expect_match "the log" "$(module_log)" '*raise pool_max*'
 	expect_counter fast_pages -le 64
-	expect_counter dense_pages -ge $(((MIB - OPEN_CELLS) / KIN_GROUPED))
-	expect_counter compressed_bytes -ge $((MIB - OPEN_CELLS))
+	expect_counter dense_pages -ge $(((MEG - OPEN_CELLS) / KIN_GROUPED))
+	expect_counter compressed_bytes -ge $((MEG - OPEN_CELLS))
 }
 
 test_dense_pages_swap_in_and_leave_the_pool() {
 	load_codecs
 	load_as_swap
-	start_program private 8 mixed
+	start_program private $((8 * SCALE)) mixed
 	evict
 	densify
 	expect_counter dense_pages -ge 1200
@@ -320,7 +320,7 @@ test_idle_module_wakes_nothing() {
 	at_exit put "$event" 0
 	put "$event" 1
 	load_codecs
-	load size=8M dense_after=1
+	load size=$((8 * MEG)) dense_after=1
 	blocks "$DEV" write 0 256 mixed 1 write 256 64 random 1 discard-odd 0 128
 	eventually expect_counter fast_pages -le 8
 	# Or else the trace proves nothing.

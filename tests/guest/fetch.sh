@@ -89,13 +89,13 @@ test_sequential_faults_are_read_ahead() {
 	expect_disk read_bytes -le $((1280 * PAGE))
 }
 
-# swap_to_backing MIB PATTERN
+# swap_to_backing MEGS PATTERN
 swap_to_backing() {
 	load_backed_swap
-	start_program private "$@"
+	start_program private $(($1 * SCALE)) "$2"
 	evict
 	write_back all
-	expect_counter backing_pages -ge $(($1 * MIB * 3 / 4 / PAGE))
+	expect_counter backing_pages -ge $(($1 * MEG * 3 / 4 / PAGE))
 }
 
 test_page_read_from_the_backing_is_evicted_again_without_a_write() {
@@ -109,7 +109,7 @@ test_page_read_from_the_backing_is_evicted_again_without_a_write() {
 	evict
 	write_back all
 	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le 128
-	expect_disk written_bytes -le $((128 * KIB))
+	expect_disk written_bytes -le $((32 * PAGE))
 	step wander
 	evict
 	check_from_swap
@@ -120,8 +120,8 @@ test_swapoff_reads_in_large_pieces_and_empties_the_backing() {
 	swap_to_backing 12 random
 	mark_disk
 	swapoff "$DEV"
-	expect_disk read_bytes -ge $(($(disk_did reads) * 64 * KIB))
-	expect_disk read_bytes -le $((18 * MIB))
+	expect_disk read_bytes -ge $(($(disk_did reads) * 16 * PAGE))
+	expect_disk read_bytes -le $((18 * MEG))
 	step check
 	# The swap header stays.
 	expect_counter stored_bytes -eq "$PAGE"
@@ -135,7 +135,7 @@ test_backing_empties_when_the_program_exits() {
 	stop_program
 	# The swap header stays, and older kernels hold a batch of freed slots for each CPU.
 	eventually expect_counter backing_pages -le $((1 + 2 * 64))
-	eventually expect_disk discarded_bytes -ge $((6 * MIB))
+	eventually expect_disk discarded_bytes -ge $((6 * MEG))
 	expect_disk reads -eq 0
 }
 

@@ -5,12 +5,12 @@
 
 test_pages_swapped_in_leave_the_pool_and_go_out_again() {
 	load_as_swap
-	start_program private 16 sparse
+	start_program private $((16 * SCALE)) sparse
 	for _ in 1 2; do
 		evict
-		expect_counter stored_bytes -ge $((14 * MIB))
+		expect_counter stored_bytes -ge $((14 * MEG))
 		check_from_swap
-		eventually expect_counter stored_bytes -le $((2 * MIB))
+		eventually expect_counter stored_bytes -le $((2 * MEG))
 	done
 }
 
@@ -45,7 +45,7 @@ swap_indirectly() {
 	start_program private 8 sparse
 	evict
 	stored=$(counter stored_bytes)
-	expect_counter fast_pages -ge 1536
+	expect_counter fast_pages -ge $((6 * MIB / PAGE))
 	check_from_swap
 	expect_counter stored_bytes -ge "$stored"
 	evict

@@ -5,7 +5,7 @@
 
 # agrees_with_model SEED
 agrees_with_model() {
-	load size=4M
+	load size=$((16 * MEG))
 	model "$DEV" "$SYS" "$1" "$(scaled 1200)"
 }
 
@@ -20,7 +20,7 @@ test_device_agrees_with_the_model_with_only_built_in_codecs() {
 
 # The least backing, so that it is cleaned all the time.
 test_device_with_a_backing_agrees_with_the_model() {
-	load_backed 4 size=4M dense_after=120
+	load_backed 4 size=$((16 * MEG)) dense_after=120
 	model "$DEV" "$SYS" 4 "$(scaled 1200)"
-	expect_counter backing_written_bytes -ge "$MIB"
+	expect_counter backing_written_bytes -ge "$MEG"
 }

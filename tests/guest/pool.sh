@@ -6,12 +6,12 @@
 test_mem_used_agrees_with_the_fall_in_free_memory() {
 	local before fall
 
-	load size=128M
+	load size=$((128 * MEG))
 	before=$(kernel_bytes)
 	blocks "$DEV" write 0 8192 mixed 1 write 8192 4096 ramp 1
 	fall=$(($(kernel_bytes) - before))
-	expect_counter mem_used_bytes -ge $((fall - MIB))
-	expect_counter mem_used_bytes -le $((fall + MIB))
+	expect_counter mem_used_bytes -ge $((fall - MEG))
+	expect_counter mem_used_bytes -le $((fall + MEG))
 	expect_overhead "$PACKED"
 }
 
@@ -25,14 +25,14 @@ test_empty_terabyte_device_is_small() {
 }
 
 test_pool_compacts_by_itself() {
-	load size=32M
+	load size=$((32 * MEG))
 	blocks "$DEV" write 0 4096 ramp 1 discard-odd 0 4096
 	eventually expect_overhead 20
 	blocks "$DEV" check-even 0 4096 ramp 1
 }
 
 test_compact_gives_back_the_slack_before_it_returns() {
-	load size=32M
+	load size=$((32 * MEG))
 	# Too few holes for the pool to mind by itself.
 	blocks "$DEV" write 0 8192 ramp 1 discard-odd 0 2048
 	put "$SYS/compact" 1
@@ -41,11 +41,11 @@ test_compact_gives_back_the_slack_before_it_returns() {
 }
 
 test_pool_max_fails_writes_and_keeps_old_contents() {
-	load size=64M pool_max=4M
+	load size=$((64 * MEG)) pool_max=$((4 * MEG))
 	blocks "$DEV" write 0 512 sparse 1 write-until-refused 512 8192 random 1 \
 		overwrite-until-refused 0 256 random 2 check 256 256 sparse 1
-	expect_counter mem_used_bytes -le $((4 * MIB + OPEN_CELLS))
-	expect_counter mem_used_bytes -ge $((4 * MIB - OPEN_CELLS))
+	expect_counter mem_used_bytes -le $((4 * MEG + OPEN_CELLS))
+	expect_counter mem_used_bytes -ge $((4 * MEG - OPEN_CELLS))
 	expect_counter failed_writes -ge 2
 	expect_counter failed_reads -eq 0
 }
@@ -53,7 +53,7 @@ test_pool_max_fails_writes_and_keeps_old_contents() {
 test_writes_refused_at_pool_max_are_counted_and_logged_sparingly() {
 	local steps=() before
 
-	load size=64M pool_max=1M
+	load size=$((64 * MEG)) pool_max="$MEG"
 	clear_log
 	blocks "$DEV" write-until-refused 0 1024 random 1
 	before=$(counter failed_writes)
@@ -67,23 +67,23 @@ test_writes_refused_at_pool_max_are_counted_and_logged_sparingly() {
 }
 
 test_raising_pool_max_lets_writes_through_again() {
-	load size=64M pool_max=2M
+	load size=$((64 * MEG)) pool_max=$((2 * MEG))
 	blocks "$DEV" write-until-refused 0 1024 random 1
-	put "$SYS/pool_max" 8M
+	put "$SYS/pool_max" $((8 * MEG))
 	blocks "$DEV" write 0 1024 random 1 write-until-refused 1024 2048 random 1
 	put "$SYS/pool_max" none
 	blocks "$DEV" write 1024 2048 random 1 check 0 3072 random 1
 }
 
 test_lowering_pool_max_loses_nothing() {
-	load size=64M
+	load size=$((64 * MEG))
 	blocks "$DEV" write 0 1024 random 1
-	put "$SYS/pool_max" 1M
+	put "$SYS/pool_max" "$MEG"
 	blocks "$DEV" write-until-refused 1024 128 random 1 check 0 1024 random 1
 }
 
 test_slack_is_compacted_before_pool_max_fails_a_write() {
-	load size=64M
+	load size=$((64 * MEG))
 	blocks "$DEV" write 0 7168 ramp 1
 	put "$SYS/pool_max" "$(counter mem_used_bytes)"
 	# Over 1.5 MiB of small holes, which are the only room for another 1 MiB.
@@ -95,7 +95,8 @@ test_slack_is_compacted_before_pool_max_fails_a_write() {
 test_write_that_finds_no_memory_fails_cleanly() {
 	load size=1G
 	blocks "$DEV" write 0 4096 sparse 1 write-until-refused 4096 200000 random 1 \
-		overwrite-until-refused 0 3840 random 2 check 3840 256 sparse 1 discard 0 262144
+		overwrite-until-refused 0 3840 random 2 check 3840 256 sparse 1 \
+		discard 0 $((GIB / PAGE))
 	expect_counter failed_writes -gt 0
 	expect_empty
 	blocks "$DEV" write 0 256 random 3 check 0 256 random 3
@@ -103,7 +104,7 @@ test_write_that_finds_no_memory_fails_cleanly() {
 
 load_use_and_unload() {
 	load size=1T
-	add size=16M
+	add size=$((16 * MEG))
 	blocks "$DEV" write 0 256 mixed 1 write 1000000 64 ramp 1
 	blocks /dev/ccswap1 write 0 64 mixed 1
 	rmmod ccswap
@@ -118,7 +119,7 @@ test_unloading_gives_back_all_memory() {
 	for ((round = 0; round < 12; round++)); do
 		load_use_and_unload
 	done
-	eventually expect_kernel_growth "$before" $((512 * KIB))
+	eventually expect_kernel_growth "$before" $((MEG / 2))
 }
 
 # expect_kernel_growth SINCE AT-MOST: RCU frees some of it later.

@@ -26,7 +26,7 @@ test_half_dead_segments_are_cleaned() {
 	mark_disk
 	store_on_backing 1024 400 random 2
 	expect_counter backing_pages -eq $((370 + 400))
-	expect_disk read_bytes -ge $(($(disk_did reads) * 128 * KIB))
+	expect_disk read_bytes -ge $(($(disk_did reads) * SEGMENT / 2))
 	blocks "$DEV" check-even 0 740 random 1 check 1024 400 random 2 discard 0 2048
 	expect_all_empty
 	expect_no_errors
@@ -36,13 +36,13 @@ test_half_dead_segments_are_cleaned() {
 overwrite_at_random() {
 	local seed
 
-	load_backed 4 pool_max=512K
+	load_backed 4 pool_max=$((MEG / 2))
 	for seed in 1 2 3; do
 		blocks "$DEV" scatter 0 "$1" "$2" "$seed"
 	done
-	expect_counter backing_used_bytes -ge $((5 * MIB / 2))
+	expect_counter backing_used_bytes -ge $((5 * MEG / 2))
 	# Nothing but cleaning has read so far.
-	expect_counter backing_read_bytes -ge "$MIB"
+	expect_counter backing_read_bytes -ge "$MEG"
 	blocks "$DEV" check 0 "$1" "$2" 3 discard 0 "$1"
 	eventually expect_all_empty
 	expect_no_errors
@@ -57,7 +57,7 @@ test_backing_runs_full_under_random_overwrites_of_groups() {
 }
 
 test_full_backing_fails_writes_cleanly_and_recovers() {
-	load_backed 4 pool_max=1M
+	load_backed 4 pool_max="$MEG"
 	blocks "$DEV" write-until-refused 0 4096 random 1 check 0 1024 random 1
 	expect_counter backing_pages -ge $((14 * RAW_IN_SEGMENT))
 	expect_match "the log" "$(module_log)" '*backing is full*'
@@ -93,7 +93,7 @@ expect_machine_idle() {
 }
 
 test_workers_rest_while_the_backing_is_full() {
-	load_backed 4 pool_max=1M
+	load_backed 4 pool_max="$MEG"
 	blocks "$DEV" write-until-refused 0 4096 random 1
 	eventually expect_machine_idle
 }
@@ -102,7 +102,7 @@ test_workers_rest_while_the_backing_is_full() {
 test_many_small_writes_do_not_make_the_backing_seem_full() {
 	local slot
 
-	load_backed 4 size=4M
+	load_backed 4 size=$((4 * MEG))
 	for ((slot = 0; slot < 200; slot++)); do
 		store_on_backing "$slot" 1 almost-same 1
 	done

@@ -83,10 +83,12 @@ test_a_reader_that_changes_its_buffer_poisons_no_one() {
 }
 
 test_after_a_failed_write_the_cache_agrees_with_the_disk() {
+	local sound=$((8 * PAGE_SECTORS))
+
 	load_mapped_cache
 	warm 0 16 sparse 1
 	# The first half of the write lands, and the second fails.
-	remap "0 64 linear $DISK 0" "64 $((MAPPED_SECTORS - 64)) error"
+	remap "0 $sound linear $DISK 0" "$sound $((MAPPED_SECTORS - sound)) error"
 	expect_error 'Input/output' blocks "$DEV" write 4 8 sparse 2
 	expect_counter failed_writes -eq 1
 	disk_turns sound

@@ -62,7 +62,7 @@ test_huge_pages_swap_whole() {
 	at_exit put "$policy" never
 	put "$policy" madvise
 	before=$(vmstat thp_swpout)
-	start_program huge 16 mixed
+	start_program huge $((16 * SCALE)) mixed
 	evict
 	expect "huge pages swapped out" $(($(vmstat thp_swpout) - before)) -gt 0
 	check_from_swap
@@ -101,7 +101,7 @@ test_pool_empties_when_the_program_exits() {
 	stop_program
 	# The swap header stays, and older kernels hold a batch of freed slots for each CPU.
 	eventually expect_counter stored_bytes -le $(((1 + 2 * 64) * PAGE))
-	eventually expect_counter mem_used_bytes -le "$MIB"
+	eventually expect_counter mem_used_bytes -le "$MEG"
 }
 
 test_swapoff_returns_every_page_and_empties_the_pool() {
@@ -111,7 +111,7 @@ test_swapoff_returns_every_page_and_empties_the_pool() {
 	swapoff "$DEV"
 	step check
 	expect_counter stored_bytes -eq "$PAGE"
-	eventually expect_counter mem_used_bytes -le $((512 * KIB))
+	eventually expect_counter mem_used_bytes -le $((MEG / 2))
 	blocks "$DEV" discard 0 1
 	expect_empty
 }

@@ -24,7 +24,7 @@ against_each_transit() {
 		echo "with the $mover held:"
 		pattern=kin
 		[[ $mover != worker ]] || pattern=random
-		add size=8M dense_after="$YEAR" backing="$DISK"
+		add size=$((8 * MEG)) dense_after="$YEAR" backing="$DISK"
 		blocks "$DEV" write 0 64 "$pattern" 1
 		case $mover in
 		action)

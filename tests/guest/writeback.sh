@@ -11,9 +11,9 @@ test_writeback_all_empties_the_pool_into_packed_groups() {
 	expect_counter backing_pages -eq 2048
 	expect_counter same_pages -eq 64
 	expect_counter stored_bytes -eq $((2112 * PAGE))
-	expect_counter mem_used_bytes -le $((2112 * 16))
+	expect_counter mem_used_bytes -le $((2112 * 16 * SCALE))
 	expect_disk written_bytes -le $((2048 * KIN_GROUPED))
-	expect_disk written_bytes -ge $(($(disk_did writes) * 128 * KIB))
+	expect_disk written_bytes -ge $(($(disk_did writes) * SEGMENT / 2))
 	expect_counter backing_written_bytes -eq "$(disk_did written_bytes)"
 	blocks "$DEV" check 0 2048 kin 1 check 2048 64 same 1
 	expect_counter backing_read_bytes -eq "$(disk_did read_bytes)"
@@ -36,7 +36,7 @@ test_writeback_of_a_size_takes_that_much_of_the_oldest() {
 	# A change of setting ends an age.
 	put "$SYS/dense_after" $((YEAR - 1))
 	blocks "$DEV" write 0 384 random 1 write 2048 384 random 1
-	write_back 1M
+	write_back "$MEG"
 	expect_counter backing_pages -ge 250
 	expect_counter backing_pages -le 320
 	blocks "$DEV" check 0 384 random 1 check 2048 384 random 1
@@ -47,7 +47,7 @@ test_writeback_of_a_size_takes_that_much_of_the_oldest() {
 test_incompressible_pages_leave_first_among_their_age() {
 	load_backed 16
 	blocks "$DEV" write 0 64 kin 1 write 64 128 random 1 write 192 64 kin 1
-	write_back 256K
+	write_back "$SEGMENT"
 	expect_counter raw_pages -le 64
 	expect_counter backing_pages -eq $((128 - $(counter raw_pages)))
 }
@@ -92,13 +92,13 @@ test_write_back_starts_by_itself_ahead_of_pool_max() {
 test_no_write_fails_at_pool_max_with_a_backing() {
 	local pattern
 
-	load_backed 32 pool_max=2M
+	load_backed 32 pool_max=$((2 * MEG))
 	for pattern in random ramp; do
 		mark_disk
 		blocks "$DEV" write 0 3072 "$pattern" 1
-		expect_counter mem_used_bytes -le $((2 * MIB + OPEN_CELLS))
+		expect_counter mem_used_bytes -le $((2 * MEG + OPEN_CELLS))
 		expect_counter backing_pages -ge 1024
-		expect_disk written_bytes -ge $(($(disk_did writes) * 128 * KIB))
+		expect_disk written_bytes -ge $(($(disk_did writes) * SEGMENT / 2))
 		blocks "$DEV" check 0 3072 "$pattern" 1 discard 0 3072
 	done
 	expect_no_errors
@@ -106,14 +106,14 @@ test_no_write_fails_at_pool_max_with_a_backing() {
 }
 
 test_no_write_fails_with_the_least_pool_max() {
-	load_backed 16 pool_max=4096
+	load_backed 16 pool_max="$PAGE"
 	blocks "$DEV" write 0 1024 ramp 1 check 0 1024 ramp 1
 	expect_counter mem_used_bytes -le $((2 * SEGMENT + OPEN_CELLS))
 	expect_no_errors
 }
 
 test_slack_is_compacted_before_pages_leave() {
-	load_backed 16 pool_max=6M dense=off
+	load_backed 16 pool_max=$((6 * MEG)) dense=off
 	blocks "$DEV" write 0 2048 ramp 1 discard-odd 0 2048 write 2048 1024 ramp 1
 	blocks "$DEV" check-even 0 2048 ramp 1 check 2048 1024 ramp 1
 	expect_counter backing_written_bytes -eq 0
@@ -121,27 +121,27 @@ test_slack_is_compacted_before_pages_leave() {
 }
 
 test_dead_pages_of_a_daemon_make_way_for_live_ones() {
-	load_backed_swap pool_max=14M
-	start_program private 12 random
+	load_backed_swap pool_max=$((14 * MEG))
+	start_program private $((12 * SCALE)) random
 	evict
 	expect_counter backing_pages -eq 0
-	put "$CGROUP/memory.max" 4M
-	(confined memory private 8 random fill check wander)
+	put "$CGROUP/memory.max" $((4 * MEG))
+	(confined memory private $((8 * SCALE)) random fill check wander)
 	put "$CGROUP/memory.max" max
 	expect_counter backing_pages -ge 512
-	expect_counter backing_read_bytes -le "$MIB"
+	expect_counter backing_read_bytes -le "$MEG"
 	check_from_swap
 	expect_no_errors
 }
 
 test_writeback_stops_at_write_budget() {
-	load_backed 16 write_budget=600K
+	load_backed 16 write_budget=$((150 * PAGE))
 	blocks "$DEV" write 0 512 random 1
 	mark_disk
 	expect_error quota write_back all
 	expect_logged write_budget 1
-	expect_disk written_bytes -le $((600 * KIB))
-	expect_disk written_bytes -ge $((512 * KIB))
+	expect_disk written_bytes -le $((150 * PAGE))
+	expect_disk written_bytes -ge $((2 * SEGMENT))
 	expect_counter over_budget_bytes -eq 0
 	put "$SYS/write_budget" none
 	write_back all
@@ -150,7 +150,7 @@ test_writeback_stops_at_write_budget() {
 }
 
 test_write_back_ahead_of_pool_max_keeps_to_write_budget() {
-	load_backed 32 write_budget=256K
+	load_backed 32 write_budget="$SEGMENT"
 	blocks "$DEV" write 0 6144 random 1
 	crowd_pool_max
 	eventually expect_counter backing_pages -gt 0
@@ -165,9 +165,9 @@ expect_all_over_budget() {
 }
 
 test_writes_needed_for_pool_max_pass_write_budget_and_are_counted() {
-	load_backed 16 write_budget=0 pool_max=1M
+	load_backed 16 write_budget=0 pool_max="$MEG"
 	blocks "$DEV" write 0 1024 random 1 check 0 1024 random 1
-	expect_counter over_budget_bytes -ge $((5 * MIB / 2))
+	expect_counter over_budget_bytes -ge $((5 * MEG / 2))
 	eventually expect_all_over_budget
 	expect_no_errors
 }

@@ -9,6 +9,22 @@ KERNELS=(6.1 6.12 7)
 DEFAULT_KERNEL=6.12
 PATH=$PATH:/usr/sbin:/sbin
 
+# A foreign architecture has one kernel, which goes by its name. All others are amd64.
+declare -A ARCHITECTURES=(
+	#        triplet           page  release  flavour    QEMU's package
+	[amd64]='x86_64-linux-gnu  4096  -        -          qemu-system-x86'
+	[arm64]='aarch64-linux-gnu 16384 trixie   arm64-16k  qemu-system-arm'
+	[i386]=' i686-linux-gnu    4096  bookworm 686-pae    qemu-system-x86'
+)
+
+# architecture_of KERNEL: sets a variable for each column, $foreign to the
+# architecture unless it is amd64, and $programs to where its test programs go.
+architecture_of() {
+	foreign=${ARCHITECTURES[$1]:+$1}
+	programs=.build/guest${foreign:+-$foreign}
+	read -r triplet page_size debian flavour qemu_package <<<"${ARCHITECTURES[${foreign:-amd64}]}"
+}
+
 die() {
 	echo "${0##*/}: $*" >&2
 	exit 1
@@ -35,4 +51,26 @@ cached() {
 		"$@" "$dir.new" >&2
 		mv "$dir.new" "$dir"
 	) 9>"$dir.lock"
+}
+
+# in_root ROOT DIR COMMAND...: runs COMMAND inside ROOT, with DIR as its directory.
+in_root() {
+	local enter=(unshare --mount) user=()
+
+	if [[ $EUID != 0 ]]; then
+		enter+=(--map-root-user)
+		if ! "${enter[@]}" true 2>/dev/null; then
+			enter=(sudo unshare --mount)
+			user=("--userspec=$EUID:$(id -g)")
+		fi
+	fi
+	# shellcheck disable=SC2016 # expanded by the inner shell
+	"${enter[@]}" sh -ec '
+		mount --rbind /proc "$1/proc"
+		mount --rbind /dev "$1/dev"
+		mount -t tmpfs tmpfs "$1/tmp"
+		mount --bind "$2" "$1/build"
+		shift 2
+		exec chroot "$@"' sh "$1" "$2" "${user[@]}" "$1" \
+		/usr/bin/env -i -C /build PATH=/usr/bin:/usr/sbin ${KCFLAGS:+"KCFLAGS=$KCFLAGS"} "${@:3}"
 }

@@ -9,8 +9,8 @@ DISK_4096=/dev/vdb
 EXTRA_DISK=/dev/vdc
 MAPPED=/dev/dm-0
 
-SEGMENT=$((256 * KIB))
-SEGMENT_PAGES=$((SEGMENT / PAGE))
+SEGMENT_PAGES=64
+SEGMENT=$((SEGMENT_PAGES * PAGE))
 # Incompressible pages, each with its record's header.
 RAW_IN_SEGMENT=63
 
@@ -23,10 +23,10 @@ wipe() {
 	blocks "$1" write-zeroes 0 "$(disk_pages "$1")"
 }
 
-# format DEVICE [MIB]
+# format DEVICE [MEGS]
 format() {
 	wipe "$1"
-	mkswap "$1" ${2:+$(($2 * KIB))} >/dev/null
+	mkswap "$1" ${2:+$(($2 * MEG / KIB))} >/dev/null
 }
 
 # A backing can be taken apart only once the module has let go of it.
@@ -35,7 +35,7 @@ unload() {
 	[[ ! -e /sys/module/ccswap/initstate ]] || eventually rmmod ccswap
 }
 
-# load_backed MIB [NAME=VALUE...]: with that much of $DISK.
+# load_backed MEGS [NAME=VALUE...]: with that much of $DISK.
 load_backed() {
 	format "$DISK" "$1"
 	load_ageless backing="$DISK" "${@:2}"
@@ -55,7 +55,7 @@ map() {
 	at_exit unload
 }
 
-MAPPED_SECTORS=$((16 * MIB / 512))
+MAPPED_SECTORS=$((16 * MEG / 512))
 
 # load_mapped [NAME=VALUE...]: with a backing whose behaviour disk_turns changes.
 load_mapped() {

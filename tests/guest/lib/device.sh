@@ -7,9 +7,15 @@ DEV=/dev/ccswap0
 SYS=/sys/block/ccswap0/ccswap
 CONTROL=/sys/class/ccswap-control
 CODECS=(lzo lz4 zstd wk)
-PAGE=4096
 KIB=1024
 MIB=$((1024 * KIB))
+GIB=$((1024 * MIB))
+PAGE=$(($(/busybox awk '$1 == "KernelPageSize:" { print $2; exit }' /proc/self/smaps) * KIB))
+PAGE_SECTORS=$((PAGE / 512))
+# The module measures nearly everything in pages, so tests do too. A meg is 256 of
+# them, which is SCALE MiB.
+MEG=$((256 * PAGE))
+SCALE=$((MEG / MIB))
 # The largest dense_after.
 YEAR=31536000
 
@@ -26,7 +32,7 @@ load_as_swap() {
 # For tests in which no page may turn cold merely because the guest is slow.
 load_ageless() {
 	load_codecs
-	load size=64M dense_after="$YEAR" "$@"
+	load size=$((64 * MEG)) dense_after="$YEAR" "$@"
 }
 
 load_codecs() {
@@ -96,7 +102,7 @@ PACKED=6
 [[ ${ALLOCATOR:-} != bucket ]] || PACKED=10
 
 # Each of the guest's two CPUs may have a cell open.
-OPEN_CELLS=$((2 * 128 * KIB))
+OPEN_CELLS=$((2 * 32 * PAGE))
 
 # expect_overhead PERCENT
 expect_overhead() {

@@ -27,9 +27,9 @@ vmstat() {
 # MemFree does not see them.
 kernel_bytes() {
 	put /proc/sys/vm/stat_refresh 1
-	awk '/^MemTotal:/ { kib += $2 }
+	awk -v page=$((PAGE / KIB)) '/^MemTotal:/ { kib += $2 }
 	     /^(MemFree|Buffers|Cached|AnonPages|SReclaimable):/ { kib -= $2 }
-	     $1 == "count:" { kib -= $2 * 4 }
+	     $1 == "count:" { kib -= $2 * page }
 	     END { printf "%d\n", kib * 1024 }' /proc/meminfo /proc/zoneinfo
 }
 

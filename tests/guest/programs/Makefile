@@ -5,7 +5,9 @@
 BIN := ../../../.build/guest
 PROGRAMS := $(addprefix $(BIN)/,blocks change-medium exercise memory model padding sectors \
 	slot-race swap-first)
-CFLAGS := -O2 -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror
+PAGE_BYTES := 4096
+CFLAGS := -O2 -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DPAGE_BYTES=$(PAGE_BYTES)UL \
+	-Wall -Wextra -Werror
 
 .PHONY: all ccswapctl
 all: $(PROGRAMS) ccswapctl

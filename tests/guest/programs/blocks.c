@@ -48,7 +48,7 @@ static void read_pages(uint64_t first, size_t count)
 	/* A read that leaves the buffer alone must not pass. */
 	memset(buffer, 0xa5, bytes);
 	if (pread(device, buffer, bytes, first * PAGE_BYTES) != bytes)
-		err(1, "read of page %lu", first);
+		err(1, "read of page %" PRIu64, first);
 }
 
 static size_t batch_at(const struct range *r, uint64_t page)
@@ -60,7 +60,7 @@ static void write_range(const struct range *r)
 {
 	for (uint64_t page = r->first; page < r->end; page += BATCH_PAGES)
 		if (!write_pages(r, page, batch_at(r, page)))
-			err(1, "write of page %lu", page);
+			err(1, "write of page %" PRIu64, page);
 }
 
 static void check_range(const struct range *r)
@@ -86,7 +86,7 @@ static void scatter(const struct range *r)
 		uint64_t *pick = &left[next_random(&dice) % count];
 
 		if (!write_pages(r, *pick, 1))
-			err(1, "write of page %lu", *pick);
+			err(1, "write of page %" PRIu64, *pick);
 		*pick = left[--count];
 	}
 	free(left);
@@ -104,9 +104,9 @@ static void count_unreadable(const struct range *r)
 		else if (errno == EIO)
 			count++;
 		else
-			err(1, "read of page %lu", page);
+			err(1, "read of page %" PRIu64, page);
 	}
-	printf("%lu\n", count);
+	printf("%" PRIu64 "\n", count);
 }
 
 static void write_until_refused(const struct range *r)
@@ -129,7 +129,7 @@ static void overwrite_until_refused(const struct range *r)
 			continue;
 		read_pages(page, 1);
 		if (memcmp(old, buffer, PAGE_BYTES))
-			errx(1, "page %lu: a failed write changed its contents", page);
+			errx(1, "page %" PRIu64 ": a failed write changed its contents", page);
 		return;
 	}
 	errx(1, "expected an overwrite to fail, but all succeeded");
@@ -140,7 +140,7 @@ static void erase(unsigned long request, uint64_t first, uint64_t end)
 	uint64_t bytes[] = { first * PAGE_BYTES, (end - first) * PAGE_BYTES };
 
 	if (ioctl(device, request, bytes))
-		err(1, "erasing from page %lu", first);
+		err(1, "erasing from page %" PRIu64, first);
 }
 
 static void discard(const struct range *r)

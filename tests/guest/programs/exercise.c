@@ -34,7 +34,7 @@ static size_t below(size_t limit)
 static void must(bool ok, const char *what)
 {
 	if (!ok)
-		err(1, "step %lu: %s", step, what);
+		err(1, "step %" PRIu64 ": %s", step, what);
 }
 
 static void resize(size_t new)
@@ -99,11 +99,12 @@ static void compare(size_t at, size_t len)
 
 	must(got >= 0, "pread");
 	if ((size_t)got != expected)
-		errx(1, "step %lu: at %zu, expected %zu bytes, got %zd", step, at, expected, got);
+		errx(1, "step %" PRIu64 ": at %zu, expected %zu bytes, got %zd", step, at,
+		     expected, got);
 	for (size_t i = 0; i < expected; i++)
 		if (seen[i] != copy[at + i])
-			errx(1, "step %lu: byte %zu: expected %02hhx, got %02hhx", step, at + i,
-			     copy[at + i], seen[i]);
+			errx(1, "step %" PRIu64 ": byte %zu: expected %02hhx, got %02hhx", step,
+			     at + i, copy[at + i], seen[i]);
 }
 
 static void read_back(size_t at, size_t len)

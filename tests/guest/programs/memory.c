@@ -17,7 +17,7 @@
 
 #include "pattern.h"
 
-#define HUGE_BYTES (2UL << 20)
+#define HUGE_BYTES (PAGE_WORDS * PAGE_BYTES)
 
 static char *area;
 static size_t pages;

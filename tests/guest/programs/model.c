@@ -19,8 +19,9 @@
 
 #include "pattern.h"
 
-/* More than one leaf of the page table, and few enough for actions to collide. */
+/* Across the end of the page table's first leaf, and few enough for actions to collide. */
 #define SLOTS		768
+#define OFFSET(slot)	((PAGE_WORDS - 512 + (slot)) * PAGE_BYTES)
 #define LONGEST_RUN	48
 #define AUDIT_EVERY	25
 /* Hundredths of a second, after which counters that disagree never will agree. */
@@ -90,7 +91,7 @@ static bool put_number(const char *name, uint64_t number)
 {
 	char text[24];
 
-	snprintf(text, sizeof(text), "%lu", number);
+	snprintf(text, sizeof(text), "%" PRIu64, number);
 	return put(name, text);
 }
 
@@ -109,7 +110,7 @@ static void fetch(struct run run)
 
 	/* A read that leaves the buffer alone must not pass. */
 	memset(buffer, 0xa5, bytes);
-	if (pread(device, buffer, bytes, run.first * PAGE_BYTES) != bytes)
+	if (pread(device, buffer, bytes, OFFSET(run.first)) != bytes)
 		err(1, "read of page %zu", run.first);
 }
 
@@ -122,7 +123,7 @@ static void check(struct run run)
 
 static void erase(unsigned long request, struct run run)
 {
-	uint64_t bytes[] = { run.first * PAGE_BYTES, run.count * PAGE_BYTES };
+	uint64_t bytes[] = { OFFSET(run.first), run.count * PAGE_BYTES };
 
 	if (ioctl(device, request, bytes))
 		err(1, "erasing from page %zu", run.first);
@@ -143,7 +144,7 @@ static void sort_out_refusal(struct run run, struct contents new)
 	/* The block layer may have split it, and each part counts. */
 	failures = counter("failed_writes") - failed_writes;
 	if (failures < 1 || failures > run.count)
-		errx(1, "new failed_writes: expected 1 to %zu, got %lu", run.count, failures);
+		errx(1, "new failed_writes: expected 1 to %zu, got %" PRIu64, run.count, failures);
 	failed_writes += failures;
 	fetch(run);
 	for (size_t i = 0, slot = run.first; i < run.count; i++, slot++) {
@@ -171,7 +172,7 @@ static void do_write(void)
 	new.seed = next_random(&dice);
 	for (size_t i = 0; i < run.count; i++)
 		pattern_fill(buffer[i], new.pattern, run.first + i, new.seed);
-	if (pwrite(device, buffer, bytes, run.first * PAGE_BYTES) == bytes) {
+	if (pwrite(device, buffer, bytes, OFFSET(run.first)) == bytes) {
 		for (size_t i = 0; i < run.count; i++)
 			shadow[run.first + i] = new;
 	} else if (errno == ENOSPC && ((limited && !backed) || short_of_memory)) {
@@ -306,7 +307,7 @@ static void expect(uint64_t (*measure)(const char *name), const char *name, uint
 
 	for (int tries = 0; (actual = measure(name)) != expected; tries++) {
 		if (tries == PATIENCE)
-			errx(1, "%s: expected %lu, got %lu", name, expected, actual);
+			errx(1, "%s: expected %" PRIu64 ", got %" PRIu64, name, expected, actual);
 		usleep(10000);
 	}
 }

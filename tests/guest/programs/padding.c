@@ -13,7 +13,7 @@
 
 #include "pattern.h"
 
-#define SEGMENT_BYTES	(256 << 10)
+#define SEGMENT_BYTES	(64 * PAGE_BYTES)
 #define GRANULE		64
 
 /* As in ccswap/backing/record.h. */
@@ -26,7 +26,7 @@ struct record {
 
 static _Alignas(PAGE_BYTES) unsigned char segment[SEGMENT_BYTES];
 
-static size_t count_records(off_t start)
+static size_t count_records(uint64_t start)
 {
 	size_t at = 0, count = 0, end;
 
@@ -40,17 +40,18 @@ static size_t count_records(off_t start)
 			count++;
 		}
 		if (end > SEGMENT_BYTES)
-			errx(1, "segment at %ld: a record runs past its end", start);
+			errx(1, "segment at %" PRIu64 ": a record runs past its end", start);
 		for (; at < end; at++)
 			if (segment[at])
-				errx(1, "byte %lu: expected 0, got %#x", start + at, segment[at]);
+				errx(1, "byte %" PRIu64 ": expected 0, got %#x", start + at,
+				     segment[at]);
 	}
 	return count;
 }
 
 int main(int argc, char **argv)
 {
-	off_t start = SEGMENT_BYTES;
+	uint64_t start = SEGMENT_BYTES;
 	size_t count = 0;
 	int device;
 

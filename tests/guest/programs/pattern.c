@@ -5,6 +5,9 @@
 
 #include "pattern.h"
 
+/* Keeps each pattern's ratio the same for any size of page. */
+#define SCALE (PAGE_BYTES / 4096)
+
 enum pattern pattern_named(const char *name)
 {
 	static const char *const names[] = {
@@ -67,14 +70,14 @@ void pattern_fill(void *page, enum pattern pattern, uint64_t index, uint64_t see
 		words[index % PAGE_WORDS] ^= 1ULL << index % 61;
 		break;
 	case PATTERN_SPARSE:
-		noisy = 16 + next_random(&state) % 80;
+		noisy = (16 + next_random(&state) % 80) * SCALE;
 		stride = PAGE_WORDS / noisy;
 		break;
 	case PATTERN_RANDOM:
 		noisy = PAGE_WORDS;
 		break;
 	case PATTERN_RAMP:
-		noisy = index % PAGE_WORDS + 1;
+		noisy = (index % 512 + 1) * SCALE;
 		break;
 	case PATTERN_KIN:
 		shared = PAGE_WORDS * 3 / 4;
@@ -105,6 +108,6 @@ void pattern_check(const void *page, enum pattern pattern, uint64_t index, uint6
 	pattern_fill(expected, pattern, index, seed);
 	for (size_t i = 0; i < PAGE_WORDS; i++)
 		if (actual[i] != expected[i])
-			errx(1, "page %lu, word %zu: expected %016lx, got %016lx", index, i,
-			     expected[i], actual[i]);
+			errx(1, "page %" PRIu64 ", word %zu: expected %016" PRIx64 ", got %016" PRIx64,
+			     index, i, expected[i], actual[i]);
 }

@@ -6,9 +6,11 @@
 #ifndef PATTERN_H
 #define PATTERN_H
 
-#include <stdint.h>
+#include <inttypes.h>
 
+#ifndef PAGE_BYTES
 #define PAGE_BYTES 4096UL
+#endif
 #define PAGE_WORDS (PAGE_BYTES / sizeof(uint64_t))
 
 enum pattern {
@@ -17,7 +19,7 @@ enum pattern {
 	PATTERN_ALMOST_SAME, /* the same, but for one bit */
 	PATTERN_SPARSE, /* compresses about five to one */
 	PATTERN_RANDOM, /* does not compress */
-	PATTERN_RAMP, /* every compressed size in turn */
+	PATTERN_RAMP, /* 512 compressed sizes in turn, up to a whole page */
 	PATTERN_KIN, /* shrinks by a quarter alone, and to an eighth among others of its seed */
 	PATTERN_TWIN, /* does not compress alone, but does among others of its seed */
 	PATTERN_LINKED, /* a table of pointers to evenly spaced objects */

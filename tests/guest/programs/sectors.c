@@ -21,7 +21,7 @@
 
 #define SECTOR		512
 #define SECTOR_WORDS	(SECTOR / sizeof(uint64_t))
-#define SECTORS		64
+#define SECTORS		(8 * PAGE_BYTES / SECTOR)
 #define BYTES		(SECTORS * SECTOR)
 #define WRITERS		2
 #define READERS		3
@@ -75,8 +75,8 @@ static void *read_any(void *number)
 			uint64_t *sector = words + i * SECTOR_WORDS;
 
 			if (sector[0] < least[i] || sector[1] != first + i)
-				errx(1, "expected sector %zu, version %lu on; got %lu, %lu",
-				     first + i, least[i], sector[1], sector[0]);
+				errx(1, "expected sector %zu, version %" PRIu64 " on; got %" PRIu64
+				     ", %" PRIu64, first + i, least[i], sector[1], sector[0]);
 		}
 	}
 	return NULL;

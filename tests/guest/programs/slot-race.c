@@ -52,7 +52,7 @@ static void check_whole(void)
 	for (size_t i = 0; i < VALUES; i++)
 		if (!memcmp(page, values[i], PAGE_BYTES))
 			return;
-	errx(1, "expected a value that was written, got %016lx...%016lx", page[0],
+	errx(1, "expected a value that was written, got %016" PRIx64 "...%016" PRIx64, page[0],
 	     page[PAGE_WORDS - 1]);
 }
 
@@ -117,7 +117,7 @@ int main(int argc, char **argv)
 		err(1, "%s", argv[1]);
 	rounds = strtoul(argv[3], NULL, 0);
 	for (size_t i = 0; i < VALUES; i++)
-		pattern_fill(values[i], patterns[i], PAGE_WORDS / 2, i);
+		pattern_fill(values[i], patterns[i], 256, i);
 
 	if (!strcmp(argv[2], "writers"))
 		race_writers();
