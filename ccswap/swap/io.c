@@ -2,6 +2,7 @@
 /* Taking a read or a write through its pages, stopping wherever it must wait. */
 #include <linux/highmem.h>
 #include <linux/oom.h>
+#include <linux/swap.h>
 #include <linux/swapops.h>
 
 #include "ccswap/backing/backing.h"

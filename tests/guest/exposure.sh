@@ -34,7 +34,7 @@ test_fixed_setting_stays_fixed_after_chmod() {
 SECRET=s3cr3t-that-was-freed
 
 litter_memory() {
-	{ yes "$SECRET" || true; } | head -c 8M >/tmp/litter
+	{ yes "$SECRET" || true; } | head -c $((8 * MIB)) >/tmp/litter
 	add id=1 size=8M "$@"
 	dd if=/tmp/litter of=/dev/ccswap1 bs=64k count=16 oflag=direct status=none
 	put /sys/block/ccswap1/ccswap/densify 1

@@ -150,6 +150,8 @@ test_page_in_ram_is_not_lost_with_its_neighbours_on_the_backing() {
 	step check-same-filled
 	expect_counter failed_reads -gt 0
 	disk_turns sound
+	# The kernel remembers a failed read, even ahead, for as long as it keeps the page.
+	evict
 	step check
 }
 

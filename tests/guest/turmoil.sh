@@ -5,7 +5,7 @@
 
 # A write may be refused and a read may fail. What is read must be right.
 churn_warily() {
-	local seed=$((++churns))
+	local seed=$((churns = ${churns:-0} + 1))
 
 	if blocks "$DEV" write "$1" 192 ramp "$seed" 2>/dev/null; then
 		blocks "$DEV" count-unreadable "$1" 192 ramp "$seed" >/dev/null
