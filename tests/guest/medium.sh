@@ -24,6 +24,7 @@ test_another_card_is_not_written_to() {
 	mark_disk
 	blocks "$DEV" discard 0 64 write 64 64 random 1
 	expect_error '' write_back all
+	expect_logged 'medium has changed' 1
 	blocks "$DEV" check 64 64 random 1
 	unload
 	expect_disk writes -eq 0

@@ -82,12 +82,14 @@ test_backing_that_is_unplugged_under_load_hangs_nothing() {
 
 	device=$(basename "$(readlink "/sys/block/${DISK##*/}/device")")
 	load_backed 16 pool_max=1M
+	store_on_backing 3072 64 random 1
 	start_turmoil
 	await_rise backing_written_bytes
 	put "$driver/unbind" "$device"
 	at_exit put "$driver/bind" "$device"
 	at_exit unload
-	await_rise failed_reads
+	await_rise backing_errors
+	expect "pages lost" "$(blocks "$DEV" count-unreadable 3072 64 random 1)" -gt 0
 	stop_meanwhile
 	end_turmoil
 	remove 0

@@ -12,7 +12,7 @@ hold() {
 }
 
 release() {
-	[[ ! -e $HOLD ]] || put "$HOLD/hold" none
+	[[ ! -e $HOLD/hold ]] || put "$HOLD/hold" none
 }
 
 expect_held() {
