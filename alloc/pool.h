@@ -86,6 +86,9 @@ long ccs_pool_compact(struct ccs_pool *pool);
 int ccs_pool_store(struct ccs_pool *pool, u32 owner, const void *src, size_t len, gfp_t gfp,
 		   u64 *handle);
 
+/* For storing a new page, which is not worth the kernel's reserves. */
+#define CCS_GFP_STORE	(GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC)
+
 /*
  * Reach an object without copying it, until kunmap_local(). Returns NULL if it
  * is not in one piece.
@@ -95,10 +98,15 @@ const void *ccs_pool_map(struct ccs_pool *pool, u64 handle, size_t *len);
 /* Copy out at most the first @max bytes. Returns the object's whole length. */
 size_t ccs_pool_read(struct ccs_pool *pool, u64 handle, void *dst, size_t max);
 
+static inline size_t ccs_pool_len(struct ccs_pool *pool, u64 handle)
+{
+	return ccs_pool_read(pool, handle, NULL, 0);
+}
+
 /* Returns the length that the object had. */
 size_t ccs_pool_free(struct ccs_pool *pool, u64 handle);
 
-/* For ccs_evict_fn alone. Changes @handle, or returns -ENOMEM and does not. */
+/* For ccs_evict_fn alone. May change @handle even when it returns -ENOMEM. */
 static inline int ccs_pool_move(struct ccs_pool *pool, u64 *handle)
 {
 	return pool->ops->move(pool, handle);

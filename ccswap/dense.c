@@ -357,7 +357,9 @@ int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
 		ccs_mover_free(mover);
 	}
 	spin_lock(&dense->recipe_lock);
-	dense->recipe = *recipe;
+	dense->recipe.codec = recipe->codec;
+	dense->recipe.level = recipe->level;
+	WRITE_ONCE(dense->recipe.pages, recipe->pages);
 	dense->cold_after = cold_after;
 	spin_unlock(&dense->recipe_lock);
 

@@ -38,7 +38,7 @@ static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 			       ccs_codecs[recipe.codec]->name, ccs_zstd.module);
 
 	dev->settings = *set;
-	/* Pairs with ccs_slot_write(), which must find the codec's memory. */
+	/* Pairs with encode_fast(), which must find the codec's memory. */
 	smp_store_release(&dev->codec, set->codec);
 	WRITE_ONCE(dev->codec_is_auto, set->codec_is_auto && ccs_auto_present());
 	WRITE_ONCE(dev->limit, limit);
@@ -119,10 +119,9 @@ static int publish(struct ccs_device *dev, int major, int id)
 	if (err)
 		goto unlink;
 
+	dev->mode->added(dev);
 	/* udev may have come too soon to find it whole. */
 	WRITE_ONCE(dev->live, true);
-	if (dev->mode->added)
-		dev->mode->added(dev);
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 	return 0;
 

@@ -82,10 +82,20 @@ static inline u64 ccs_mem_used(struct ccs_device *dev)
 	return ccs_pool_held(dev->pool) + ccs_table_bytes(&dev->table);
 }
 
+static inline unsigned long ccs_pages_used(struct ccs_device *dev)
+{
+	return ccs_mem_used(dev) >> PAGE_SHIFT;
+}
+
+static inline unsigned long ccs_pages_allowed(struct ccs_device *dev)
+{
+	return min(READ_ONCE(dev->limit), totalram_pages());
+}
+
 /* Whether the device itself is active swap, not a file on it or a device over it. */
 static inline bool ccs_device_is_swap(struct ccs_device *dev)
 {
-	return IS_SWAPFILE(ccs_bdev_inode(dev->disk->part0));
+	return data_race(IS_SWAPFILE(ccs_bdev_inode(dev->disk->part0)));
 }
 
 #define ccs_log_ratelimited(level, dev, fmt, ...)		\

@@ -30,7 +30,7 @@ enum ccs_state {
 };
 
 /*
- * Who is moving a page. Whatever else changes an entry clears this, so a mover
+ * Who is moving a page. Whatever replaces the page clears this, so a mover
  * that still finds its own name knows that its copy is good. A name belongs to
  * one move at a time.
  */
@@ -90,6 +90,7 @@ static inline bool ccs_is_pooled(struct ccs_entry entry)
 	return entry.state >= CCS_FAST && entry.state <= CCS_DENSE;
 }
 
+/* A cache's ghosts too. */
 static inline bool ccs_is_on_disk(struct ccs_entry entry)
 {
 	return entry.state >= CCS_BACKING;

@@ -10,6 +10,8 @@
  */
 int ccs_lower_open(struct ccs_opened *opened, const char *path, bool may_be_read_only);
 
+#define CCS_MEDIUM_CHANGED "the backing's medium has changed; remove this device and add it again\n"
+
 /* Whether the medium is another than was opened. A claim does not keep that from happening. */
 static inline bool ccs_lower_has_changed(const struct ccs_opened *opened)
 {

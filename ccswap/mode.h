@@ -14,16 +14,16 @@ struct ccs_settings;
  * @open: take the backing, give @set the size that follows from it, and make the
  *	disk that takes the requests. A refusal has logged one line, unless it is
  *	for want of memory. On failure there is nothing to close.
- * @added: optional; the disk has appeared, and can be opened.
+ * @added: the disk has appeared, and is about to be open to use.
  * @stop: end its work, after the last request.
  * @close: undo @open, once the table is empty.
  * @pages_left: the RAM that the pool may compete for. Does not sleep.
  * @has_way_out: whether pages can leave the pool. Does not sleep.
  * @relieve: one short step towards less @need, if there is one to take. Sleeps,
  *	but not for memory.
- * @reclaiming: optional; the kernel is looking for memory. Likewise.
+ * @reclaiming: the kernel is looking for memory, with @gfp. Likewise.
  * @rescue: a program is about to be killed. Returns whether memory came free.
- * @evict: the "writeback" action. An error has been logged.
+ * @evict: the "writeback" action.
  */
 struct ccs_mode {
 	const char *name;
@@ -35,7 +35,7 @@ struct ccs_mode {
 	unsigned long (*pages_left)(void);
 	bool (*has_way_out)(struct ccs_device *dev);
 	bool (*relieve)(struct ccs_device *dev, enum ccs_need need);
-	void (*reclaiming)(struct ccs_device *dev);
+	void (*reclaiming)(struct ccs_device *dev, gfp_t gfp);
 	bool (*rescue)(struct ccs_device *dev);
 	int (*evict)(struct ccs_device *dev, u64 bytes);
 };

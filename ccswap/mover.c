@@ -163,7 +163,7 @@ static void claim(struct ccs_mover *mover, struct draft *draft, unsigned int pag
 		draft->raw = entry->state == CCS_RAW;
 		draft->repack |= entry->state == CCS_DENSE;
 		/* Saving less is not worth the slower fault. */
-		len = ccs_pool_read(dev->pool, entry->place, NULL, 0);
+		len = ccs_pool_len(dev->pool, entry->place);
 		draft->worth += len - len / 32;
 	}
 	ccs_table_unlock(&dev->table, mover->lap.hand, leaf);

@@ -101,12 +101,12 @@ static enum ccs_need by_limits(struct ccs_device *dev, unsigned long used, u64 l
 
 enum ccs_need ccs_need_by_limits(struct ccs_device *dev)
 {
-	return by_limits(dev, ccs_mem_used(dev) >> PAGE_SHIFT, 0);
+	return by_limits(dev, ccs_pages_used(dev), 0);
 }
 
 bool ccs_need_is_full(struct ccs_device *dev)
 {
-	return ccs_mem_used(dev) >> PAGE_SHIFT >= READ_ONCE(dev->limit);
+	return ccs_pages_used(dev) >= READ_ONCE(dev->limit);
 }
 
 enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)

@@ -218,14 +218,12 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 		  void *page, struct ccs_hit *hit)
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
-	struct ccs_entry entry = {};
+	struct ccs_entry entry = ccs_leaf_peek(leaf, slot);
 	struct ccs_spot spot;
 	size_t len = 0;
 	int err = 0;
 	u64 word;
 
-	if (leaf)
-		entry = *ccs_leaf_entry(leaf, slot);
 	switch (entry.state) {
 	case CCS_EMPTY:
 	case CCS_GHOST:
@@ -269,7 +267,7 @@ int ccs_slot_read(struct ccs_device *dev, struct ccs_stream *stream, u32 slot,
 void ccs_slot_touch(struct ccs_device *dev, u32 slot, bool kept)
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
-	struct ccs_entry entry = leaf ? *ccs_leaf_entry(leaf, slot) : (struct ccs_entry){};
+	struct ccs_entry entry = ccs_leaf_peek(leaf, slot);
 
 	if (ccs_has_age(entry)) {
 		entry.epoch = ccs_age_stamp(dev);

@@ -113,8 +113,7 @@ bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages)
 		ccs_squeeze_note_pressure(dev);
 	if (likely(need == CCS_PLENTY))
 		return true;
-	if ((u32)this_cpu_add_return(dev->stats->value[CCS_STAT_CROWDED], pages) % WAKE_PAGES <
-	    pages)
+	if (this_cpu_add_return(dev->stats->crowded, pages) % WAKE_PAGES < pages)
 		ccs_squeeze_start(dev);
 	return need != CCS_CRITICAL || (!ccs_dense_is_on(&dev->dense) && !dev->backing);
 }
@@ -140,8 +139,7 @@ static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_cont
 	if (current == dev->dense.thread)
 		return SHRINK_STOP;
 	ccs_squeeze_note_pressure(dev);
-	if (dev->mode->reclaiming)
-		dev->mode->reclaiming(dev);
+	dev->mode->reclaiming(dev, sc->gfp_mask);
 	while (steps < sc->nr_to_scan && step_if_needed(dev))
 		steps++;
 	if (!steps)

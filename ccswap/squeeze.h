@@ -33,6 +33,8 @@ bool ccs_squeeze_admit(struct ccs_device *dev, unsigned int pages);
 /* Whether the policy would have more pages made dense before any is written out. */
 bool ccs_squeeze_comes_first(struct ccs_device *dev);
 
+/* The rest sleep, but not for memory. */
+
 /* One short step towards less need. Returns false if there is none to take. */
 bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort);
 

@@ -2,6 +2,7 @@
 #ifndef CCS_STATS_H
 #define CCS_STATS_H
 
+#include <linux/atomic.h>
 #include <linux/percpu.h>
 
 #include "entry.h"
@@ -12,7 +13,6 @@ enum ccs_stat {
 	CCS_STAT_LOOSE,		/* pages */
 	CCS_STAT_BUSY_LEAVES,	/* those with a pooled page */
 	CCS_STAT_FREES,		/* of pages in the pool, so far */
-	CCS_STAT_CROWDED,	/* pages written so far to a pool that needed room */
 	CCS_STAT_FAILED_READS,
 	CCS_STAT_FAILED_WRITES,
 	CCS_STAT_BACKING_USED,
@@ -30,12 +30,17 @@ enum ccs_stat {
 
 /* One CPU's share, which may be negative. */
 struct ccs_stats {
-	s64 value[CCS_NR_STATS];
+	atomic64_t value[CCS_NR_STATS];
+	u32 crowded;	/* pages written so far to a pool that needed room */
 };
 
 static inline void ccs_stat_add(struct ccs_stats __percpu *stats, int stat, s64 n)
 {
-	this_cpu_add(stats->value[stat], n);
+	/* Added in two halves, a share that crosses zero could be read as billions. */
+	if (BITS_PER_LONG < 64)
+		atomic64_add(n, raw_cpu_ptr(&stats->value[stat]));
+	else
+		this_cpu_add(stats->value[stat].counter, n);
 }
 
 /* Exact once the device is quiet. */
@@ -45,7 +50,7 @@ static inline u64 ccs_stat_read(struct ccs_stats __percpu *stats, int stat)
 	int cpu;
 
 	for_each_possible_cpu(cpu)
-		sum += READ_ONCE(per_cpu_ptr(stats, cpu)->value[stat]);
+		sum += atomic64_read(&per_cpu_ptr(stats, cpu)->value[stat]);
 	return max_t(s64, sum, 0);
 }
 

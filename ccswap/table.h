@@ -27,7 +27,7 @@ struct ccs_leaf {
 	u16 pooled;		/* the rest let clock hands pass it by */
 	u16 loose;
 	bool recent;		/* a cache has had a miss in it of late */
-	DECLARE_BITMAP(holey, CCS_LEAF_SLOTS / CCS_WINDOW); /* windows that may have such groups */
+	DECLARE_BITMAP(holey, CCS_LEAF_SLOTS / CCS_WINDOW); /* windows that may have holey groups */
 };
 
 struct ccs_stripe {
@@ -61,6 +61,12 @@ bool ccs_table_next(struct ccs_table *table, u32 *slot);
 static inline struct ccs_entry *ccs_leaf_entry(struct ccs_leaf *leaf, u32 slot)
 {
 	return &leaf->entries[slot % CCS_LEAF_SLOTS];
+}
+
+/* @leaf may be NULL. */
+static inline struct ccs_entry ccs_leaf_peek(struct ccs_leaf *leaf, u32 slot)
+{
+	return leaf ? *ccs_leaf_entry(leaf, slot) : (struct ccs_entry){};
 }
 
 static inline struct ccs_entry *ccs_leaf_window(struct ccs_leaf *leaf, u32 slot)

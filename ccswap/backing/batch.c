@@ -65,7 +65,7 @@ static bool copy_out(struct ccs_batch *batch, struct ccs_leaf *leaf, u32 slot, u
 {
 	struct ccs_entry *window = ccs_leaf_window(leaf, slot), entry = *ccs_leaf_entry(leaf, slot);
 	struct ccs_pool *pool = batch->backing->dev->pool;
-	size_t len = ccs_pool_read(pool, entry.place, NULL, 0);
+	size_t len = ccs_pool_len(pool, entry.place);
 
 	if (batch->count == CCS_BATCH_RECORDS ||
 	    batch->filled + sizeof(*record) + len > batch->room)

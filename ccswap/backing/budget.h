@@ -25,8 +25,10 @@ static inline u64 ccs_budget_left(struct ccs_budget *budget)
 {
 	u64 limit = atomic64_read(&budget->limit);
 
-	for (; budget->day_ends <= ktime_get_boottime_seconds(); budget->day_ends += CCS_DAY)
-		budget->spent = 0;
+	while (budget->day_ends <= ktime_get_boottime_seconds()) {
+		WRITE_ONCE(budget->spent, 0);
+		WRITE_ONCE(budget->day_ends, budget->day_ends + CCS_DAY);
+	}
 	return limit - min(budget->spent, limit);
 }
 
@@ -44,7 +46,7 @@ static inline u64 ccs_budget_spend(struct ccs_budget *budget, u64 bytes)
 {
 	u64 left = ccs_budget_left(budget);
 
-	budget->spent += bytes;
+	WRITE_ONCE(budget->spent, budget->spent + bytes);
 	return bytes - min(bytes, left);
 }
 

@@ -117,7 +117,7 @@ static struct ccs_fetch *begin(struct ccs_fetcher *fetcher, const struct ccs_spo
 	fetch->serial = spot->serial;
 	fetch->first = first_page(spot);
 	extend(fetcher, fetch, end);
-	fetcher->nr_busy++;
+	WRITE_ONCE(fetcher->nr_busy, fetcher->nr_busy + 1);
 	queue_work(fetcher->wq, &fetch->work);
 	return fetch;
 }
@@ -308,7 +308,8 @@ static void deliver(struct ccs_fetch *fetch)
 
 	spin_lock(&fetcher->lock);
 	fetch->busy = false;
-	if (!--fetcher->nr_busy)
+	WRITE_ONCE(fetcher->nr_busy, fetcher->nr_busy - 1);
+	if (!fetcher->nr_busy)
 		wake_up(&fetcher->idle);
 	list_splice_init(&fetcher->starved, &ios);
 	spin_unlock(&fetcher->lock);

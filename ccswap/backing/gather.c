@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which pages go to the backing next. */
 #include "backing.h"
-#include "ccswap/state.h"
+#include "ccswap/device.h"
 
 #define LAP_OVER	U32_MAX
 
@@ -39,7 +39,7 @@ static bool choose(struct ccs_device *dev, struct ccs_gather *gather, struct cho
 		    !ccs_age_reached(&dev->ages, entry, gather->cutoff))
 			continue;
 		choice->slots |= BIT_ULL(i);
-		choice->bytes += ccs_pool_read(dev->pool, entry.place, NULL, 0) / (entry.last + 1U);
+		choice->bytes += ccs_pool_len(dev->pool, entry.place) / (entry.last + 1U);
 	}
 	ccs_table_unlock(&dev->table, gather->hand, leaf);
 	return any;

@@ -6,7 +6,7 @@
 
 static u64 check_of(const struct ccs_record *record, u64 key, const struct ccs_spot *spot)
 {
-	u64 granule = spot->segment * CCS_SEGMENT_GRANULES + spot->offset / CCS_GRANULE;
+	u64 granule = ccs_spot_granule(spot);
 
 	return xxh64((const void *)record + sizeof(record->check),
 		     sizeof(*record) - sizeof(record->check) + record->len,

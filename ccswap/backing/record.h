@@ -58,12 +58,17 @@ static inline u32 ccs_record_size(const struct ccs_record *record)
 	return ALIGN(sizeof(*record) + record->len, CCS_GRANULE);
 }
 
+static inline u32 ccs_spot_granule(const struct ccs_spot *spot)
+{
+	return spot->segment * CCS_SEGMENT_GRANULES + spot->offset / CCS_GRANULE;
+}
+
 /* Point @entry at @record, which is at @spot. */
 static inline void ccs_entry_set_record(struct ccs_entry *entry, const struct ccs_record *record,
 					const struct ccs_spot *spot)
 {
 	entry->state = CCS_BACKING;
-	entry->granule = spot->segment * CCS_SEGMENT_GRANULES + spot->offset / CCS_GRANULE;
+	entry->granule = ccs_spot_granule(spot);
 	entry->units = DIV_ROUND_UP(ccs_record_size(record), CCS_UNIT) - 1;
 }
 

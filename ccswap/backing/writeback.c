@@ -4,6 +4,7 @@
 #include <linux/sched/signal.h>
 
 #include "backing.h"
+#include "ccswap/lower.h"
 #include "ccswap/swap/swap.h"
 
 /* Segments in one turn. The freezer, and whoever wants the lock, wait for a turn. */
@@ -130,8 +131,11 @@ static void note_failure(struct ccs_backing *backing)
 
 	set_bit(FAILING, &wb->flags);
 	if (!test_and_set_bit(REPORTED, &wb->flags)) {
-		ccs_log_ratelimited(KERN_ERR, backing->dev,
-				    "the backing is failing; nothing is lost, and pages stay in RAM until it works again\n");
+		if (ccs_lower_has_changed(&backing->opened))
+			ccs_log_ratelimited(KERN_ERR, backing->dev, CCS_MEDIUM_CHANGED);
+		else
+			ccs_log_ratelimited(KERN_ERR, backing->dev,
+					    "the backing is failing; nothing is lost, and pages stay in RAM until it works again\n");
 		wb->backoff = FIRST_BACKOFF;
 	}
 	wb->retry_at = jiffies + wb->backoff;

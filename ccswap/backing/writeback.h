@@ -48,7 +48,7 @@ void ccs_writeback_stop(struct ccs_backing *backing);
 /* Also after a failed ccs_writeback_init(), or none. */
 void ccs_writeback_exit(struct ccs_backing *backing);
 
-/* The "writeback" action, for @bytes of the pool. An error has been logged. */
+/* The "writeback" action, for @bytes of the pool. Logs what the errno does not tell. */
 int ccs_writeback_now(struct ccs_backing *backing, u64 bytes);
 
 /* Have a batch written, needed or not. Returns whether one was, within seconds. */
@@ -70,7 +70,7 @@ bool ccs_writeback_has_work(struct ccs_backing *backing);
  */
 bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since, bool for_room);
 
-/* Whether writes are waiting for the disk, and the disk for the CPU. */
+/* Whether writes are waiting for the disk, and the disk for the CPU. Needs the lock. */
 bool ccs_writeback_is_late(struct ccs_backing *backing);
 
 #endif

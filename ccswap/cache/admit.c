@@ -57,7 +57,7 @@ static bool has_room(struct ccs_device *dev, struct ccs_course *course, enum ccs
 		return need == CCS_PLENTY;
 	target = READ_ONCE(course->target);
 	return need < CCS_OVER && (!READ_ONCE(course->spill) ||
-				   ccs_mem_used(dev) >> PAGE_SHIFT < target - target / NEARLY);
+				   ccs_pages_used(dev) < target - target / NEARLY);
 }
 
 /* One page at a time, a pool that is known to pay would take minutes to fill. */

@@ -25,7 +25,7 @@
 static size_t drop_object(struct ccs_device *dev, struct ccs_leaf *leaf, u32 slot)
 	__must_hold(&dev->table)
 {
-	size_t len = ccs_pool_read(dev->pool, ccs_leaf_entry(leaf, slot)->place, NULL, 0);
+	size_t len = ccs_pool_len(dev->pool, ccs_leaf_entry(leaf, slot)->place);
 	u64 members;
 
 	for (members = ccs_sharers(leaf, slot); members; members &= members - 1) {
@@ -158,7 +158,7 @@ static unsigned long swapped_out(void)
 }
 
 /* Swapping keeps the page cache above its floor, so the need alone would not show this. */
-void ccs_drop_for_programs(struct ccs_device *dev)
+void ccs_drop_for_programs(struct ccs_device *dev, gfp_t gfp)
 {
 	unsigned long now = swapped_out(), lost = now - xchg(&dev->cache->drop.swapped, now);
 	unsigned long most = (ccs_pool_held(dev->pool) >> PAGE_SHIFT) / REPAID_PARTS;

@@ -38,7 +38,7 @@ bool ccs_drop_anything(struct ccs_device *dev);
 void ccs_drop_surplus_ghosts(struct ccs_cache *cache);
 
 /* Give back several pages for each that programs have lost to swap. */
-void ccs_drop_for_programs(struct ccs_device *dev);
+void ccs_drop_for_programs(struct ccs_device *dev, gfp_t gfp);
 
 /* The "writeback" action. Returns 0, -EINTR or -ENOMEM. */
 int ccs_drop_now(struct ccs_device *dev, u64 bytes);

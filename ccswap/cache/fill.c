@@ -70,7 +70,7 @@ int ccs_fill_store(struct ccs_device *dev, struct ccs_stream *stream, u32 slot, 
 		   struct ccs_ticket ticket, bool even_raw)
 {
 	return ccs_slot_write(dev, stream, slot, page, (struct ccs_write){
-		.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC,
+		.gfp = CCS_GFP_STORE,
 		.full = ccs_need_is_full(dev),
 		.ticket = ticket,
 		.not_raw = !even_raw,

@@ -46,8 +46,7 @@ struct ccs_misses ccs_ghost_note_misses(struct ccs_cache *cache, struct ccs_span
 
 		end = min(span.end, round_up(first + 1, CCS_WINDOW));
 		if (!leaf)
-			leaf = ccs_table_grow(table, first,
-					      GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC);
+			leaf = ccs_table_grow(table, first, CCS_GFP_STORE);
 		if (leaf) {
 			leaf->recent = true;
 			for (slot = first; slot < end; slot++)
@@ -66,7 +65,7 @@ struct ccs_misses ccs_ghost_note_misses(struct ccs_cache *cache, struct ccs_span
 int ccs_ghost_wants(struct ccs_device *dev, u32 slot)
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, slot);
-	struct ccs_entry entry = leaf ? *ccs_leaf_entry(leaf, slot) : (struct ccs_entry){};
+	struct ccs_entry entry = ccs_leaf_peek(leaf, slot);
 
 	ccs_table_unlock(&dev->table, slot, leaf);
 	if (entry.state == CCS_GHOST)

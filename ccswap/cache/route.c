@@ -177,8 +177,7 @@ void ccs_route(struct bio *bio)
 	struct bio *part = NULL;
 
 	if (unlikely(ccs_lower_has_changed(&cache->opened))) {
-		ccs_log_ratelimited(KERN_ERR, dev,
-				    "the backing's medium has changed; remove this device and add it again\n");
+		ccs_log_ratelimited(KERN_ERR, dev, CCS_MEDIUM_CHANGED);
 		bio_io_error(bio);
 		return;
 	}

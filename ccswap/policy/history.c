@@ -48,7 +48,7 @@ struct ccs_hit ccs_history_classify(struct ccs_device *dev, u32 slot, struct ccs
 	if (ccs_is_on_disk(entry)) {
 		hit.stat = CCS_STAT_MISSES;
 		hit.raw = ccs_is_raw_on_disk(entry);
-	} else if (hit.depth < ccs_mem_used(dev) >> PAGE_SHIFT) {
+	} else if (hit.depth < ccs_pages_used(dev)) {
 		hit.stat = CCS_STAT_EXPENSE;
 	}
 	return hit;

@@ -26,7 +26,7 @@ struct ccs_cost {
  * struct ccs_view - what a plan is made from
  * @unit: the width of the first depths; see ccs_depth_index().
  * @hits: recent reads that were wanted, by depth.
- * @refaults: page cache refaults, over the same time.
+ * @refaults: reads that a larger pool makes more of, over the same time.
  * @fresh: pages that came in over that time, beyond those that were read.
  * @in_order: the share of hits that were next to the one before.
  * @dirty: the share of pages that were changed after they were read.
@@ -39,7 +39,7 @@ struct ccs_cost {
  * @group_max: the most pages in a group, or 0 if there is no dense tier.
  * @may_dense_in: incoming pages may be given to the dense codec.
  * @always_keeps: a page that is read cannot be handed back.
- * @has_disk: there is a backing with room.
+ * @has_disk: pages can leave the pool.
  * @fast: the fast codec.
  * @dense: the dense codec, on a page by itself.
  * @disk: the time to write a page's worth of bytes, and for one read. No size.

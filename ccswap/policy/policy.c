@@ -77,7 +77,7 @@ bool ccs_policy_note_pressure(struct ccs_device *dev)
 u64 ccs_policy_target_bytes(struct ccs_device *dev)
 {
 	struct ccs_course *course = ccs_policy_course(&dev->policy);
-	unsigned long limit = min(READ_ONCE(dev->limit), totalram_pages());
+	unsigned long limit = ccs_pages_allowed(dev);
 
 	return (u64)(course ? min(READ_ONCE(course->target), limit) : limit) << PAGE_SHIFT;
 }
@@ -89,7 +89,7 @@ struct ccs_area *ccs_policy_area(struct ccs_device *dev, struct folio *folio, u3
 
 	if (!ccs_policy_course(&dev->policy))
 		return NULL;
-	if (folio_test_anon(folio))
+	if (data_race(folio_test_anon(folio)))
 		key = (unsigned long)READ_ONCE(folio->mapping) | 1;
 	return ccs_area_find(&dev->policy.areas, key);
 }
@@ -113,7 +113,7 @@ static bool admits(struct ccs_device *dev, struct ccs_area *area, size_t len)
 	if (len == PAGE_SIZE && ccs_policy_shuns(dev, area))
 		return false;
 	return !READ_ONCE(course->ration) ||
-	       ccs_mem_used(dev) >> PAGE_SHIFT < target - target / NEARLY || ccs_area_admit(area);
+	       ccs_pages_used(dev) < target - target / NEARLY || ccs_area_admit(area);
 }
 
 bool ccs_policy_bypasses(struct ccs_device *dev, struct ccs_area *area, size_t len)

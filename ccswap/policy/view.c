@@ -80,10 +80,10 @@ static void view_as_cache(struct ccs_view *view)
 static void view_device(struct ccs_view *view, struct ccs_device *dev)
 {
 	struct ccs_policy *policy = &dev->policy;
-	u64 limit = min(READ_ONCE(dev->limit), totalram_pages());
+	u64 limit = ccs_pages_allowed(dev);
 
 	view->loose = ccs_stat_read(dev->stats, CCS_STAT_LOOSE);
-	view->pool = ccs_mem_used(dev) >> PAGE_SHIFT;
+	view->pool = ccs_pages_used(dev);
 	view->left = dev->mode->pages_left();
 	if (dev->mode->inclusive)
 		view_as_cache(view);

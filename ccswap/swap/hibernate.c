@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Recognising a hibernation image. systemd sends it to the swap device with the
- * highest priority, and an image kept in RAM is lost with the power. Failing
- * its writes makes the kernel give up and carry on running.
+ * Making room for a hibernation image, and recognising one. systemd sends it to
+ * the swap device with the highest priority, and an image kept in RAM is lost
+ * with the power. Failing its writes makes the kernel give up and carry on running.
  */
+#include <linux/sched/signal.h>
 #include <linux/suspend.h>
 
-#include "ccswap/device.h"
 #include "hibernate.h"
+#include "swap.h"
+
+/* The image is a copy, so it needs half of RAM. This part more is for all else. */
+#define SPARE_PARTS	16
 
 static bool hibernating;
 
@@ -22,9 +26,44 @@ static int power_event(struct notifier_block *block, unsigned long event, void *
 
 static struct notifier_block power_notifier = { .notifier_call = power_event };
 
-bool ccs_is_hibernating(void)
+/*
+ * The kernel takes a pool for memory that cannot be freed, and gives up on an
+ * image that looks too large without having asked any shrinker.
+ */
+static int make_room(struct notifier_block *block, unsigned long event, void *unused)
 {
-	return READ_ONCE(hibernating);
+	struct ccs_device *dev = container_of(block, struct ccs_swap, power)->dev;
+	unsigned long wanted = totalram_pages() / 2 + totalram_pages() / SPARE_PARTS;
+	unsigned long rounds = ccs_pages_used(dev) / CCS_RESCUE_PAGES;
+
+	if (event != PM_HIBERNATION_PREPARE)
+		return NOTIFY_DONE;
+	while (rounds-- && ccs_free_and_lru_pages() < wanted && READ_ONCE(dev->live))
+		if (fatal_signal_pending(current) || !dev->mode->rescue(dev))
+			break;
+	return NOTIFY_OK;
+}
+
+void ccs_hibernate_watch(struct ccs_device *dev)
+{
+	dev->swap->power.notifier_call = make_room;
+	register_pm_notifier(&dev->swap->power);
+}
+
+void ccs_hibernate_unwatch(struct ccs_device *dev)
+{
+	unregister_pm_notifier(&dev->swap->power);
+}
+
+/*
+ * Hibernation turns the OOM killer off, notifiers and all, and gives up at its
+ * first failure. Without __GFP_FS, the caller may be what a write is waiting for.
+ */
+void ccs_hibernate_reclaiming(struct ccs_device *dev, gfp_t gfp)
+{
+	if (READ_ONCE(hibernating) && gfp & __GFP_FS && !current_is_kswapd() &&
+	    ccs_need(dev) >= CCS_CRITICAL)
+		dev->mode->rescue(dev);
 }
 
 /*
@@ -33,7 +72,8 @@ bool ccs_is_hibernating(void)
  */
 bool ccs_is_hibernation_image(struct ccs_device *dev, struct request *write)
 {
-	return !(write->cmd_flags & REQ_SWAP) && ccs_is_hibernating() && ccs_device_is_swap(dev);
+	return !(write->cmd_flags & REQ_SWAP) && READ_ONCE(hibernating) &&
+	       ccs_device_is_swap(dev);
 }
 
 int ccs_hibernate_init(void)

@@ -9,7 +9,10 @@ struct request;
 
 int ccs_hibernate_init(void);
 void ccs_hibernate_exit(void);
-bool ccs_is_hibernating(void);
+
+void ccs_hibernate_watch(struct ccs_device *dev);
+void ccs_hibernate_unwatch(struct ccs_device *dev);
+void ccs_hibernate_reclaiming(struct ccs_device *dev, gfp_t gfp);
 bool ccs_is_hibernation_image(struct ccs_device *dev, struct request *write);
 
 #endif

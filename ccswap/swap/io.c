@@ -32,7 +32,7 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
 	u32 slot = ccs_slot_of(io->iter.bi_sector);
 	struct ccs_write how = {
-		.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC,
+		.gfp = CCS_GFP_STORE,
 		.full = !io->overdraft && ccs_need_is_full(dev),
 	};
 	struct ccs_stream *stream;
@@ -207,12 +207,15 @@ static void save_sound_pages(struct ccs_device *dev, struct ccs_io *io)
 	}
 }
 
-/* The request will fail, but goes on for the sake of its other pages. */
+/* The request will fail. A swap-in goes on for the sake of its other pages. */
 static void give_up_page(struct ccs_device *dev, struct ccs_io *io, const char *why)
 {
 	ccs_log_ratelimited(KERN_ERR, dev, "a read failed: %s\n", why);
 	io->lost |= BIT(ccs_slot_of(io->iter.bi_sector) % CCS_IO_PAGES);
-	next_page(io);
+	if (ccs_device_is_swap(dev))
+		next_page(io);
+	else
+		begin_bio(io, NULL);
 }
 
 /* Returns false if the page is here after all. Otherwise @io is no longer the caller's. */

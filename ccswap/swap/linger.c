@@ -74,7 +74,8 @@ void ccs_linger_end(struct ccs_device *dev, struct request *rq)
 	struct bio *bio = is_too_soon(dev, rq) ? rq->bio : NULL;
 
 	if (!bio) {
-		if (READ_ONCE(list->bios.head))
+		/* The worker ends whatever this misses. */
+		if (data_race(!bio_list_empty(&list->bios)))
 			turn_over(list, NULL);
 		blk_mq_end_request(rq, BLK_STS_OK);
 		return;

@@ -2,7 +2,6 @@
 #ifndef CCS_LINGER_H
 #define CCS_LINGER_H
 
-#include <linux/bio.h>
 #include <linux/workqueue.h>
 
 struct ccs_device;

@@ -61,7 +61,8 @@ static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 
 static void swap_stop(struct ccs_device *dev)
 {
-	ccs_park_exit(&dev->swap->park);
+	ccs_hibernate_unwatch(dev);
+	ccs_park_stop(&dev->swap->park);
 	ccs_linger_stop(&dev->swap->linger);
 	ccs_backing_stop(dev->backing);
 }
@@ -114,13 +115,6 @@ static bool swap_rescue(struct ccs_device *dev)
 	return shrinks_to_disk(dev) || ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort);
 }
 
-/* Hibernation turns the OOM killer off, notifiers and all, and gives up at its first failure. */
-static void swap_reclaiming(struct ccs_device *dev)
-{
-	if (ccs_is_hibernating() && !current_is_kswapd() && ccs_need(dev) >= CCS_CRITICAL)
-		swap_rescue(dev);
-}
-
 static int swap_evict(struct ccs_device *dev, u64 bytes)
 {
 	return ccs_writeback_now(dev->backing, bytes);
@@ -129,12 +123,13 @@ static int swap_evict(struct ccs_device *dev, u64 bytes)
 const struct ccs_mode ccs_swap_mode = {
 	.name = "swap",
 	.open = swap_open,
+	.added = ccs_hibernate_watch,
 	.stop = swap_stop,
 	.close = swap_close,
 	.pages_left = ccs_free_and_lru_pages,
 	.has_way_out = swap_has_way_out,
 	.relieve = swap_relieve,
-	.reclaiming = swap_reclaiming,
+	.reclaiming = ccs_hibernate_reclaiming,
 	.rescue = swap_rescue,
 	.evict = swap_evict,
 };

@@ -143,7 +143,7 @@ void ccs_park_init(struct ccs_park *park)
 	INIT_LIST_HEAD(&park->writes);
 }
 
-void ccs_park_exit(struct ccs_park *park)
+void ccs_park_stop(struct ccs_park *park)
 {
 	cancel_delayed_work_sync(&park->retry);
 }

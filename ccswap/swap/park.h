@@ -26,7 +26,7 @@ struct ccs_park {
 
 void ccs_park_init(struct ccs_park *park);
 /* After the last request. */
-void ccs_park_exit(struct ccs_park *park);
+void ccs_park_stop(struct ccs_park *park);
 
 /* These do not sleep. @io is no longer the caller's. */
 void ccs_park(struct ccs_device *dev, struct ccs_io *io);

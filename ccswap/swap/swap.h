@@ -13,6 +13,7 @@
  * @recent: pages just swapped in.
  * @linger: swap writes that are about to end.
  * @park: writes that wait for room.
+ * @power: makes room for a hibernation image.
  * @tags: its hardware queues.
  */
 struct ccs_swap {
@@ -20,6 +21,7 @@ struct ccs_swap {
 	struct ccs_recent __percpu *recent;
 	struct ccs_linger linger;
 	struct ccs_park park;
+	struct notifier_block power;
 	struct blk_mq_tag_set tags;
 };
 

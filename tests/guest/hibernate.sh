@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# guest: --mem 384M --disk 256M --disk 256M,throttling.iops-total=20
+# guest: --mem 384M --disk 256M --disk 256M,throttling.bps-write=10000000
 #
 # Hibernation. The host's files do not survive it, so these tests have a guest
 # of their own and use only busybox and our own programs.
@@ -106,19 +106,28 @@ test_hibernating_to_another_partition_keeps_pages_on_the_backing() {
 	expect_no_errors
 }
 
-# An image may take half of RAM, and this pool has more. The disk is slower than
-# reclaim is patient.
+# An image may take half of RAM, and this pool has more.
 test_hibernation_waits_for_the_backing_to_make_room() {
-	local pages=$(($(ram_bytes) / 2 / PAGE))
-
 	mkswap "$SLOW_DISK"
 	load size=1G backing="$SLOW_DISK" policy=fixed dense=off
-	blocks "$DEV" write 0 "$pages" random 1
+	blocks "$DEV" write 0 $(($(ram_bytes) / 2 / PAGE)) random 1
 	expect_counter backing_pages -eq 0
 	mkswap "$EXTRA_DISK"
 	swapon "$EXTRA_DISK"
 	hibernate_to "$EXTRA_DISK"
 	expect_counter backing_pages -gt 0
 	blocks "$DEV" check 0 1024 random 1
+	expect_no_errors
+}
+
+# Swapping it out frees nothing, and the disk is slower than reclaim is patient.
+test_hibernation_swaps_an_incompressible_program_to_a_slow_backing() {
+	mkswap "$SLOW_DISK"
+	load_as_swap backing="$SLOW_DISK" policy=fixed dense=off
+	start_program private "$(ram_mib 55)" random
+	mkswap "$EXTRA_DISK"
+	swapon "$EXTRA_DISK"
+	hibernate_to "$EXTRA_DISK"
+	expect_counter backing_pages -gt 0
 	expect_no_errors
 }
