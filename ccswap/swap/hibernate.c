@@ -10,7 +10,10 @@
 #include "hibernate.h"
 #include "swap.h"
 
-/* The image is a copy, so it needs half of RAM. This part more is for all else. */
+/*
+ * The image is a copy, so it needs half of RAM, the kernel's reserved pages
+ * included. This part more is for all else.
+ */
 #define SPARE_PARTS	16
 
 static bool hibernating;
@@ -33,7 +36,7 @@ static struct notifier_block power_notifier = { .notifier_call = power_event };
 static int make_room(struct notifier_block *block, unsigned long event, void *unused)
 {
 	struct ccs_device *dev = container_of(block, struct ccs_swap, power)->dev;
-	unsigned long wanted = totalram_pages() / 2 + totalram_pages() / SPARE_PARTS;
+	unsigned long wanted = get_num_physpages() / 2 + get_num_physpages() / SPARE_PARTS;
 	unsigned long rounds = ccs_pages_used(dev) / CCS_RESCUE_PAGES;
 
 	if (event != PM_HIBERNATION_PREPARE)
