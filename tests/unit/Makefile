@@ -29,10 +29,13 @@ SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(space_SOURCES) $(pool_SOURCES)
 HEADERS := $(wildcard *.h sim/*.h $(ROOT)/alloc/*.h $(ROOT)/compress/*.h $(SOURCES:.c=.h)) \
 	$(ROOT)/ccswap/backing/budget.h
 
-.PHONY: run plot
+.PHONY: run list plot
 run: $(PROGRAMS)
 	@status=0; for program in $(filter-out %-32,$^); do $$program || status=1; done; \
 		qemu-i386 $(filter %-32,$^) && exit $$status
+
+list:
+	@echo $(notdir $(PROGRAMS))
 
 plot: $(OUT)/plot
 	$< >$(ROOT)/docs/policy.svg
