@@ -95,6 +95,7 @@ static inline unsigned long ccs_pages_allowed(struct ccs_device *dev)
 /* Whether the device itself is active swap, not a file on it or a device over it. */
 static inline bool ccs_device_is_swap(struct ccs_device *dev)
 {
+	/* swapon and swapoff change the flag only while no page is swapped here. */
 	return data_race(IS_SWAPFILE(ccs_bdev_inode(dev->disk->part0)));
 }
 

@@ -43,6 +43,7 @@ int ccs_lower_open(struct ccs_opened *opened, const char *path, bool may_be_read
 		err = ccs_open_exclusive(opened, path, false);
 	if (err)
 		return err == -ENOMEM ? err : refuse_open(path, err);
+	/* A change of medium that races with this is seen at the first I/O. */
 	opened->medium = data_race(opened->bdev->bd_disk->diskseq);
 	fault = fault_in(opened->bdev, may_be_read_only);
 	if (!fault)

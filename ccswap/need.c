@@ -43,6 +43,7 @@ static unsigned long out_of_reach(void)
 	for_each_online_node(node) {
 		struct zone *zone = &NODE_DATA(node)->node_zones[ZONE_MOVABLE];
 
+		/* Hotplug may change it, as anything may change the counts. */
 		if (!data_race(populated_zone(zone)))
 			continue;
 		pages += zone_page_state(zone, NR_FREE_PAGES);

@@ -89,6 +89,7 @@ struct ccs_area *ccs_policy_area(struct ccs_device *dev, struct folio *folio, u3
 
 	if (!ccs_policy_course(&dev->policy))
 		return NULL;
+	/* A wrong answer only credits the wrong area. */
 	if (data_race(folio_test_anon(folio)))
 		key = (unsigned long)READ_ONCE(folio->mapping) | 1;
 	return ccs_area_find(&dev->policy.areas, key);

@@ -86,8 +86,10 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 			return err;
 		if (ccs_squeeze_step(dev, !helps))
 			continue;
+		if (!helps && err == -ENOMEM && wait_for_reclaim(&dev->swap->park, io))
+			return -EAGAIN;
 		if (!helps)
-			return err == -ENOMEM && wait_for_reclaim(&dev->swap->park, io) ? -EAGAIN : err;
+			return err;
 		if (ccs_writeback_await(backing, io->parked_at, true))
 			return -EAGAIN;
 	}

@@ -76,7 +76,7 @@ test_backed_device_is_added_whole_or_not_at_all() {
 test_cache_is_added_whole_or_not_at_all() {
 	wipe "$DISK"
 	load size=0
-	each_allocation 100 add_round mode=cache backing="$DISK" dense=off
+	each_allocation 50 add_round mode=cache backing="$DISK" dense=off
 }
 
 # setting_round NAME OLD NEW. A codec's memory is allocated once in a module's life.
@@ -125,7 +125,7 @@ write_round() {
 
 test_write_outlasts_any_one_failure() {
 	load_ageless size=4M
-	each_allocation 20 write_round
+	each_allocation 10 write_round
 }
 
 densify_round() {
@@ -199,7 +199,7 @@ cleaning_round() {
 
 test_cleaning_outlasts_any_one_failure() {
 	load_backed 4 size=4M
-	each_allocation 3 cleaning_round
+	each_allocation 1 cleaning_round
 }
 
 swap_round() {

@@ -6,7 +6,7 @@
 
 test_16k_is_arm64_with_pages_of_16_kib() {
 	expect "architecture" "$(uname -m)" = aarch64
-	expect "page size" "$PAGE" -eq 16384
+	expect "page size" "${PAGE:?}" -eq 16384
 }
 
 test_highmem_is_32_bit_with_high_memory() {

@@ -43,11 +43,11 @@ test_program_overflows_to_dm_crypt() {
 
 # A loop device needs memory to write. So it may stall until swap writes time out,
 # and then the program is killed, but the machine goes on.
-test_loop_device_does_not_deadlock_at_the_lowest_memory() {
+overflow_to_loop() {
 	local status=0
 
 	modprobe loop
-	losetup /dev/loop0 "$EXTRA_DISK"
+	host losetup "$@"
 	at_exit losetup -d /dev/loop0
 	at_exit unload
 	swap_with_backing /dev/loop0
@@ -61,6 +61,20 @@ test_loop_device_does_not_deadlock_at_the_lowest_memory() {
 	write_back all
 	expect_counter backing_pages -ge 512
 	check_from_swap
+}
+
+test_loop_device_does_not_deadlock_at_the_lowest_memory() {
+	overflow_to_loop /dev/loop0 "$EXTRA_DISK"
+}
+
+test_swap_file_does_not_deadlock_at_the_lowest_memory() {
+	modprobe ext4
+	host mkfs.ext4 -qF "$EXTRA_DISK" 256M
+	mkdir -p /tmp/fs
+	mount "$EXTRA_DISK" /tmp/fs
+	at_exit eventually umount /tmp/fs
+	host fallocate -l 192M /tmp/fs/swap
+	overflow_to_loop --direct-io=on /dev/loop0 /tmp/fs/swap
 }
 
 test_endless_program_is_killed_once_the_backing_is_full() {

@@ -142,22 +142,28 @@ test_cpu_that_was_offline_at_load_can_use_every_codec() {
 poke_sysfs() {
 	local file
 
-	for file in "$SYS"/{size,compressor,compressors,pool_max} "$SYS"/stats/*; do
+	for file in "$SYS"/{size,backing,compressor,compressors,pool_max} "$SYS"/stats/*; do
 		! read -r _ <"$file" || : >/run/poked
 	done
-	put "$SYS/compressor" lzo || true
-	put "$SYS/pool_max" 8M || true
-	put "$SYS/compact" 1 || true
+	for file in compressor=lzo pool_max=8M policy=fixed dense=zstd:1 compact=1 densify=1 \
+		writeback=all; do
+		put "$SYS/${file%=*}" "${file#*=}" || true
+	done
 } 2>/dev/null
 
 test_sysfs_is_safe_while_devices_come_and_go() {
+	local kind
+
+	format "$DISK" 4
 	load size=0
 	rm -f /run/poked
 	meanwhile poke_sysfs
-	for _ in {1..20}; do
-		add size=4M
-		blocks "$DEV" write 0 16 mixed 1
-		remove 0
+	for _ in {1..7}; do
+		for kind in size=4M "backing=$DISK" "mode=cache backing=$DISK_4096"; do
+			add "$kind"
+			blocks "$DEV" write 0 16 mixed 1 check 0 16 mixed 1
+			remove 0
+		done
 	done
 	stop_meanwhile
 	[[ -e /run/poked ]] || fail "expected sysfs to be read at least once"

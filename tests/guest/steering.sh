@@ -20,9 +20,13 @@ load_steered() {
 }
 
 test_pages_that_do_not_compress_go_past_the_pool() {
+	local DISK=$EXTRA_DISK
+
 	load_steered
+	mark_disk
 	start_unconfined 100 random
 	expect_counter bypassed_pages -ge $(($(ram_bytes) / PAGE / 5))
+	expect_disk written_bytes -ge $(($(disk_did writes) * SEGMENT / 2))
 	eventually expect_counter raw_pages -le $(($(ram_bytes) / PAGE / 20))
 	step check
 	expect_no_errors

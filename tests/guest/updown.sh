@@ -84,6 +84,10 @@ test_up_and_down_can_each_be_repeated() {
 }
 
 test_up_finishes_what_was_left_half_done() {
+	load size=0
+	up 'size = 16M'
+	expect "swap areas" "$(swaps)" = /dev/ccswap0:100
+	ctl down
 	load size=8M
 	up 'size = 16M'
 	expect_setting size $((16 * MIB))

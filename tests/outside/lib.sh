@@ -16,7 +16,7 @@ stir() {
 }
 
 # use_device [NAME=VALUE...]: makes $TARGET, which has no traffic so far.
-# shellcheck disable=SC2154 # tests/guest/main has the test's name
+# shellcheck disable=SC2120,SC2154 # tests/guest/main has the test's name
 use_device() {
 	LOG=$OUT/${name#*/}.log TARGET=$DISK
 	rm -f /run/stop /run/was-dense

@@ -10,6 +10,7 @@ CODECS=(lzo lz4 zstd wk)
 KIB=1024
 MIB=$((1024 * KIB))
 GIB=$((1024 * MIB))
+# shellcheck disable=SC2016 # awk's fields
 PAGE=$(($(/busybox awk '$1 == "KernelPageSize:" { print $2; exit }' /proc/self/smaps) * KIB))
 PAGE_SECTORS=$((PAGE / 512))
 # The module measures nearly everything in pages, so tests do too. A meg is 256 of

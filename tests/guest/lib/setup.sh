@@ -25,7 +25,7 @@ host() {
 
 # Busybox starts four times as fast as the host's commands.
 PATH=/run/bin:/vm/bin:/vm/busybox:$PATH
-cp "$PROGRAMS"/* "$MODULE" /run/bin
+cp "${PROGRAMS:?}"/* "$MODULE" /run/bin
 MODULE=/run/bin/ccswap.ko
 cd /tmp || exit
 put /sys/fs/cgroup/cgroup.subtree_control +memory

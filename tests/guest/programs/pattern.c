@@ -108,6 +108,7 @@ void pattern_check(const void *page, enum pattern pattern, uint64_t index, uint6
 	pattern_fill(expected, pattern, index, seed);
 	for (size_t i = 0; i < PAGE_WORDS; i++)
 		if (actual[i] != expected[i])
-			errx(1, "page %" PRIu64 ", word %zu: expected %016" PRIx64 ", got %016" PRIx64,
+			errx(1,
+			     "page %" PRIu64 ", word %zu: expected %016" PRIx64 ", got %016" PRIx64,
 			     index, i, expected[i], actual[i]);
 }
