@@ -20,6 +20,7 @@ load_steered() {
 }
 
 test_pages_that_do_not_compress_go_past_the_pool() {
+	# shellcheck disable=SC2034 # the disk that mark_disk and expect_disk watch
 	local DISK=$EXTRA_DISK
 
 	load_steered
