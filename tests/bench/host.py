@@ -41,5 +41,5 @@ def need_packages(*packages: str) -> None:
 def describe() -> str:
     """Name the hardware, and say whether guests that do not count instructions have KVM."""
     model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
-    kvm = "with KVM" if os.access("/dev/kvm", os.W_OK) else "no KVM"
+    kvm = "no KVM" if subprocess.call(REPO / "tests/vm/has-kvm") else "with KVM"
     return f"{model[1] if model else os.uname().machine}, {os.cpu_count()} CPUs, {kvm}"

@@ -79,7 +79,7 @@ power_on() {
 
 	cmdline+=' mitigations=off cryptomgr.notests no_timer_check tsc=reliable audit=0 fsck.mode=skip'
 	cmdline+=' systemd.journald.forward_to_console=1 systemd.wants=test.service'
-	if [[ -w /dev/kvm ]]; then
+	if "$REPO/tests/vm/has-kvm"; then
 		qemu+=(-accel kvm -cpu host)
 	else
 		qemu+=(-accel tcg -cpu 'qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand')
