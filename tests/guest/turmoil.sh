@@ -14,7 +14,7 @@ churn_warily() {
 }
 
 read_warily() {
-	blocks "$DEV" count-unreadable 0 256 kin 1 count-unreadable 256 128 random 1 >/dev/null
+	blocks "$DEV" count-unreadable 0 256 kin 1 count-unreadable 256 384 random 1 >/dev/null
 }
 
 move_warily() {
@@ -22,10 +22,11 @@ move_warily() {
 	write_back all 2>/dev/null || true
 }
 
-# Pages 0 to 383 are on the backing, and are only read from now on.
+# Pages 0 to 639 are on the backing, and are only read from now on. They outnumber
+# the module's read buffers, so each round has to go to the disk.
 start_turmoil() {
 	blocks "$DEV" write 0 256 kin 1
-	store_on_backing 256 128 random 1
+	store_on_backing 256 384 random 1
 	meanwhile churn_warily 1024
 	meanwhile churn_warily 2048
 	meanwhile read_warily
@@ -55,7 +56,7 @@ test_backing_that_fails_and_slows_under_load_loses_nothing() {
 	done
 	disk_turns sound
 	stop_meanwhile
-	blocks "$DEV" check 0 256 kin 1 check 256 128 random 1
+	blocks "$DEV" check 0 256 kin 1 check 256 384 random 1
 	expect_counter checksum_errors -eq 0
 	end_turmoil
 }
