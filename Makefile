@@ -2,8 +2,8 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module ccswapctl demo test test-debug test-debug-all test-races test-faults \
-	test-arch test-outside coverage soak fuzz bench clean
+.PHONY: all module ccswapctl demo test test-all test-debug test-debug-all test-races \
+	test-faults test-arch test-outside coverage soak fuzz bench clean
 
 all: module ccswapctl
 
@@ -21,6 +21,9 @@ demo:
 
 test:
 	@tests/run
+
+test-all:
+	@tests/run '*'
 
 # The debug kernel is about ten times slower. These give its checkers the most to see.
 DEBUG_TESTS := model faults moves transit stale half_dead_segments_are_cleaned \
