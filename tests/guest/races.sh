@@ -41,7 +41,11 @@ move_slot() {
 test_writers_discard_and_moves_on_one_slot_leave_a_whole_value() {
 	load_backed 4
 	meanwhile move_slot
-	slot-race "$DEV" writers "$(scaled 600)"
+	# The writers may keep ahead of write-back for a whole run.
+	for _ in {1..20}; do
+		slot-race "$DEV" writers "$(scaled 600)"
+		(($(counter backing_written_bytes) == 0)) || break
+	done
 	stop_meanwhile
 	expect_counter backing_written_bytes -gt 0
 	blocks "$DEV" discard 0 1
