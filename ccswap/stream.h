@@ -2,7 +2,7 @@
 #ifndef CCS_STREAM_H
 #define CCS_STREAM_H
 
-#include <linux/irqflags.h> /* which local_lock.h needs, and includes only on x86 */
+#include <linux/spinlock.h> /* first: on arm64 and PREEMPT_RT, local_lock.h needs it */
 #include <linux/local_lock.h>
 
 #include "compress/auto.h"

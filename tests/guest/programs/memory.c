@@ -120,7 +120,8 @@ static void map_area(const char *kind)
 	if (area == MAP_FAILED)
 		err(1, "mmap");
 	area += -(uintptr_t)area % HUGE_BYTES;
-	if (madvise(area, pages * PAGE_BYTES, advice))
+	/* PREEMPT_RT has no huge pages to refuse. */
+	if (madvise(area, pages * PAGE_BYTES, advice) && advice == MADV_HUGEPAGE)
 		err(1, "madvise");
 }
 
