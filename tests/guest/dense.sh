@@ -311,7 +311,8 @@ expect_no_wakeups() {
 	expect "runs of the thread, and of work" "$(wakeups)" = "${before% *} 0"
 }
 
-test_idle_module_wakes_nothing() {
+# The kernels built here have no tracing.
+test_idle_module_wakes_nothing() { # kernel: 6.1 6.12 7 rt arm64 i386
 	local event=$TRACING/events/workqueue/workqueue_execute_start/enable
 
 	mount -t tracefs tracefs "$TRACING"
