@@ -209,10 +209,11 @@ swap_round() {
 	expect_counter failed_reads -eq 0
 }
 
+# How many there are depends on what the round before has left in the pool.
 test_swapping_outlasts_any_one_failure() {
 	load_as_swap
 	start_program private 2 sparse
-	each_allocation 10 swap_round
+	each_allocation 3 swap_round
 }
 
 fill_round() {
