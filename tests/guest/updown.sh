@@ -327,7 +327,7 @@ test_a_long_down_shows_progress() {
 	step check
 }
 
-test_up_warns_of_zswap_and_of_zram_ahead_of_it() {
+test_up_warns_of_zswap_and_of_zram_ahead_of_it() { # kernel: 6.1 6.12 7 rt arm64 i386
 	modprobe zram
 	at_exit rmmod zram
 	put /sys/block/zram0/disksize 8M
