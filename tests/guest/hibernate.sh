@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # guest: --mem 384M --disk 256M --disk 256M,throttling.bps-write=10000000
+# kernel: 6.1 6.12 7 rt debug kcsan
 #
 # Hibernation. The host's files do not survive it, so these tests have a guest
-# of their own and use only busybox and our own programs.
+# of their own and use only busybox and our own programs. Nor could gcov save its counts.
 
 SLOW_DISK=/dev/vdd
 
