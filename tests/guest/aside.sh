@@ -103,6 +103,28 @@ test_random_hits_under_pressure_split_their_groups() {
 	kill $!
 }
 
+# Each try takes the next eight pages.
+expect_neighbours_brought() {
+	local first=$((tries++ * 8))
+
+	blocks "$DEV" check $((first + 3)) 1 sparse 1 && sleep 0.1 &&
+		check_from_cache "$first" 8 sparse 1
+}
+
+test_a_page_read_again_under_pressure_brings_its_neighbours() {
+	local tries=0
+
+	load_cache "$DISK" pool_min=16M
+	warm 0 2048 sparse 1
+	# Short of everything, so that it remembers what it had.
+	write_back $(($(counter mem_used_bytes) - PAGE))
+	expect_cached -eq 0
+	dd if="$EXTRA_DISK" of=/dev/null bs=256k 2>/dev/null &
+	eventually expect_neighbours_brought
+	kill $!
+	blocks "$DEV" check 0 2048 sparse 1
+}
+
 test_what_is_remembered_of_a_huge_disk_is_bounded() {
 	load_cache "$EXTRA_DISK"
 	# shellcheck disable=SC2046 # a step for each leaf
@@ -118,6 +140,16 @@ test_a_program_gets_the_cache_s_memory() {
 	fill_cache 50
 	(expendable memory private "$mib" zero fill)
 	expect_counter mem_used_bytes -le $(($(ram_bytes) / 5))
+	blocks "$DEV" check 0 2048 kin 1
+}
+
+test_the_cache_is_empty_before_a_program_is_killed() {
+	local status=0
+
+	fill_cache 20
+	(expendable memory private "$(ram_mib 110)" zero fill) || status=$?
+	expect "exit status" "$status" -eq 137
+	expect_counter stored_bytes -eq 0
 	blocks "$DEV" check 0 2048 kin 1
 }
 
