@@ -64,6 +64,26 @@ static unsigned long pages_in_reach(struct ccs_device *dev)
 	return min(left, all - min(all, beyond));
 }
 
+/*
+ * Reclaim is content with free CMA, which only movable pages can use. Swapping
+ * such pages out then eats the kernel's last reserve, however much seems left.
+ */
+static bool only_cma_is_free(u64 leaving)
+{
+	unsigned long cma = global_zone_page_state(NR_FREE_CMA_PAGES), reserve = 0;
+	int node, i;
+
+	if (!cma)
+		return false;
+	for_each_online_node(node) {
+		struct zone *zones = NODE_DATA(node)->node_zones;
+
+		for (i = 0; i < ZONE_MOVABLE; i++)
+			reserve += data_race(zones[i]._watermark[WMARK_MIN]);
+	}
+	return global_zone_page_state(NR_FREE_PAGES) + PFN_DOWN(leaving) < cma + reserve / 2;
+}
+
 static unsigned long pages_after(u64 bytes, u64 leaving)
 {
 	return (bytes - min(bytes, leaving)) >> PAGE_SHIFT;
@@ -91,7 +111,7 @@ static enum ccs_need by_limits(struct ccs_device *dev, unsigned long used, u64 l
 
 	if (used >= limit)
 		return CCS_FULL;
-	if (left < floor)
+	if (left < floor || only_cma_is_free(leaving))
 		return CCS_CRITICAL;
 	if (left < floor + floor / NEAR_FLOOR / 2 || used > limit - limit / NEAR_LIMIT / 2)
 		return CCS_OVER;

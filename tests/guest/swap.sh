@@ -52,7 +52,8 @@ test_willneed_over_more_than_ram_kills_nothing() {
 	expect_no_failures
 }
 
-test_huge_pages_swap_whole() {
+# Only these kernels have CONFIG_THP_SWAP.
+test_huge_pages_swap_whole() { # kernel: 6.1 6.12 7 debug kcsan gcov
 	local policy=/sys/kernel/mm/transparent_hugepage/enabled before
 
 	load_as_swap
