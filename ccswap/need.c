@@ -79,6 +79,7 @@ static bool only_cma_is_free(u64 leaving)
 		struct zone *zones = NODE_DATA(node)->node_zones;
 
 		for (i = 0; i < ZONE_MOVABLE; i++)
+			/* A sysctl may change it. */
 			reserve += data_race(zones[i]._watermark[WMARK_MIN]);
 	}
 	return global_zone_page_state(NR_FREE_PAGES) + PFN_DOWN(leaving) < cma + reserve / 2;
