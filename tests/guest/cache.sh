@@ -114,12 +114,15 @@ test_a_disk_may_end_within_a_page() {
 	expect_same_sectors $((whole - 4)) 7
 }
 
+# Longer than one fill, and within the part of RAM that fills may have.
 test_long_reads_are_cached_whole() {
+	local pages=$((750 / SCALE))
+
 	blocks "$DISK" write 0 1024 sparse 1
 	load_cache
-	expect_same_sectors 5 $((750 * PAGE_SECTORS))
-	expect_cached -eq 751
-	check_from_cache 0 751 sparse 1
+	expect_same_sectors 5 $((pages * PAGE_SECTORS))
+	expect_cached -eq $((pages + 1))
+	check_from_cache 0 $((pages + 1)) sparse 1
 }
 
 test_a_cache_shows_its_disk_s_partitions() {
