@@ -146,14 +146,14 @@ test_cpus_are_64_of_which_two_are_online() {
 	expect "online CPUs" "$(</sys/devices/system/cpu/online)" = 0-1
 }
 
-# A stream for each would be over 32 MiB.
-test_cpus_that_are_absent_cost_little() {
+# Each has its queues, since it is present. A stream for each would be over 32 MiB.
+test_cpus_that_are_offline_cost_little() {
 	local before
 
 	load_codecs
 	before=$(kernel_bytes)
 	load size=1G
-	expect "bytes taken" $(($(kernel_bytes) - before)) -le $((4 * MIB))
+	expect "bytes taken" $(($(kernel_bytes) - before)) -le $((12 * MIB))
 }
 
 test_small_has_at_most_96_mib() {
