@@ -9,8 +9,9 @@ test_space_of_dead_pages_is_used_again_without_cleaning() {
 
 	load_backed 4
 	for seed in 1 2 3 4; do
+		blocks "$DEV" write 0 600 random "$seed"
 		mark_disk
-		store_on_backing 0 600 random "$seed"
+		write_back all
 		expect_disk reads -eq 0
 		# Backwards, so that what was kept from the last round is asked for first.
 		blocks "$DEV" check 300 300 random "$seed" check 0 300 random "$seed"

@@ -113,8 +113,15 @@ disk_did() {
 	echo $(((now[column] - disk_mark[column]) * unit))
 }
 
+# Read-ahead outlasts the read that began it, so let the disk finish first.
 mark_disk() {
-	read -ra disk_mark <"/sys/block/${DISK##*/}/stat"
+	local in_flight=8
+
+	for _ in {1..20}; do
+		read -ra disk_mark <"/sys/block/${DISK##*/}/stat"
+		((disk_mark[in_flight])) || return 0
+		sleep 0.05
+	done
 }
 
 # expect_disk WHAT OPERATOR EXPECTED
