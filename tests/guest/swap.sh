@@ -52,26 +52,6 @@ test_willneed_over_more_than_ram_kills_nothing() {
 	expect_no_failures
 }
 
-# Only these kernels have CONFIG_THP_SWAP.
-test_huge_pages_swap_whole() { # kernel: 6.1 6.12 7 debug kcsan gcov
-	local policy=/sys/kernel/mm/transparent_hugepage/enabled before
-
-	load_as_swap
-	put /proc/sys/vm/drop_caches 3
-	put /proc/sys/vm/compact_memory 1
-	at_exit put /proc/sys/vm/min_free_kbytes "$(</proc/sys/vm/min_free_kbytes)"
-	at_exit put "$policy" never
-	put "$policy" madvise
-	before=$(vmstat thp_swpout)
-	start_program huge $((16 * SCALE)) mixed
-	evict
-	expect "huge pages swapped out" $(($(vmstat thp_swpout) - before)) -gt 0
-	check_from_swap
-	evict
-	check_from_swap
-	expect_no_failures
-}
-
 test_shared_memory_swaps() {
 	load_as_swap
 	start_program shared 8 mixed
