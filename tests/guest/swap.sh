@@ -125,9 +125,7 @@ test_endless_incompressible_program_is_killed() {
 	(expendable memory private 2048 random fill) || status=$?
 	expect "exit status" "$status" -eq 137
 	# No more writes, failed ones included, than would fill a disk of this size.
-	# With CMA there are more, since only the pages outside it make room for the pool.
-	grep -q '^CmaTotal: *[1-9]' /proc/meminfo ||
-		expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $(($(<"$SYS/size") / PAGE))
+	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $(($(<"$SYS/size") / PAGE))
 	start_program private 8 mixed
 	evict
 	check_from_swap
