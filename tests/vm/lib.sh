@@ -11,10 +11,10 @@ PATH=$PATH:/usr/sbin:/sbin
 
 # A foreign architecture has one kernel, which goes by its name. All others are amd64.
 declare -A ARCHITECTURES=(
-	#        triplet           page  release  flavour    QEMU's package
-	[amd64]='x86_64-linux-gnu  4096  -        -          qemu-system-x86'
-	[arm64]='aarch64-linux-gnu 16384 trixie   arm64-16k  qemu-system-arm'
-	[i386]=' i686-linux-gnu    4096  bookworm 686-pae    qemu-system-x86'
+	#        triplet           page  release  Linux flavour   QEMU's package
+	[amd64]='x86_64-linux-gnu  4096  -        -     -         qemu-system-x86'
+	[arm64]='aarch64-linux-gnu 16384 trixie   6.12  arm64-16k qemu-system-arm'
+	[i386]=' i686-linux-gnu    4096  bookworm 6.1   686-pae   qemu-system-x86'
 )
 
 # architecture_of KERNEL: sets a variable for each column, $foreign to the
@@ -22,7 +22,8 @@ declare -A ARCHITECTURES=(
 architecture_of() {
 	foreign=${ARCHITECTURES[$1]:+$1}
 	programs=.build/guest${foreign:+-$foreign}
-	read -r triplet page_size debian flavour qemu_package <<<"${ARCHITECTURES[${foreign:-amd64}]}"
+	read -r triplet page_size debian series flavour qemu_package \
+		<<<"${ARCHITECTURES[${foreign:-amd64}]}"
 }
 
 die() {
@@ -51,6 +52,18 @@ cached() {
 		"$@" "$dir.new" >&2
 		mv "$dir.new" "$dir"
 	) 9>"$dir.lock"
+}
+
+# unpack_debian SUITE[-backports] ARCHITECTURE PACKAGES DIR [MMDEBSTRAP OPTION...]
+unpack_debian() {
+	local suite=${1%-backports} options=("${@:5}")
+
+	[[ $suite = "$1" ]] || options+=(--aptopt="APT::Default-Release \"$1\""
+		--setup-hook="sed -i '1{p;s/ $suite / $1 /}' \"\$1/etc/apt/sources.list\"")
+	[[ $EUID = 0 ]] || options+=(--mode=chrootless)
+	"$REPO/tools/need-packages" mmdebstrap debian-archive-keyring gpg >&2
+	mmdebstrap --quiet --variant=extract --architectures="$2" --include="$3" "${options[@]}" \
+		"$suite" "$4" </dev/null
 }
 
 # in_root ROOT DIR COMMAND...: runs COMMAND inside ROOT, with DIR as its directory.
