@@ -80,7 +80,7 @@ test_swap_file_does_not_deadlock_at_the_lowest_memory() {
 test_endless_program_is_killed_once_the_backing_is_full() {
 	local status=0
 
-	load_backed 16 size=1G pool_max=75%
+	load_backed 16 size=1G pool_max=75% policy=adaptive
 	swap_on "$DEV"
 	(expendable memory private 512 random fill) || status=$?
 	expect "exit status" "$status" -eq 137

@@ -30,10 +30,11 @@ load_as_swap() {
 	swap_on "$DEV"
 }
 
-# For tests in which no page may turn cold merely because the guest is slow.
+# For tests in which no page may move merely because the guest is slow, or because
+# what earlier tests left in the page cache wakes reclaim, and with it the policy.
 load_ageless() {
 	load_codecs
-	load size=$((64 * MEG)) dense_after="$YEAR" "$@"
+	load size=$((64 * MEG)) dense_after="$YEAR" policy=fixed "$@"
 }
 
 load_codecs() {
