@@ -64,25 +64,37 @@ static unsigned long pages_in_reach(struct ccs_device *dev)
 	return min(left, all - min(all, beyond));
 }
 
+/* Whether the kernel has less free for itself than one of so many parts of its reserve. */
+static bool is_short_of_reserve(unsigned int parts, u64 leaving)
+{
+	long spare = PFN_DOWN(leaving);
+	struct zone *zone;
+	int node, i;
+
+	for_each_online_node(node) {
+		for (i = 0; i < ZONE_MOVABLE; i++) {
+			zone = &NODE_DATA(node)->node_zones[i];
+			spare += zone_page_state(zone, NR_FREE_PAGES);
+			spare -= zone_page_state(zone, NR_FREE_CMA_PAGES);
+			/* A sysctl may change it. */
+			spare -= data_race(zone->_watermark[WMARK_MIN]) / parts;
+		}
+	}
+	return spare < 0;
+}
+
+bool ccs_reserve_is_whole(void)
+{
+	return !is_short_of_reserve(1, 0);
+}
+
 /*
  * Reclaim is content with free CMA, which only movable pages can use. Swapping
  * such pages out then eats the kernel's last reserve, however much seems left.
  */
 static bool only_cma_is_free(u64 leaving)
 {
-	unsigned long cma = global_zone_page_state(NR_FREE_CMA_PAGES), reserve = 0;
-	int node, i;
-
-	if (!cma)
-		return false;
-	for_each_online_node(node) {
-		struct zone *zones = NODE_DATA(node)->node_zones;
-
-		for (i = 0; i < ZONE_MOVABLE; i++)
-			/* A sysctl may change it. */
-			reserve += data_race(zones[i]._watermark[WMARK_MIN]);
-	}
-	return global_zone_page_state(NR_FREE_PAGES) + PFN_DOWN(leaving) < cma + reserve / 2;
+	return global_zone_page_state(NR_FREE_CMA_PAGES) && is_short_of_reserve(2, leaving);
 }
 
 static unsigned long pages_after(u64 bytes, u64 leaving)

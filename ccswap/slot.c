@@ -91,7 +91,7 @@ static void encode(struct ccs_device *dev, struct encoded *out, struct ccs_strea
 	struct ccs_course *course = ccs_policy_course(&dev->policy);
 	bool dense = course && READ_ONCE(course->dense_in);
 	struct ccs_tier_costs *tier = dense ? &dev->policy.costs.dense : &dev->policy.costs.fast;
-	bool tried = !area || ccs_area_try_codec(area), raw;
+	bool tried = !area || how->not_raw || ccs_area_try_codec(area), raw;
 	u64 began = begin_sample(slot);
 
 	if (tried && dense)

@@ -42,6 +42,7 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	if (ccs_io_is_swapout(io)) {
 		/* Swapping out frees memory, even from a worker that is not reclaim. */
 		how.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC;
+		how.not_raw = ccs_park_is_starved(dev);
 		how.area = ccs_policy_area(dev, page_folio(first.bv_page), slot);
 		if (how.area && ccs_policy_holds_back(dev, how.area))
 			return -EBUSY;
@@ -154,7 +155,8 @@ void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err)
 	if (unlikely(err)) {
 		ccs_stat_add(dev->stats, rq_data_dir(rq) == WRITE ? CCS_STAT_FAILED_WRITES :
 								    CCS_STAT_FAILED_READS, 1);
-		status = err == -ENOSPC || err == -ENOMEM ? BLK_STS_NOSPC : BLK_STS_IOERR;
+		status = err == -ENOSPC || err == -ENOMEM || err == -E2BIG ? BLK_STS_NOSPC :
+									     BLK_STS_IOERR;
 		/* A write that fails has said why, which the block layer cannot. */
 		if (rq_data_dir(rq) == WRITE)
 			rq->rq_flags |= RQF_QUIET;

@@ -38,6 +38,23 @@ void ccs_park_retry(struct ccs_device *dev)
 	spin_unlock(&park->lock);
 }
 
+/*
+ * Storing a page that does not compress frees nothing, but reclaim takes it for
+ * progress, and calls the OOM killer only after many rounds without any. Each
+ * page that came free would buy the machine another spell of thrashing.
+ */
+bool ccs_park_is_starved(struct ccs_device *dev)
+{
+	struct ccs_park *park = &dev->swap->park;
+
+	if (likely(!READ_ONCE(park->starved)))
+		return false;
+	if (!ccs_reserve_is_whole() && !ccs_backing_is_sound(dev->backing))
+		return true;
+	WRITE_ONCE(park->starved, false);
+	return false;
+}
+
 /* Straight after one write has waited in vain, those queued behind it need not. */
 static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
 {
@@ -128,6 +145,8 @@ static void retry(struct work_struct *work)
 			break;
 		if (err == -ENOSPC || err == -ENOMEM)
 			explain(dev, err);
+		if (err == -ENOMEM && ccs_io_is_swapout(io))
+			WRITE_ONCE(park->starved, true);
 		spin_lock(&park->lock);
 		list_del(&io->link);
 		WRITE_ONCE(park->swapouts, park->swapouts - ccs_io_is_swapout(io));

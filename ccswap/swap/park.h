@@ -12,6 +12,7 @@ struct ccs_io;
  * struct ccs_park - writes that wait for room
  * @retry: makes room for them, and completes them.
  * @hopeless_until: before then, in jiffies, none waits for reclaim.
+ * @starved: a swap write has failed for want of RAM, which has been short ever since.
  * @lock: for the rest.
  * @writes: oldest first.
  * @swapouts: how many of them will free memory when they end.
@@ -19,6 +20,7 @@ struct ccs_io;
 struct ccs_park {
 	struct delayed_work retry;
 	u64 hopeless_until;
+	bool starved;
 	spinlock_t lock; /* innermost */
 	struct list_head writes;
 	unsigned int swapouts;
@@ -31,6 +33,9 @@ void ccs_park_stop(struct ccs_park *park);
 /* These do not sleep. @io is no longer the caller's. */
 void ccs_park(struct ccs_device *dev, struct ccs_io *io);
 void ccs_park_retry(struct ccs_device *dev);
+
+/* Whether swap's pages that do not compress should fail at once. */
+bool ccs_park_is_starved(struct ccs_device *dev);
 
 /* At a glance, without the lock. */
 static inline bool ccs_park_has_swapouts(struct ccs_park *park)

@@ -39,7 +39,7 @@ static int start_write(struct ccs_device *dev, struct request *rq, struct ccs_io
 				    "refusing a hibernation image, which would be lost with the power; set resume= to a swap partition\n");
 		return -EPERM;
 	}
-	if (ccs_squeeze_admit(dev, blk_rq_bytes(rq) >> PAGE_SHIFT)) {
+	if (ccs_squeeze_admit(dev, blk_rq_bytes(rq) >> PAGE_SHIFT) || ccs_park_is_starved(dev)) {
 		err = ccs_io_run(dev, io);
 		if (err != -ENOSPC && err != -ENOMEM && err != -EBUSY)
 			return err;
