@@ -64,13 +64,19 @@ static unsigned long pages_in_reach(struct ccs_device *dev)
 	return min(left, all - min(all, beyond));
 }
 
-/* Whether the kernel has less free for itself than one of so many parts of its reserve. */
-static bool is_short_of_reserve(unsigned int parts, u64 leaving)
+/*
+ * Reclaim is content with free CMA, which only movable pages can use. Swapping
+ * such pages out then eats the kernel's last reserve, however much seems left.
+ * Returns whether less than one of so many @parts of that reserve remains.
+ */
+static bool only_cma_is_free(unsigned int parts, u64 leaving)
 {
 	long spare = PFN_DOWN(leaving);
 	struct zone *zone;
 	int node, i;
 
+	if (!global_zone_page_state(NR_FREE_CMA_PAGES))
+		return false;
 	for_each_online_node(node) {
 		for (i = 0; i < ZONE_MOVABLE; i++) {
 			zone = &NODE_DATA(node)->node_zones[i];
@@ -83,18 +89,9 @@ static bool is_short_of_reserve(unsigned int parts, u64 leaving)
 	return spare < 0;
 }
 
-bool ccs_reserve_is_whole(void)
+bool ccs_cma_hides_shortage(void)
 {
-	return !is_short_of_reserve(1, 0);
-}
-
-/*
- * Reclaim is content with free CMA, which only movable pages can use. Swapping
- * such pages out then eats the kernel's last reserve, however much seems left.
- */
-static bool only_cma_is_free(u64 leaving)
-{
-	return global_zone_page_state(NR_FREE_CMA_PAGES) && is_short_of_reserve(2, leaving);
+	return only_cma_is_free(1, 0);
 }
 
 static unsigned long pages_after(u64 bytes, u64 leaving)
@@ -124,7 +121,7 @@ static enum ccs_need by_limits(struct ccs_device *dev, unsigned long used, u64 l
 
 	if (used >= limit)
 		return CCS_FULL;
-	if (left < floor || only_cma_is_free(leaving))
+	if (left < floor || only_cma_is_free(2, leaving))
 		return CCS_CRITICAL;
 	if (left < floor + floor / NEAR_FLOOR / 2 || used > limit - limit / NEAR_LIMIT / 2)
 		return CCS_OVER;

@@ -33,8 +33,8 @@ bool ccs_need_is_full(struct ccs_device *dev);
 /* The most pages that the pool can take before the limits make it shrink. */
 unsigned long ccs_need_ceiling(struct ccs_device *dev);
 
-/* Whether the kernel has all the free pages that it keeps back for emergencies. */
-bool ccs_reserve_is_whole(void);
+/* Whether CMA is free, and the kernel lacks some of its reserve all the same. */
+bool ccs_cma_hides_shortage(void);
 
 unsigned long ccs_free_and_file_pages(void);
 unsigned long ccs_free_and_lru_pages(void);

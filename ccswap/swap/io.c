@@ -42,7 +42,9 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	if (ccs_io_is_swapout(io)) {
 		/* Swapping out frees memory, even from a worker that is not reclaim. */
 		how.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC;
-		how.not_raw = ccs_park_is_starved(dev);
+		/* A request that has begun well is worth its odd raw page. */
+		how.not_raw = ccs_park_is_starved(dev) &&
+			      io->iter.bi_sector == blk_rq_pos(blk_mq_rq_from_pdu(io));
 		how.area = ccs_policy_area(dev, page_folio(first.bv_page), slot);
 		if (how.area && ccs_policy_holds_back(dev, how.area))
 			return -EBUSY;

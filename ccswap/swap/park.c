@@ -14,6 +14,9 @@
 #define HOPELESS_TIME	(HZ / 4)
 #define RETRY_TIME	msecs_to_jiffies(10)
 
+/* With no swap write for this long, a shortage is over. */
+#define STARVED_TIME	HZ
+
 void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 {
 	struct ccs_park *park = &dev->swap->park;
@@ -38,10 +41,17 @@ void ccs_park_retry(struct ccs_device *dev)
 	spin_unlock(&park->lock);
 }
 
+static void note_starved(struct ccs_park *park)
+{
+	WRITE_ONCE(park->starved_at, jiffies);
+	WRITE_ONCE(park->starved, true);
+}
+
 /*
- * Storing a page that does not compress frees nothing, but reclaim takes it for
- * progress, and calls the OOM killer only after many rounds without any. Each
- * page that came free would buy the machine another spell of thrashing.
+ * Pages in CMA stay in RAM when the pool has had all the rest. Storing one that
+ * does not compress frees nothing, but reclaim takes it for progress, and calls
+ * the OOM killer only after many rounds without any. So each page that came free
+ * would buy the machine another spell of thrashing.
  */
 bool ccs_park_is_starved(struct ccs_device *dev)
 {
@@ -49,10 +59,13 @@ bool ccs_park_is_starved(struct ccs_device *dev)
 
 	if (likely(!READ_ONCE(park->starved)))
 		return false;
-	if (!ccs_reserve_is_whole() && !ccs_backing_is_sound(dev->backing))
-		return true;
-	WRITE_ONCE(park->starved, false);
-	return false;
+	if (time_is_before_jiffies(READ_ONCE(park->starved_at) + STARVED_TIME) ||
+	    !ccs_cma_hides_shortage() || ccs_backing_is_sound(dev->backing)) {
+		WRITE_ONCE(park->starved, false);
+		return false;
+	}
+	note_starved(park);
+	return true;
 }
 
 /* Straight after one write has waited in vain, those queued behind it need not. */
@@ -146,7 +159,7 @@ static void retry(struct work_struct *work)
 		if (err == -ENOSPC || err == -ENOMEM)
 			explain(dev, err);
 		if (err == -ENOMEM && ccs_io_is_swapout(io))
-			WRITE_ONCE(park->starved, true);
+			note_starved(park);
 		spin_lock(&park->lock);
 		list_del(&io->link);
 		WRITE_ONCE(park->swapouts, park->swapouts - ccs_io_is_swapout(io));

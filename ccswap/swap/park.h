@@ -13,6 +13,7 @@ struct ccs_io;
  * @retry: makes room for them, and completes them.
  * @hopeless_until: before then, in jiffies, none waits for reclaim.
  * @starved: a swap write has failed for want of RAM, which has been short ever since.
+ * @starved_at: when a write last found it so, in jiffies.
  * @lock: for the rest.
  * @writes: oldest first.
  * @swapouts: how many of them will free memory when they end.
@@ -21,6 +22,7 @@ struct ccs_park {
 	struct delayed_work retry;
 	u64 hopeless_until;
 	bool starved;
+	unsigned long starved_at;
 	spinlock_t lock; /* innermost */
 	struct list_head writes;
 	unsigned int swapouts;
