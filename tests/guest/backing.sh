@@ -31,7 +31,7 @@ test_bad_settings_for_a_backing_change_nothing() {
 	expect_error '' put "$SYS/backing" "$DISK_4096"
 	expect_setting backing "$DISK"
 	expect_setting write_budget none
-	expect_setting policy adaptive
+	expect_setting policy fixed
 }
 
 # expect_backing_refused PATH REASON
