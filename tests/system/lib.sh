@@ -77,12 +77,13 @@ power_on() {
 	local cmdline="root=/dev/vda console=ttyS0 loglevel=5 panic=-1 oops=panic no_console_suspend"
 	local disk qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot -m 384M)
 
-	cmdline+=' mitigations=off cryptomgr.notests no_timer_check tsc=reliable audit=0 fsck.mode=skip'
+	cmdline+=" $QUICK_BOOT fsck.mode=skip"
 	cmdline+=' systemd.journald.forward_to_console=1 systemd.wants=test.service'
 	if "$REPO/tests/vm/has-kvm"; then
 		qemu+=(-accel kvm -cpu host)
 	else
-		qemu+=(-accel tcg -cpu 'qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand')
+		qemu+=(-accel tcg -cpu "$EMULATED_X86")
+		cmdline+=" $(tsc_rate)"
 	fi
 	for disk in "$work"/machine/vd?; do
 		qemu+=(-drive "file=$disk,if=virtio,format=raw,cache=unsafe")

@@ -54,6 +54,16 @@ cached() {
 	) 9>"$dir.lock"
 }
 
+EMULATED_X86=qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand
+# These only spare an emulated CPU work that has no bearing on the module.
+QUICK_BOOT='mitigations=off cryptomgr.notests no_timer_check tsc=reliable audit=0'
+
+# A kernel argument with the rate of the host's time-stamp counter, which an emulated
+# x86 shares. Left to measure it on a busy host, a guest can be out by a factor of 70.
+tsc_rate() {
+	awk '$1 == "bogomips" { printf "tsc_early_khz=%d", $3 * 1000 / 2; exit }' /proc/cpuinfo
+}
+
 # unpack_debian SUITE[-backports] ARCHITECTURE PACKAGES DIR [MMDEBSTRAP OPTION...]
 unpack_debian() {
 	local suite=${1%-backports} options=("${@:5}")
