@@ -57,6 +57,9 @@ cached() {
 EMULATED_X86=qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand
 # These only spare an emulated CPU work that has no bearing on the module.
 QUICK_BOOT='mitigations=off cryptomgr.notests no_timer_check tsc=reliable audit=0'
+# QEMU translates a library again for each address that it is run at, and takes
+# up to a minute to overwrite a page that has thousands of translations.
+QUICK_BOOT+=' norandmaps'
 
 # A kernel argument with the rate of the host's time-stamp counter, which an emulated
 # x86 shares. Left to measure it on a busy host, a guest can be out by a factor of 70.
