@@ -41,7 +41,7 @@ test-races:
 	@tests/run --kernel kcsan --kernel rt $(RACE_TESTS)
 
 test-faults:
-	@tests/run --kernel debug exhaust turmoil
+	@tests/run --kernel debug --kernel gcov exhaust turmoil
 
 test-arch:
 	@tests/arch

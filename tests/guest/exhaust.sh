@@ -30,7 +30,8 @@ each_allocation() {
 		done
 		failures=$((failures + nth - 1))
 	done
-	eventually expect_kernel_bytes -le $((before + MIB))
+	# KASAN holds freed memory back, and keeps a stack for each way to fail.
+	[[ $KERNEL = debug ]] || eventually expect_kernel_bytes -le $((before + MIB))
 	use_up_failslab
 	expect "allocations that failed" "$failures" -ge "$1"
 	put /dev/kmsg "<4>$failures allocations failed in turn"
@@ -45,17 +46,24 @@ expect_working_device() {
 	expect_counter failed_writes -eq 0
 }
 
+# load_round SIZE
 load_round() {
-	if with_fault load size=4M; then
+	if with_fault load size="$1"; then
+		[[ $1 != 0 ]] || add size=4M
 		expect_working_device
 		unload
 	fi
 	[[ ! -e $CONTROL && ! -e $SYS ]] || fail "allocation $nth: expected nothing to be left"
 }
 
+# Under KASAN a load takes many seconds, so there the device is left to the next test.
 test_load_succeeds_whole_or_leaves_nothing() {
 	load_codecs
-	each_allocation 100 load_round
+	if [[ $KERNEL = debug ]]; then
+		each_allocation 5 load_round 0
+	else
+		each_allocation 100 load_round 4M
+	fi
 }
 
 # A disk that was not let go would fail the last round.
