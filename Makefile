@@ -26,7 +26,9 @@ test-all:
 	@tests/run '*'
 
 # The debug kernel is about ten times slower. These give its checkers the most to see.
-DEBUG_TESTS := model faults moves transit stale half_dead_segments_are_cleaned \
+DEBUG_TESTS := model faults transit stale half_dead_segments_are_cleaned \
+	move_does_not_bring_back_a_freed_page move_survives_the_freeing_of_its_page_table \
+	removal_waits_for_a_move \
 	more_reads_than_there_is_memory_for_all_finish pages_only_read_ahead_are_not_lost
 
 test-debug:
