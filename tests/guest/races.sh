@@ -39,15 +39,19 @@ move_slot() {
 }
 
 test_writers_discard_and_moves_on_one_slot_leave_a_whole_value() {
+	local pause enough=$((16 * PAGE))
+
 	load_backed 4
 	meanwhile move_slot
-	# The writers may keep ahead of write-back for a whole run.
-	for _ in {1..20}; do
-		slot-race "$DEV" writers "$(scaled 600)"
-		(($(counter backing_written_bytes) == 0)) || break
+	slot-race "$DEV" writers "$(scaled 600)"
+	# Write-back takes no page that is newer than its order, so the writers
+	# slow down until it keeps up with them.
+	for pause in 4 16 64 256 1024; do
+		slot-race "$DEV" writers 100 "$pause"
+		(($(counter backing_written_bytes) < enough)) || break
 	done
 	stop_meanwhile
-	expect_counter backing_written_bytes -gt 0
+	expect_counter backing_written_bytes -ge "$enough"
 	blocks "$DEV" discard 0 1
 	expect_all_empty
 	expect_no_errors

@@ -2,9 +2,10 @@
 /*
  * Races on the first slot of a block device.
  *
- * Usage: slot-race DEVICE writers|scribble ROUNDS
+ * Usage: slot-race DEVICE writers|scribble ROUNDS [PAUSE]
  *
  * writers:  two writers and a discard; each read finds one value, whole.
+ *           Each of the three rests for up to PAUSE milliseconds in a round.
  * scribble: the buffer changes during the write; the slot must still read.
  */
 #include <err.h>
@@ -29,7 +30,7 @@ static const enum pattern patterns[] = {
 
 static _Alignas(PAGE_BYTES) uint64_t values[VALUES][PAGE_WORDS];
 static int device;
-static unsigned long rounds;
+static unsigned long rounds, pause_us;
 static atomic_bool finished;
 
 static void write_slot(const void *page)
@@ -56,11 +57,21 @@ static void check_whole(void)
 	     page[PAGE_WORDS - 1]);
 }
 
+/* A move needs the slot to stay as it is for a while. */
+static void rest(void)
+{
+	if (pause_us) {
+		usleep(random() % pause_us);
+		check_whole();
+	}
+}
+
 static void *writer(void *first_value)
 {
 	for (unsigned long round = 0; round < rounds; round++) {
 		write_slot(values[(uintptr_t)first_value + round % 2]);
 		check_whole();
+		rest();
 	}
 	return NULL;
 }
@@ -83,6 +94,7 @@ static void race_writers(void)
 		if (ioctl(device, BLKDISCARD, range))
 			err(1, "discard");
 		check_whole();
+		rest();
 	}
 	pthread_join(one, NULL);
 	pthread_join(other, NULL);
@@ -110,12 +122,14 @@ static void race_scribbler(void)
 
 int main(int argc, char **argv)
 {
-	if (argc != 4)
-		errx(2, "usage: slot-race DEVICE writers|scribble ROUNDS");
+	if (argc != 4 && argc != 5)
+		errx(2, "usage: slot-race DEVICE writers|scribble ROUNDS [PAUSE]");
 	device = open(argv[1], O_RDWR | O_DIRECT);
 	if (device < 0)
 		err(1, "%s", argv[1]);
 	rounds = strtoul(argv[3], NULL, 0);
+	if (argc == 5)
+		pause_us = strtoul(argv[4], NULL, 0) * 1000;
 	for (size_t i = 0; i < VALUES; i++)
 		pattern_fill(values[i], patterns[i], 256, i);
 
