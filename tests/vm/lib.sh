@@ -11,10 +11,10 @@ PATH=$PATH:/usr/sbin:/sbin
 
 # A foreign architecture has one kernel, which goes by its name. All others are amd64.
 declare -A ARCHITECTURES=(
-	#        triplet           page  release  Linux flavour   QEMU's package
-	[amd64]='x86_64-linux-gnu  4096  -        -     -         qemu-system-x86'
-	[arm64]='aarch64-linux-gnu 16384 trixie   6.12  arm64-16k qemu-system-arm'
-	[i386]=' i686-linux-gnu    4096  bookworm 6.1   686-pae   qemu-system-x86'
+	#        triplet           page  release  Linux flavour
+	[amd64]='x86_64-linux-gnu  4096  -        -     -'
+	[arm64]='aarch64-linux-gnu 16384 trixie   6.12  arm64-16k'
+	[i386]=' i686-linux-gnu    4096  bookworm 6.1   686-pae'
 )
 
 # architecture_of KERNEL: sets a variable for each column, $foreign to the
@@ -22,8 +22,7 @@ declare -A ARCHITECTURES=(
 architecture_of() {
 	foreign=${ARCHITECTURES[$1]:+$1}
 	programs=.build/guest${foreign:+-$foreign}
-	read -r triplet page_size debian series flavour qemu_package \
-		<<<"${ARCHITECTURES[${foreign:-amd64}]}"
+	read -r triplet page_size debian series flavour <<<"${ARCHITECTURES[${foreign:-amd64}]}"
 }
 
 die() {
@@ -54,17 +53,28 @@ cached() {
 	) 9>"$dir.lock"
 }
 
-EMULATED_X86=qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand
+KERNEL_BUG='WARNING:|BUG[: ]|Oops|Kernel panic|general protection fault|UBSAN:|KASAN:'
+KERNEL_BUG+='|blocked for more than|rcu.*detected.*stall|list_(add|del) corruption|cut here'
+# A checker that has given up would let everything pass.
+KERNEL_BUG+='|turning off the locking correctness validator|ODEBUG: |leak detector disabled'
+
 # These only spare an emulated CPU work that has no bearing on the module.
 QUICK_BOOT='mitigations=off cryptomgr.notests no_timer_check tsc=reliable audit=0'
 # QEMU translates a library again for each address that it is run at, and takes
 # up to a minute to overwrite a page that has thousands of translations.
 QUICK_BOOT+=' norandmaps'
 
-# A kernel argument with the rate of the host's time-stamp counter, which an emulated
-# x86 shares. Left to measure it on a busy host, a guest can be out by a factor of 70.
-tsc_rate() {
-	awk '$1 == "bogomips" { printf "tsc_early_khz=%d", $3 * 1000 / 2; exit }' /proc/cpuinfo
+# choose_x86_cpu [ICOUNT]: KVM's or an emulated one, by adding to $qemu and $cmdline.
+choose_x86_cpu() {
+	if [[ ! ${1:-} ]] && "$REPO/tests/vm/has-kvm"; then
+		qemu+=(-accel kvm -cpu host)
+		return
+	fi
+	qemu+=(-accel tcg -cpu 'qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand')
+	# The guest shares the host's time-stamp counter. Left to measure its rate
+	# on a busy host, it can be out by a factor of 70.
+	[[ ${1:-} ]] ||
+		cmdline+=$(awk '$1 == "bogomips" { printf " tsc_early_khz=%d", $3 * 500; exit }' /proc/cpuinfo)
 }
 
 # unpack_debian SUITE[-backports] ARCHITECTURE PACKAGES DIR [MMDEBSTRAP OPTION...]
