@@ -16,7 +16,10 @@
 #define FIRST_BACKOFF	(HZ / 2)
 #define LAST_BACKOFF	(30 * HZ)
 
-#define PUSH_TIME	(2 * HZ)
+/* A push gives up when it has found the worker idle this often. */
+#define PUSH_TRIES	20
+#define PUSH_WAIT	(HZ / 10)
+
 #define POLL_TIME	(HZ / 100)
 #define EVERYTHING	(S64_MAX / 2)
 
@@ -99,16 +102,19 @@ bool ccs_writeback_push(struct ccs_backing *backing)
 	struct ccs_stats __percpu *stats = backing->dev->stats;
 	u64 written = ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN);
 	struct ccs_writeback *wb = &backing->writeback;
-	unsigned long deadline = jiffies + PUSH_TIME;
+	unsigned long since = jiffies;
+	int tries = PUSH_TRIES;
 
 	/* The worker forgets a request that it could not meet at once, so repeat it. */
-	while (time_before(jiffies, deadline) && !ccs_writeback_trouble(backing)) {
-		set_bit(WAITERS, &wb->flags);
-		ccs_writeback_start(backing);
+	while (tries && !ccs_writeback_trouble(backing) &&
+	       ccs_writeback_await(backing, since, true)) {
 		if (wait_event_timeout(wb->progress,
 				       ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written,
-				       PUSH_TIME / 20))
+				       PUSH_WAIT))
 			return true;
+		/* A turn that is under way may be waiting for the disk to spin up. */
+		if (!mutex_is_locked(&wb->lock))
+			tries--;
 	}
 	return false;
 }

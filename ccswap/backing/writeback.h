@@ -51,7 +51,7 @@ void ccs_writeback_exit(struct ccs_backing *backing);
 /* The "writeback" action, for @bytes of the pool. Logs what the errno does not tell. */
 int ccs_writeback_now(struct ccs_backing *backing, u64 bytes);
 
-/* Have a batch written, needed or not. Returns whether one was, within seconds. */
+/* Have a batch written, needed or not. Returns false if none can be, or the disk stalls. */
 bool ccs_writeback_push(struct ccs_backing *backing);
 
 /* The rest do not sleep. */

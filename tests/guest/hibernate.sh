@@ -30,7 +30,7 @@ load_with_pages_in_every_tier() {
 	start_program private 16 mixed
 	evict
 	densify
-	write_back 2M
+	write_back 1M
 	step wander
 	evict
 	for tier in same fast raw dense backing; do
@@ -74,7 +74,7 @@ test_hibernation_image_is_refused() {
 
 test_hibernating_to_another_partition_keeps_swapped_pages() {
 	load_as_swap
-	mkswap "$EXTRA_DISK"
+	format "$EXTRA_DISK"
 	swapon "$EXTRA_DISK"
 	start_program private 8 mixed
 	evict
@@ -107,7 +107,14 @@ test_hibernating_to_another_partition_keeps_pages_on_the_backing() {
 	expect_no_errors
 }
 
-# An image may take half of RAM, and this pool has more.
+spin_up() {
+	eventually expect_held
+	sleep 4
+	release
+}
+
+# An image may take half of RAM, and this pool has more. The first write takes
+# seconds, as on a disk that has to spin up.
 test_hibernation_waits_for_the_backing_to_make_room() {
 	mkswap "$SLOW_DISK"
 	load size=1G backing="$SLOW_DISK" policy=fixed dense=off
@@ -115,7 +122,10 @@ test_hibernation_waits_for_the_backing_to_make_room() {
 	expect_counter backing_pages -eq 0
 	mkswap "$EXTRA_DISK"
 	swapon "$EXTRA_DISK"
+	hold written
+	start spin_up
 	hibernate_to "$EXTRA_DISK"
+	finish
 	expect_counter backing_pages -gt 0
 	blocks "$DEV" check 0 1024 random 1
 	expect_no_errors
