@@ -62,7 +62,8 @@ test_stale_segment_fails_its_reads() {
 	for ((seed = 2; seed < 64; seed++)); do
 		store_on_backing 0 32 random "$seed"
 		save_segment 1
-		cmp -s /tmp/segment /tmp/stale || cmp -sn "$PAGE" /tmp/segment /dev/zero || break
+		# One page, since a discard may land between two.
+		cmp -sn "$PAGE" /tmp/segment /tmp/stale || cmp -sn "$PAGE" /tmp/segment /dev/zero || break
 	done
 	mv /tmp/stale /tmp/segment
 	restore_segment 1

@@ -225,10 +225,15 @@ pass_epochs() {
 	for ((epoch = 0; epoch < $1; epoch += 20)); do
 		steps+=(write 4096 3200 same 1)
 	done
-	blocks "$DEV" "${steps[@]}"
+	taskset 1 blocks "$DEV" "${steps[@]}"
 }
 
 test_old_pages_stay_old_when_epochs_wrap() {
+	local workers=/sys/devices/virtual/workqueue/cpumask
+
+	# The sweep shares the writer's CPU, so that the host cannot stall it alone.
+	at_exit put "$workers" "$(<"$workers")"
+	put "$workers" 1
 	load_ageless pool_max=$((16 * MEG))
 	blocks "$DEV" write 1024 1024 kin 1
 	pass_epochs 400

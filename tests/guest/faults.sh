@@ -31,7 +31,11 @@ test_writes_outlast_passing_failures() {
 	load_ageless
 	inject failslab 20
 	inject fail_page_alloc 5
-	blocks "$DEV" write 0 1024 ramp 1 check 0 1024 ramp 1
+	# A round needs only some twenty slabs, which may all be granted.
+	for _ in {1..10}; do
+		blocks "$DEV" discard 0 1024 write 0 1024 ramp 1 check 0 1024 ramp 1
+		! expect_injected failslab 1 2>/dev/null || break
+	done
 	expect_injected failslab 1
 	expect_injected fail_page_alloc 1
 	expect_no_failures
@@ -56,10 +60,12 @@ test_group_that_cannot_be_stored_is_made_again_later() {
 
 test_thread_that_gets_no_memory_tries_again() {
 	load_ageless
-	put "$SYS/dense_after" 3
 	blocks "$DEV" write 0 64 kin 1
 	inject failslab 100
 	expect_error 'memory' densify
+	# Changing a setting takes memory too.
+	inject_only_into ccswap0-dense
+	put "$SYS/dense_after" 0
 	eventually expect_injected failslab 3
 	blocks "$DEV" check 0 64 kin 1
 	stop_injecting
@@ -83,7 +89,7 @@ test_compaction_that_gets_no_memory_loses_nothing() {
 test_device_agrees_with_the_model_while_allocations_fail() {
 	load_codecs
 	load size=4M
-	inject failslab 10
+	inject failslab 25
 	inject fail_page_alloc 10
 	model "$DEV" "$SYS" 3 250 short-of-memory
 	expect_injected failslab 10
@@ -92,7 +98,7 @@ test_device_agrees_with_the_model_while_allocations_fail() {
 
 test_device_with_a_backing_agrees_with_the_model_while_allocations_fail() {
 	load_backed 4 size=4M dense_after=120
-	inject failslab 10
+	inject failslab 25
 	inject fail_page_alloc 10
 	model "$DEV" "$SYS" 5 250 short-of-memory
 	expect_injected failslab 10

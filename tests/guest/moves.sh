@@ -51,8 +51,9 @@ expect_after_move() {
 	expect_held
 	release
 	finish
-	# A change of setting waits for the urgent mover, and densify for the others.
 	put "$SYS/pool_max" none
+	# A change of recipe waits for the urgent mover, and densify for the others.
+	[[ $mover != urgent ]] || put "$SYS/group_pages" 4
 	blocks "$DEV" discard 64 "$MOVED"
 	densify
 	blocks "$DEV" "${@:2}"

@@ -68,8 +68,14 @@ test_a_write_overtakes_a_move_in_the_cache() {
 }
 
 test_readers_never_see_older_than_the_last_write() {
+	local pause
+
 	load_cache
 	sectors race "$DEV" "$(scaled 600)"
+	for pause in 16 64 256; do
+		(($(counter profit_hits) < 10)) || break
+		sectors race "$DEV" 100 "$pause"
+	done
 	expect_counter profit_hits -ge 10
 	expect_counter misses -ge 10
 }

@@ -4,19 +4,18 @@
 #
 # What the adaptive policy does when the whole guest is short of memory.
 
-# start_unconfined PERCENT-OF-RAM PATTERN: a filled program that waits for steps.
-start_unconfined() {
-	# shellcheck disable=SC2034 # step talks to it
-	coproc PROGRAM { expendable memory private "$(ram_mib "$1")" "$2"; }
-	step fill
+# load_steered [POLICY [BACKING]]
+load_steered() {
+	mkswap "${2:-$EXTRA_DISK}" >/dev/null
+	load_codecs
+	load backing="${2:-$EXTRA_DISK}" policy="${1:-adaptive}"
+	swap_on "$DEV"
 }
 
-# load_steered [POLICY]
-load_steered() {
-	mkswap "$EXTRA_DISK" >/dev/null
-	load_codecs
-	load backing="$EXTRA_DISK" policy="${1:-adaptive}"
-	swap_on "$DEV"
+# Sets $target. It lapses to pool_max soon after the pressure, which is then renewed.
+read_target() {
+	target=$(counter pool_target_bytes)
+	expect "the target" "$target" -lt "$(<"$SYS/pool_max")" || ! step wander
 }
 
 test_pages_that_do_not_compress_go_past_the_pool() {
@@ -31,14 +30,16 @@ test_pages_that_do_not_compress_go_past_the_pool() {
 	eventually expect_counter raw_pages -le $(($(ram_bytes) / PAGE / 20))
 	step check
 	expect_no_errors
+	stop_program
 }
 
 test_target_stays_at_pool_min_or_above() {
 	load_steered
 	put "$SYS/pool_min" 20%
 	start_unconfined 100 random
-	expect_counter pool_target_bytes -ge $(($(<"$SYS/pool_min") - PAGE))
-	expect_counter pool_target_bytes -lt "$(<"$SYS/pool_max")"
+	eventually read_target
+	expect "the target" "$target" -ge $(($(<"$SYS/pool_min") - PAGE))
+	stop_program
 }
 
 test_fixed_policy_sends_nothing_past_the_pool() {
@@ -46,15 +47,20 @@ test_fixed_policy_sends_nothing_past_the_pool() {
 	start_unconfined 100 random
 	expect_counter bypassed_pages -eq 0
 	expect_counter raw_pages -ge $(($(ram_bytes) / PAGE / 20))
+	stop_program
 }
 
+# The disk is slowed, lest a busy host make the codecs seem the slower.
 test_program_that_fits_compressed_stays_off_the_disk() {
-	load_steered
+	map $((512 * MIB / 512)) delay "$EXTRA_DISK" 0 20
+	load_steered adaptive "$MAPPED"
 	start_unconfined 100 sparse
 	step wander
-	expect_counter pool_target_bytes -lt $(($(ram_bytes) * 3 / 4))
-	# Half of what it compresses to. More leaves when a busy host makes the codecs seem slow.
+	eventually read_target
+	expect "the target" "$target" -lt $(($(ram_bytes) * 3 / 4))
+	# Half of what it compresses to.
 	expect_counter backing_written_bytes -le $(($(ram_bytes) / 8))
 	expect_counter profit_hits -gt "$(counter misses)"
 	step check
+	stop_program
 }

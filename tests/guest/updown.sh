@@ -289,10 +289,14 @@ test_set_changes_everything_or_nothing() {
 	expect "dense" "$(<"$SYS/dense")" != off
 }
 
+is_refused_thrice() {
+	(($(module_log | grep -c 'is in use') >= 3))
+}
+
 test_down_waits_for_a_brief_opener() {
 	up ''
 	exec 5<"$DEV"
-	sleep 3 &
+	eventually is_refused_thrice &
 	exec 5<&-
 	ctl down
 	expect_all_down
@@ -302,9 +306,7 @@ test_down_refuses_data_that_has_nowhere_to_go() {
 	local kills
 
 	up 'size = 1G'
-	# shellcheck disable=SC2034 # step talks to it
-	coproc PROGRAM { expendable memory private "$(ram_mib 110)" almost-same; }
-	step fill
+	start_unconfined 110 almost-same
 	expect_error 'M is swapped out, but there is only*M of RAM and 0B of other swap' ctl down
 	step check
 	format "$DISK" 4
@@ -314,6 +316,7 @@ test_down_refuses_data_that_has_nowhere_to_go() {
 	kills=$(vmstat oom_kill)
 	ctl down --force 2>/dev/null || true
 	expect "kills that --force risked" "$(vmstat oom_kill)" -gt "$kills"
+	stop_program 2>/dev/null || true
 }
 
 test_a_long_down_shows_progress() {

@@ -43,6 +43,13 @@ inject() {
 	put "$FAULTS/$1/probability" "$2"
 }
 
+# inject_only_into THREAD: spares all others' slabs.
+inject_only_into() {
+	put "/proc/$(pidof "$1")/make-it-fail" 1
+	at_exit put "$FAULTS/failslab/task-filter" N
+	put "$FAULTS/failslab/task-filter" Y
+}
+
 stop_injecting() {
 	put "$FAULTS/failslab/probability" 0
 	put "$FAULTS/fail_page_alloc/probability" 0

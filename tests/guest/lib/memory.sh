@@ -59,6 +59,14 @@ start_program() {
 	step fill
 }
 
+# start_unconfined PERCENT-OF-RAM PATTERN: the same, pressing on the whole guest.
+# Tests end it themselves, or swapoff could find it still dying, and RAM full.
+start_unconfined() {
+	coproc PROGRAM { expendable memory private "$(ram_mib "$1")" "$2"; }
+	program_pid=$!
+	step fill
+}
+
 step() {
 	local answer=
 
@@ -78,7 +86,9 @@ stop_program() {
 try_evict() {
 	put "$CGROUP/memory.reclaim" 1G 2>/dev/null || true
 	expect "pages left in RAM" $(($(<"$CGROUP/memory.current") / PAGE)) -le \
-		$((program_pages / 16 + 256))
+		$((program_pages / 16 + 256)) &&
+		expect "its own among them" $(($(field "$CGROUP/memory.stat" anon) / PAGE +
+			$(field "$CGROUP/memory.stat" swapcached) / PAGE)) -le $((program_pages / 5))
 }
 
 # Pushes the program out of RAM.

@@ -2,10 +2,11 @@
 /*
  * Races on a cache, in direct I/O of whole sectors.
  *
- * Usage: sectors race|scribble DEVICE ROUNDS
+ * Usage: sectors race|scribble DEVICE ROUNDS [PAUSE]
  *
  * race: writers stamp rising versions on their own sectors, which share pages, while
- *   readers check that none is older than the last write to have ended.
+ *   readers check that none is older than the last write to have ended. Each write is
+ *   followed by a rest of up to PAUSE ms (4), or no fill would ever get through.
  * scribble: reads the first pages into a buffer that another thread keeps changing.
  */
 #include <err.h>
@@ -28,7 +29,7 @@
 
 static _Atomic uint64_t written[SECTORS];
 static atomic_bool done;
-static uint64_t rounds;
+static uint64_t rounds, pause_ms = 4;
 static int device;
 
 static void *buffer(void)
@@ -53,8 +54,7 @@ static void *write_own(void *number)
 		size_t row = next_random(&state) % (SECTORS / WRITERS);
 
 		stamp(words, row * WRITERS + (uintptr_t)number, version);
-		/* Or no fill would ever get through. */
-		usleep(next_random(&state) % 4000);
+		usleep(next_random(&state) % (pause_ms * 1000 + 1));
 	}
 	return NULL;
 }
@@ -122,12 +122,14 @@ static void scribble(void)
 
 int main(int argc, char **argv)
 {
-	if (argc != 4 || (strcmp(argv[1], "race") && strcmp(argv[1], "scribble")))
-		errx(2, "usage: sectors race|scribble DEVICE ROUNDS");
+	if (argc < 4 || argc > 5 || (strcmp(argv[1], "race") && strcmp(argv[1], "scribble")))
+		errx(2, "usage: sectors race|scribble DEVICE ROUNDS [PAUSE]");
 	device = open(argv[2], O_RDWR | O_DIRECT);
 	if (device < 0)
 		err(1, "%s", argv[2]);
 	rounds = strtoull(argv[3], NULL, 0);
+	if (argc == 5)
+		pause_ms = strtoull(argv[4], NULL, 0);
 	if (!strcmp(argv[1], "race"))
 		race();
 	else
