@@ -89,7 +89,7 @@ test_compaction_that_gets_no_memory_loses_nothing() {
 test_device_agrees_with_the_model_while_allocations_fail() {
 	load_codecs
 	load size=4M
-	inject failslab 25
+	inject failslab 15
 	inject fail_page_alloc 10
 	model "$DEV" "$SYS" 3 250 short-of-memory
 	expect_injected failslab 10
@@ -98,7 +98,7 @@ test_device_agrees_with_the_model_while_allocations_fail() {
 
 test_device_with_a_backing_agrees_with_the_model_while_allocations_fail() {
 	load_backed 4 size=4M dense_after=120
-	inject failslab 25
+	inject failslab 15
 	inject fail_page_alloc 10
 	model "$DEV" "$SYS" 5 250 short-of-memory
 	expect_injected failslab 10

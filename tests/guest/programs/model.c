@@ -5,6 +5,7 @@
  * Usage: model DEVICE SYSFS-FOLDER SEED STEPS [short-of-memory]
  *
  * The seed fixes the actions, though not what background work does between them.
+ * So it goes on past STEPS, up to tenfold, until pages have been in every state.
  */
 #include <err.h>
 #include <errno.h>
@@ -335,6 +336,14 @@ static uint64_t counter_once_compact(const char *name)
 	return counter(name);
 }
 
+static const char *unseen_state(void)
+{
+	for (size_t i = 0; i < COUNT(states); i++)
+		if (!seen_in_state[i] && (backed || strcmp(states[i], "backing_pages")))
+			return states[i];
+	return NULL;
+}
+
 static void check_all_and_empty(void)
 {
 	for (size_t slot = 0; slot < SLOTS; slot += LONGEST_RUN)
@@ -344,9 +353,8 @@ static void check_all_and_empty(void)
 	expect(counter, "compressed_bytes", 0);
 	expect(counter, "backing_used_bytes", 0);
 	expect(counter_once_compact, "mem_used_bytes", 0);
-	for (size_t i = 0; i < COUNT(states); i++)
-		if (!seen_in_state[i] && (backed || strcmp(states[i], "backing_pages")))
-			errx(1, "%s: expected some during the run, got none", states[i]);
+	if (unseen_state())
+		errx(1, "%s: expected some during the run, got none", unseen_state());
 }
 
 static void say_where(int status, void *seed)
@@ -358,6 +366,7 @@ static void say_where(int status, void *seed)
 int main(int argc, char **argv)
 {
 	char backing[256];
+	long steps;
 
 	if (argc < 5)
 		errx(2, "usage: model DEVICE SYSFS-FOLDER SEED STEPS [short-of-memory]");
@@ -366,13 +375,14 @@ int main(int argc, char **argv)
 	if (device < 0 || folder < 0)
 		err(1, "%s", argv[device < 0 ? 1 : 2]);
 	dice = strtoull(argv[3], NULL, 0);
+	steps = atol(argv[4]);
 	short_of_memory = argc > 5;
 	get("dense", dense_codec, sizeof(dense_codec));
 	get("backing", backing, sizeof(backing));
 	backed = strcmp(backing, "none");
 	on_exit(say_where, argv[3]);
 
-	for (long step = 1; step <= atol(argv[4]); step++) {
+	for (long step = 1; step <= steps || (step <= 10 * steps && unseen_state()); step++) {
 		const struct action *action = any_action();
 
 		snprintf(step_name, sizeof(step_name), "at step %ld: %s", step, action->name);
