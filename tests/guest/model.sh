@@ -22,5 +22,4 @@ test_device_agrees_with_the_model_with_only_built_in_codecs() {
 test_device_with_a_backing_agrees_with_the_model() {
 	load_backed 4 size=$((16 * MEG)) dense_after=120
 	model "$DEV" "$SYS" 4 "$(scaled 1200)"
-	expect_counter backing_written_bytes -ge "$MEG"
 }

@@ -5,7 +5,8 @@
  * Usage: model DEVICE SYSFS-FOLDER SEED STEPS [short-of-memory]
  *
  * The seed fixes the actions, though not what background work does between them.
- * So it goes on past STEPS, up to tenfold, until pages have been in every state.
+ * So it goes on past STEPS, up to tenfold, until pages have been in every state
+ * and any backing has had its share.
  */
 #include <err.h>
 #include <errno.h>
@@ -24,6 +25,7 @@
 #define SLOTS		768
 #define OFFSET(slot)	((PAGE_WORDS - 512 + (slot)) * PAGE_BYTES)
 #define LONGEST_RUN	48
+#define LEAST_WRITTEN	(256 * PAGE_BYTES)
 #define AUDIT_EVERY	25
 /* Hundredths of a second, after which counters that disagree never will agree. */
 #define PATIENCE	3000
@@ -336,8 +338,11 @@ static uint64_t counter_once_compact(const char *name)
 	return counter(name);
 }
 
-static const char *unseen_state(void)
+/* Names a counter that has yet to show that the run got anywhere, if there is one. */
+static const char *untried(void)
 {
+	if (backed && counter("backing_written_bytes") < LEAST_WRITTEN)
+		return "backing_written_bytes";
 	for (size_t i = 0; i < COUNT(states); i++)
 		if (!seen_in_state[i] && (backed || strcmp(states[i], "backing_pages")))
 			return states[i];
@@ -353,8 +358,8 @@ static void check_all_and_empty(void)
 	expect(counter, "compressed_bytes", 0);
 	expect(counter, "backing_used_bytes", 0);
 	expect(counter_once_compact, "mem_used_bytes", 0);
-	if (unseen_state())
-		errx(1, "%s: expected some during the run, got none", unseen_state());
+	if (untried())
+		errx(1, "%s: too few during the run", untried());
 }
 
 static void say_where(int status, void *seed)
@@ -382,7 +387,7 @@ int main(int argc, char **argv)
 	backed = strcmp(backing, "none");
 	on_exit(say_where, argv[3]);
 
-	for (long step = 1; step <= steps || (step <= 10 * steps && unseen_state()); step++) {
+	for (long step = 1; step <= steps || (step <= 10 * steps && untried()); step++) {
 		const struct action *action = any_action();
 
 		snprintf(step_name, sizeof(step_name), "at step %ld: %s", step, action->name);
