@@ -16,7 +16,7 @@
 #define FIRST_BACKOFF	(HZ / 2)
 #define LAST_BACKOFF	(30 * HZ)
 
-/* A push gives up when it has found the worker idle this often. */
+/* A push gives up after this many waits in which the worker was not held up. */
 #define PUSH_TRIES	20
 #define PUSH_WAIT	(HZ / 10)
 
@@ -108,12 +108,14 @@ bool ccs_writeback_push(struct ccs_backing *backing)
 	/* The worker forgets a request that it could not meet at once, so repeat it. */
 	while (tries && !ccs_writeback_trouble(backing) &&
 	       ccs_writeback_await(backing, since, true)) {
+		unsigned int turns = READ_ONCE(wb->turns);
+
 		if (wait_event_timeout(wb->progress,
 				       ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written,
 				       PUSH_WAIT))
 			return true;
-		/* A turn that is under way may be waiting for the disk to spin up. */
-		if (!mutex_is_locked(&wb->lock))
+		/* A turn that has lasted all this while may be waiting for the disk to spin up. */
+		if (!mutex_is_locked(&wb->lock) || READ_ONCE(wb->turns) != turns)
 			tries--;
 	}
 	return false;
@@ -277,6 +279,7 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 	struct ccs_writeback *wb = &backing->writeback;
 	int sent = 0, err = 0, finished = 0;
 
+	WRITE_ONCE(wb->turns, wb->turns + 1);
 	while (!err && !finished && sent < TURN && READ_ONCE(backing->dev->live)) {
 		struct ccs_batch *batch = idle_batch(wb), *oldest = &wb->batches[wb->oldest];
 

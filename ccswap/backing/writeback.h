@@ -22,6 +22,7 @@
  * @progress_at: when it last did, in jiffies.
  * @budget: the limit on wear.
  * @lock: for the rest, and for being the one caller that space.h asks for.
+ * @turns: how many the writer has begun. Also read without the lock.
  * @retry_at: with FAILING, when to try again.
  * @backoff: and how long to wait after that.
  * @gather: chooses pages.
@@ -36,6 +37,7 @@ struct ccs_writeback {
 	unsigned long progress_at;
 	struct ccs_budget budget;
 	struct mutex lock; /* see above */
+	unsigned int turns;
 	unsigned long retry_at;
 	unsigned long backoff;
 	struct ccs_gather gather;
