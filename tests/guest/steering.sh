@@ -15,7 +15,9 @@ load_steered() {
 # Sets $target. It lapses to pool_max soon after the pressure, which is then renewed.
 read_target() {
 	target=$(counter pool_target_bytes)
-	expect "the target" "$target" -lt "$(<"$SYS/pool_max")" || ! step wander
+	expect "the target" "$target" -lt "$(<"$SYS/pool_max")" && return
+	step wander
+	return 1
 }
 
 test_pages_that_do_not_compress_go_past_the_pool() {
