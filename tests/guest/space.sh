@@ -41,7 +41,8 @@ overwrite_at_random() {
 	for seed in 1 2 3; do
 		blocks "$DEV" scatter 0 "$1" "$2" "$seed"
 	done
-	expect_counter backing_used_bytes -ge $((5 * MEG / 2))
+	# Over half full. How far over depends on which pages came to share a group.
+	expect_counter backing_used_bytes -ge $((9 * MEG / 4))
 	# Nothing but cleaning has read so far.
 	expect_counter backing_read_bytes -ge "$MEG"
 	blocks "$DEV" check 0 "$1" "$2" 3 discard 0 "$1"
