@@ -5,7 +5,8 @@
 
 REPO=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
 CACHE=$(realpath -m "${XDG_CACHE_HOME:-$HOME/.cache}/ccswap")
-KERNELS=(6.1 6.12 7)
+# The default comes last, since its many short boots keep every core busy to the end.
+KERNELS=(6.1 7 6.12)
 DEFAULT_KERNEL=6.12
 PATH=$PATH:/usr/sbin:/sbin
 
