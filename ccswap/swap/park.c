@@ -116,7 +116,7 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 			return err;
 		if (ccs_squeeze_step(dev, !helps))
 			continue;
-		/* There is nothing left to do, too, when another has just made the room. */
+		/* Another may have made the room since, and left us nothing to do. */
 		if (err == -ENOSPC && !ccs_need_is_full(dev))
 			continue;
 		if (!helps && err == -ENOMEM && wait_for_reclaim(&dev->swap->park, io))
