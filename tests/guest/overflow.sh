@@ -4,13 +4,6 @@
 #
 # Programs far larger than RAM, so that write-back runs at the lowest memory.
 
-swap_with_backing() {
-	mkswap "$1" >/dev/null
-	load_codecs
-	load backing="$1"
-	swap_on "$DEV"
-}
-
 # overflow_to BACKING PERCENT-OF-RAM PATTERN
 overflow_to() {
 	local percent

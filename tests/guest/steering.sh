@@ -4,14 +4,6 @@
 #
 # What the adaptive policy does when the whole guest is short of memory.
 
-# load_steered [POLICY [BACKING]]
-load_steered() {
-	mkswap "${2:-$EXTRA_DISK}" >/dev/null
-	load_codecs
-	load backing="${2:-$EXTRA_DISK}" policy="${1:-adaptive}"
-	swap_on "$DEV"
-}
-
 # Sets $target. It lapses to pool_max soon after the pressure, which is then renewed.
 read_target() {
 	target=$(counter pool_target_bytes)
@@ -24,7 +16,7 @@ test_pages_that_do_not_compress_go_past_the_pool() {
 	# shellcheck disable=SC2034 # the disk that mark_disk and expect_disk watch
 	local DISK=$EXTRA_DISK
 
-	load_steered
+	swap_with_backing "$EXTRA_DISK" policy=adaptive
 	mark_disk
 	start_unconfined 100 random
 	expect_counter bypassed_pages -ge $(($(ram_bytes) / PAGE / 5))
@@ -36,7 +28,7 @@ test_pages_that_do_not_compress_go_past_the_pool() {
 }
 
 test_target_stays_at_pool_min_or_above() {
-	load_steered
+	swap_with_backing "$EXTRA_DISK" policy=adaptive
 	put "$SYS/pool_min" 20%
 	start_unconfined 100 random
 	eventually read_target
@@ -45,7 +37,7 @@ test_target_stays_at_pool_min_or_above() {
 }
 
 test_fixed_policy_sends_nothing_past_the_pool() {
-	load_steered fixed
+	swap_with_backing "$EXTRA_DISK" policy=fixed
 	start_unconfined 100 random
 	expect_counter bypassed_pages -eq 0
 	expect_counter raw_pages -ge $(($(ram_bytes) / PAGE / 20))
@@ -55,7 +47,7 @@ test_fixed_policy_sends_nothing_past_the_pool() {
 # The disk is slowed, lest a busy host make the codecs seem the slower.
 test_program_that_fits_compressed_stays_off_the_disk() {
 	map $((512 * MIB / 512)) delay "$EXTRA_DISK" 0 20
-	load_steered adaptive "$MAPPED"
+	swap_with_backing "$MAPPED" policy=adaptive
 	start_unconfined 100 sparse
 	step wander
 	eventually read_target

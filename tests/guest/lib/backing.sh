@@ -47,6 +47,14 @@ load_backed_swap() {
 	swap_on "$DEV"
 }
 
+# swap_with_backing BACKING [NAME=VALUE...]: with all of that disk.
+swap_with_backing() {
+	mkswap "$1" >/dev/null
+	load_codecs
+	load backing="$1" "${@:2}"
+	swap_on "$DEV"
+}
+
 # map SECTORS TARGET ARGUMENT...: makes $MAPPED.
 map() {
 	modprobe dm-mod
