@@ -30,7 +30,6 @@
 
 /* A bucket's number is its rack's, then its place. A handle is a chain's first. */
 #define LAST		0x80000000U
-#define RACK_IDS	XA_LIMIT(0, LAST / RACK_BUCKETS - 1)
 
 /* Compaction takes the emptiest of this many racks. */
 #define SAMPLE		64
@@ -171,7 +170,7 @@ static int add_rack(struct bucket_pool *bp, struct arena *arena, gfp_t gfp)
 		if (!rack->pages[i])
 			break;
 	}
-	if (i < RACK_PAGES || xa_alloc(&bp->racks, &rack->id, rack, RACK_IDS, gfp)) {
+	if (i < RACK_PAGES || ccs_pool_get_id(&bp->pool, &bp->racks, &rack->id, rack, gfp)) {
 		free_rack(bp, rack);
 		return -ENOMEM;
 	}
@@ -186,7 +185,7 @@ static void remove_rack(struct bucket_pool *bp, struct rack *rack)
 {
 	list_del(&rack->link);
 	count_free(bp, rack->arena, -RACK_BUCKETS);
-	xa_erase(&bp->racks, rack->id);
+	ccs_pool_put_id(&bp->pool, &bp->racks, rack->id);
 	atomic64_sub(RACK_OVERHEAD, &bp->pool.held);
 	free_rack(bp, rack);
 }
@@ -481,6 +480,8 @@ static void bucket_destroy(struct ccs_pool *pool)
 
 const struct ccs_allocator ccs_bucket_allocator = {
 	.name = "bucket",
+	.run_pages = RACK_PAGES,
+	.ids = LAST / RACK_BUCKETS,
 	.create = bucket_create,
 	.destroy = bucket_destroy,
 	.store = bucket_store,

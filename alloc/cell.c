@@ -30,7 +30,6 @@
 #define GRAIN_SHIFT	3
 #define GRAIN		((u32)BIT(GRAIN_SHIFT))
 #define OFFSET_BITS	(order_base_2(CELL_PAGES) + PAGE_SHIFT - GRAIN_SHIFT)
-#define CELL_IDS	XA_LIMIT(0, BIT(CCS_INNER_BITS - OFFSET_BITS) - 1)
 
 /* Compaction takes the emptiest of this many cells... */
 #define SAMPLE		32
@@ -182,7 +181,7 @@ static void cell_put(struct cell_pool *cp, struct cell *cell, u32 amount)
 {
 	if (!atomic_sub_and_test(amount, &cell->live))
 		return;
-	xa_erase(&cp->cells, cell->id);
+	ccs_pool_put_id(&cp->pool, &cp->cells, cell->id);
 	put_pages(cp, cell, PFN_DOWN(cell->start), PFN_UP(cell->end));
 	ccs_pool_add_slack(&cp->pool, -(s64)(cell->end - cell->start));
 	atomic64_sub(CELL_OVERHEAD, &cp->pool.held);
@@ -207,7 +206,7 @@ static int open_tail(struct cell_pool *cp, struct tail *tail, gfp_t gfp)
 	cell->serial = atomic64_inc_return(&cp->last_serial);
 	spin_lock_init(&cell->lock);
 	cell->tail = tail;
-	if (xa_alloc(&cp->cells, &cell->id, cell, CELL_IDS, gfp)) {
+	if (ccs_pool_get_id(&cp->pool, &cp->cells, &cell->id, cell, gfp)) {
 		kfree(cell);
 		return -ENOMEM;
 	}
@@ -527,6 +526,8 @@ static void cell_destroy(struct ccs_pool *pool)
 
 const struct ccs_allocator ccs_cell_allocator = {
 	.name = "cell",
+	.run_pages = CELL_PAGES,
+	.ids = BIT(CCS_INNER_BITS - OFFSET_BITS),
 	.create = cell_create,
 	.destroy = cell_destroy,
 	.store = cell_store,

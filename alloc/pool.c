@@ -22,6 +22,7 @@ const struct ccs_allocator *const ccs_allocators[] = {
 #define RESERVE_PAGES	48
 
 atomic64_t ccs_all_pools;
+u32 ccs_pool_id_limit = U32_MAX;
 
 /* Returns NULL when out of memory. */
 struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
@@ -38,6 +39,7 @@ struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 		return NULL;
 	}
 	pool->ops = ops;
+	pool->ids = clamp(READ_ONCE(ccs_pool_id_limit), 1U, ops->ids);
 	pool->evict = evict;
 	pool->user = user;
 	mutex_init(&pool->compacting);
@@ -116,6 +118,21 @@ size_t ccs_pool_free(struct ccs_pool *pool, u64 handle)
 		return pool->ops->free(pool, handle);
 	ccs_pool_put_page(pool, whole_page(handle));
 	return PAGE_SIZE;
+}
+
+int ccs_pool_get_id(struct ccs_pool *pool, struct xarray *index, u32 *id, void *run, gfp_t gfp)
+{
+	int err = xa_alloc(index, id, run, XA_LIMIT(0, pool->ids - 1), gfp);
+
+	if (!err)
+		atomic_add(1, &pool->ids_used);
+	return err;
+}
+
+void ccs_pool_put_id(struct ccs_pool *pool, struct xarray *index, u32 id)
+{
+	xa_erase(index, id);
+	atomic_sub(1, &pool->ids_used);
 }
 
 struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)

@@ -19,6 +19,7 @@
 #include <linux/mempool.h>
 #include <linux/mutex.h>
 #include <linux/percpu_counter.h>
+#include <linux/xarray.h>
 
 #define CCS_HANDLE_BITS	36
 #define CCS_OBJECT_MAX	(16 * PAGE_SIZE)
@@ -31,9 +32,15 @@ struct ccs_pool;
  */
 typedef int ccs_evict_fn(void *user, u32 owner, u64 handle);
 
-/* See the ccs_pool_*() function of the same name for each. @map is optional. */
+/*
+ * An allocator keeps its pages in runs of up to @run_pages. A handle holds the id of
+ * its run, so there can be at most @ids of them. For the functions, see the
+ * ccs_pool_*() of the same name. @map is optional.
+ */
 struct ccs_allocator {
 	const char *name;
+	u32 run_pages;
+	u32 ids;
 	struct ccs_pool *(*create)(void);
 	void (*destroy)(struct ccs_pool *pool);
 	int (*store)(struct ccs_pool *pool, u32 owner, const void *src,
@@ -53,6 +60,8 @@ struct ccs_allocator {
  * @compacting: one compaction at a time. Its holder never waits for memory, so
  *	reclaim may wait for it.
  * @reserve: pages for CCS_GFP_MOVE.
+ * @ids: how many runs it may have...
+ * @ids_used: ...and how many it has.
  * @held: bytes taken from the kernel, bookkeeping included.
  * @slack: the part of @held that compaction could give back.
  */
@@ -62,6 +71,8 @@ struct ccs_pool {
 	void *user;
 	struct mutex compacting; /* outside the owners' locks */
 	mempool_t *reserve;
+	u32 ids;
+	atomic_t ids_used;
 	atomic64_t held ____cacheline_aligned_in_smp;
 	struct percpu_counter slack;
 };
@@ -73,6 +84,9 @@ extern const struct ccs_allocator *const ccs_allocators[];
 
 /* Bytes in the pages of every pool there is. */
 extern atomic64_t ccs_all_pools;
+
+/* A new pool has no more ids than this. Tests lower it. */
+extern u32 ccs_pool_id_limit;
 
 struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 				 ccs_evict_fn *evict, void *user);
@@ -145,6 +159,10 @@ static inline void ccs_pool_add_slack(struct ccs_pool *pool, s64 bytes)
 {
 	percpu_counter_add_batch(&pool->slack, bytes, CCS_SLACK_BATCH);
 }
+
+/* Give a @run an @id in the allocator's @index. Returns 0, or an error if it cannot. */
+int ccs_pool_get_id(struct ccs_pool *pool, struct xarray *index, u32 *id, void *run, gfp_t gfp);
+void ccs_pool_put_id(struct ccs_pool *pool, struct xarray *index, u32 id);
 
 struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp);
 void ccs_pool_put_page(struct ccs_pool *pool, struct page *page);

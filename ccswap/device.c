@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A device's life: making it, changing its settings, taking it apart. */
+#include <linux/debugfs.h>
 #include <linux/slab.h>
 
 #include "backing/backing.h"
+#include "debug.h"
 #include "device.h"
 #include "slot.h"
 #include "state.h"
@@ -119,6 +121,7 @@ static int publish(struct ccs_device *dev, int major, int id)
 	if (err)
 		goto unlink;
 
+	ccs_debug_add(dev);
 	dev->mode->added(dev);
 	/* udev may have come too soon to find it whole. */
 	WRITE_ONCE(dev->live, true);
@@ -193,6 +196,7 @@ void ccs_device_destroy(struct ccs_device *dev)
 	u32 slot;
 
 	WRITE_ONCE(dev->live, false);
+	debugfs_remove(dev->debug);
 	ccs_sysfs_exit(dev);
 	if (dev->lower)
 		bd_unlink_disk_holder(dev->lower, dev->disk);

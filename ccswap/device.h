@@ -33,6 +33,7 @@
  * @settings: as the user gave them.
  * @settings_lock: for @settings.
  * @folder: its folder in sysfs.
+ * @debug: its file in debugfs.
  * @wq: for its work that never waits for the disk. It runs even when there is
  *	no memory to start a thread.
  * @compact: compaction.
@@ -58,6 +59,7 @@ struct ccs_device {
 	struct ccs_settings settings;
 	struct mutex settings_lock; /* never taken by I/O */
 	struct kobject *folder;
+	struct dentry *debug;
 	struct workqueue_struct *wq;
 	struct ccs_compact compact;
 	struct ccs_squeeze squeeze;

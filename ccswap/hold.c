@@ -23,11 +23,11 @@ static const char *const names[] = {
 	[CCS_HOLD_RECALLING] = "recalling",
 	[CCS_HOLD_FETCHING] = "fetching",
 	[CCS_HOLD_FILLED] = "filled",
+	[CCS_HOLD_DISCARDING] = "discarding",
 };
 
 static DECLARE_WAIT_QUEUE_HEAD(released);
 static atomic_t held;
-static struct dentry *folder;
 
 void ccs_hold_wait(enum ccs_hold_point point)
 {
@@ -61,16 +61,13 @@ static const struct file_operations hold_ops = {
 	.write = hold_write,
 };
 
-void ccs_hold_init(void)
+void ccs_hold_init(struct dentry *folder)
 {
-	folder = debugfs_create_dir("ccswap", NULL);
 	debugfs_create_file("hold", 0200, folder, NULL, &hold_ops);
 	debugfs_create_atomic_t("held", 0400, folder, &held);
 }
 
-/* Before the devices go, since each waits for its workers. */
-void ccs_hold_exit(void)
+void ccs_hold_release(void)
 {
-	debugfs_remove(folder);
 	hold_at(CCS_HOLD_NONE);
 }

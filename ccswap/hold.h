@@ -14,12 +14,15 @@ enum ccs_hold_point {
 	CCS_HOLD_RECALLING,	/* a segment has been read, and not yet put in the pool */
 	CCS_HOLD_FETCHING,	/* a read knows its place, and has not gone to the disk */
 	CCS_HOLD_FILLED,	/* a cache has read pages, and not yet stored them */
+	CCS_HOLD_DISCARDING,	/* free segments are chosen, and not yet discarded */
 };
 
 extern enum ccs_hold_point ccs_hold_at;
 
-void ccs_hold_init(void);
-void ccs_hold_exit(void);
+struct dentry;
+
+void ccs_hold_init(struct dentry *folder);
+void ccs_hold_release(void);
 void ccs_hold_wait(enum ccs_hold_point point);
 
 static inline void ccs_hold(enum ccs_hold_point point)

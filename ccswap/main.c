@@ -5,6 +5,7 @@
 #include <linux/module.h>
 
 #include "control.h"
+#include "debug.h"
 #include "hold.h"
 #include "settings.h"
 #include "size.h"
@@ -89,14 +90,15 @@ static int __init ccswap_init(void)
 	err = ccs_hibernate_init();
 	if (err)
 		goto exit_streams;
+	ccs_debug_init();
 	err = ccs_control_init(no_device ? NULL : &first);
 	if (err)
-		goto exit_hibernate;
-	ccs_hold_init();
+		goto exit_debug;
 	report_missing_codecs();
 	return 0;
 
-exit_hibernate:
+exit_debug:
+	ccs_debug_exit();
 	ccs_hibernate_exit();
 exit_streams:
 	ccs_streams_exit();
@@ -105,8 +107,10 @@ exit_streams:
 
 static void __exit ccswap_exit(void)
 {
-	ccs_hold_exit();
+	/* Each device waits for its workers. */
+	ccs_hold_release();
 	ccs_control_exit();
+	ccs_debug_exit();
 	ccs_hibernate_exit();
 	ccs_streams_exit();
 }

@@ -5,6 +5,7 @@
 
 #include "backing.h"
 #include "ccswap/device.h"
+#include "ccswap/hold.h"
 #include "ccswap/lower.h"
 
 #define DELAY		HZ
@@ -33,6 +34,8 @@ static void discard(struct work_struct *work)
 	mutex_lock(&wb->lock);
 	if (ccs_backing_is_sound(backing) && !ccs_lower_has_changed(&backing->opened))
 		count = ccs_space_take_stale(&backing->space, LONGEST_RUN, &first);
+	if (count)
+		ccs_hold(CCS_HOLD_DISCARDING);
 	if (count)
 		blkdev_issue_discard(backing->opened.bdev, ccs_sector(first, 0),
 				     ccs_sector(count, 0), GFP_NOIO);

@@ -30,6 +30,7 @@ struct ccs_cost {
  * @fresh: pages that came in over that time, beyond those that were read.
  * @in_order: the share of hits that were next to the one before.
  * @dirty: the share of pages that were changed after they were read.
+ * @released: the share of the others whose slots the kernel freed all the same.
  * @stored: pages in the pool and on the backing.
  * @loose: those of them that have yet to be made dense.
  * @pool: the RAM that the pool takes now.
@@ -51,6 +52,7 @@ struct ccs_view {
 	u32 fresh;
 	u32 in_order;
 	u32 dirty;
+	u32 released;
 	u64 stored;
 	u64 loose;
 	u64 pool;
@@ -87,6 +89,12 @@ struct ccs_plan {
 	bool spill;
 	bool ration;
 };
+
+/* The share of copies that would spare a write, if they were kept after a read. */
+static inline u32 ccs_view_lasting(const struct ccs_view *view)
+{
+	return (CCS_ONE - view->dirty) * (CCS_ONE - view->released) / CCS_ONE;
+}
 
 /* Depths are counted in four steps of @unit, and then in four for each doubling. */
 unsigned int ccs_depth_index(u64 depth, u64 unit);

@@ -147,6 +147,14 @@ bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, s
 	return area && (READ_ONCE(course->keep) || slot % CCS_KEEP_SAMPLE == 0);
 }
 
+void ccs_policy_view(struct ccs_device *dev, struct ccs_view *view)
+{
+	mutex_lock(&dev->policy.lock);
+	refresh(dev);
+	*view = ccs_view_of(dev);
+	mutex_unlock(&dev->policy.lock);
+}
+
 ssize_t ccs_policy_show_history(struct ccs_device *dev, char *buf)
 {
 	struct ccs_history *history = &dev->policy.history;

@@ -78,6 +78,7 @@ struct ccs_policy {
 int ccs_policy_init(struct ccs_device *dev);
 void ccs_policy_exit(struct ccs_policy *policy);
 void ccs_policy_configure(struct ccs_device *dev, const struct ccs_settings *set);
+void ccs_policy_view(struct ccs_device *dev, struct ccs_view *view);
 ssize_t ccs_policy_show_history(struct ccs_device *dev, char *buf);
 
 /* The rest do not sleep. */

@@ -144,11 +144,8 @@ test_a_program_gets_the_cache_s_memory() {
 }
 
 test_the_cache_is_empty_before_a_program_is_killed() {
-	local status=0
-
 	fill_cache 20
-	(expendable memory private "$(ram_mib 110)" zero fill) || status=$?
-	expect "exit status" "$status" -eq 137
+	expect_killed expendable memory private "$(ram_mib 110)" zero fill
 	expect_counter stored_bytes -eq 0
 	blocks "$DEV" check 0 2048 kin 1
 }

@@ -118,16 +118,9 @@ test_large_backing_is_used_past_4_gib() {
 	expect_no_errors
 }
 
-NODES=/sys/devices/system/node
-
 test_numa_has_two_nodes_with_a_cpu_each() {
 	expect "nodes with memory" "$(<"$NODES/has_memory")" = 0-1
 	expect "their CPUs" "$(<"$NODES/node0/cpulist") $(<"$NODES/node1/cpulist")" = '0 1'
-}
-
-# free_on_node NODE
-free_on_node() {
-	awk '$3 == "MemFree:" { print $4 }' "$NODES/node$1/meminfo"
 }
 
 test_numa_pool_grows_on_the_writer_s_node_and_is_read_from_the_other() {

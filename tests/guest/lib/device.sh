@@ -25,6 +25,13 @@ load() {
 	insmod "$MODULE" ${ALLOCATOR:+"allocator=$ALLOCATOR"} "$@"
 }
 
+# With no setting at all.
+swap_on_defaults() {
+	load_codecs
+	load
+	swap_on "$DEV"
+}
+
 load_as_swap() {
 	load size=1G "$@"
 	swap_on "$DEV"

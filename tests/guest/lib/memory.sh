@@ -4,6 +4,7 @@
 # The guest's memory, and programs that swap.
 
 CGROUP=/sys/fs/cgroup/test
+NODES=/sys/devices/system/node
 
 # field FILE NAME: the number after NAME in a file such as /proc/vmstat.
 field() {
@@ -17,6 +18,11 @@ ram_bytes() {
 # ram_mib PERCENT
 ram_mib() {
 	echo $(($(ram_bytes) * $1 / 100 / MIB))
+}
+
+# free_on_node NODE: in KiB.
+free_on_node() {
+	awk '$3 == "MemFree:" { print $4 }' "$NODES/node$1/meminfo"
 }
 
 vmstat() {
@@ -51,6 +57,14 @@ confined() {
 	expendable "$@"
 }
 
+# expect_killed COMMAND...
+expect_killed() {
+	local status=0
+
+	("$@") || status=$?
+	expect "exit status" "$status" -eq 137
+}
+
 # start_program KIND MIB PATTERN: a filled programs/memory.c, waiting for steps.
 start_program() {
 	program_pages=$(($2 * MIB / PAGE))
@@ -68,9 +82,13 @@ start_unconfined() {
 }
 
 step() {
+	echo "$1" >&"${PROGRAM[1]}"
+	expect_step_done "$1"
+}
+
+expect_step_done() {
 	local answer=
 
-	echo "$1" >&"${PROGRAM[1]}"
 	read -r answer <&"${PROGRAM[0]}" || true
 	expect "the program's answer to '$1'" "$answer" = 'done'
 }

@@ -23,9 +23,16 @@ host() {
 	PATH=/usr/sbin:/usr/bin:/sbin:/bin "$@"
 }
 
+# load_test_module NAME: one of tests/modules, until the test ends.
+load_test_module() {
+	insmod "$TEST_MODULES/$1.ko"
+	at_exit rmmod "$1"
+}
+
 # Busybox starts four times as fast as the host's commands.
 PATH=/run/bin:/vm/bin:/vm/busybox:$PATH
 cp "${PROGRAMS:?}"/* "$MODULE" /run/bin
+TEST_MODULES=${MODULE%/*}/tests/modules
 MODULE=/run/bin/ccswap.ko
 cd /tmp || exit
 put /sys/fs/cgroup/cgroup.subtree_control +memory

@@ -8,10 +8,12 @@
  * to each, so that a test can look at the device in between.
  */
 #include <err.h>
+#include <linux/mempolicy.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -90,6 +92,14 @@ static void check_in_child(void)
 		errx(1, "child: expected wait status 0, got %#x", status);
 }
 
+static void bind_to_node_0(void)
+{
+	unsigned long nodes = 1;
+
+	if (syscall(SYS_mbind, area, pages * PAGE_BYTES, MPOL_BIND, &nodes, 2, 0))
+		err(1, "mbind");
+}
+
 static void take_step(const char *step)
 {
 	if (!strcmp(step, "fill")) {
@@ -105,6 +115,11 @@ static void take_step(const char *step)
 	} else if (!strcmp(step, "willneed")) {
 		if (madvise(area, pages * PAGE_BYTES, MADV_WILLNEED))
 			err(1, "MADV_WILLNEED");
+	} else if (!strcmp(step, "pageout")) {
+		if (madvise(area, pages * PAGE_BYTES, MADV_PAGEOUT))
+			err(1, "MADV_PAGEOUT");
+	} else if (!strcmp(step, "bind-to-node-0")) {
+		bind_to_node_0();
 	} else {
 		errx(2, "no step '%s'", step);
 	}
