@@ -17,7 +17,8 @@
 
 /*
  * Hits are scaled to a total of about this many bits, so that small ranges do
- * not round to nothing and no product with a depth or a time overflows.
+ * not round to nothing and no product with a depth or a time overflows. Those have
+ * 32 bits, and a few more once several are added up.
  */
 #define HIT_BITS	22
 
@@ -110,6 +111,11 @@ static u64 share_of(u64 value, u32 share)
 	return value * share / CCS_ONE;
 }
 
+static s64 difference(u64 a, u64 b)
+{
+	return (s64)a - (s64)b;
+}
+
 static u64 scaled(const struct search *search, u64 events)
 {
 	return events << HIT_BITS >> search->bits;
@@ -121,7 +127,7 @@ static u64 once(const struct search *search, u64 pages, u64 time)
 	return min_t(u64, scaled(search, pages), GUESS_MAX << HIT_BITS) * time / PAYBACK;
 }
 
-/* Hits at less than @depth. Below 0 are pages that are resident now. */
+/* Hits at less than @depth. Below 0 are the pages that are resident now, and no more. */
 static s64 hits_above(const struct search *search, s64 depth)
 {
 	const struct ccs_view *view = search->view;
@@ -129,7 +135,8 @@ static s64 hits_above(const struct search *search, s64 depth)
 	unsigned int i;
 
 	if (depth < 0)
-		return -(s64)div64_u64(search->resident_hits * -depth, view->left + 1);
+		return -(s64)div64_u64(search->resident_hits * min_t(u64, -depth, view->left),
+				       view->left + 1);
 	if (depth >= view->stored)
 		return search->hits_before[CCS_DEPTHS] + search->prior;
 
@@ -151,14 +158,17 @@ static u64 shared(const struct ccs_view *view, u64 time, u32 pages)
 
 static u64 dense_read(const struct ccs_view *view, u32 group)
 {
-	return shared(view, share_of((u64)view->dense.read * group, ccs_group_time(group)), group);
+	u64 time = share_of((u64)view->dense.read * group, ccs_group_time(group));
+
+	return shared(view, min_t(u64, time, U32_MAX), group);
 }
 
 /* A hit takes the read, and the writes that bring the page to that tier again. */
 static struct candidate of_kind(const struct ccs_view *view, u32 group, bool dense_in, bool keep)
 {
 	const struct ccs_cost *in = dense_in ? &view->dense : &view->fast;
-	u32 rewritten = keep ? view->dirty : CCS_ONE, out = max(view->group_max, 1U);
+	u32 rewritten = CCS_ONE - (keep ? ccs_view_lasting(view) : 0);
+	u32 out = max(view->group_max, 1U);
 	/* The kernel's part of a fault, and of a write, is about half of the fast codec's. */
 	u64 fault = ((u64)view->fast.write + view->fast.read) / 2, write = fault + in->write;
 	u64 to_dense = in->read + share_of(view->dense.write, ccs_group_time(group));
@@ -181,8 +191,8 @@ static struct candidate of_kind(const struct ccs_view *view, u32 group, bool den
 		.densify_time = view->group_max ? to_dense : 0,
 		.out_time = to_disk,
 		/* Resident pages that keep their copies take room in the pool too. */
-		.unpooled = view->stored - view->pool +
-			    share_of(view->left + view->pool, CCS_ONE - rewritten),
+		.unpooled = difference(view->stored + share_of(view->left + view->pool,
+							       CCS_ONE - rewritten), view->pool),
 		.displaced = rewritten,
 	};
 }
@@ -190,7 +200,7 @@ static struct candidate of_kind(const struct ccs_view *view, u32 group, bool den
 /* Tiers are laid from the deepest page up, since copies lie at the top. */
 static s64 hits_in_first(const struct search *search, const struct candidate *c, u64 pages)
 {
-	s64 depth = search->view->stored - (c->pages - min(pages, c->pages));
+	s64 depth = difference(search->view->stored, c->pages - min(pages, c->pages));
 
 	return depth <= c->top ? c->at_top : hits_above(search, depth);
 }
@@ -245,11 +255,11 @@ static void consider_target(struct search *search, struct candidate *c, u64 targ
 	int share;
 
 	c->plan.target = min(max(target, view->least), view->most);
-	c->pages = max_t(s64, c->unpooled + share_of(c->plan.target, c->displaced), 0);
-	c->top = view->pool - c->plan.target;
+	c->pages = max(c->unpooled + (s64)share_of(c->plan.target, c->displaced), 0LL);
+	c->top = difference(view->pool, c->plan.target);
 	c->at_top = hits_above(search, c->top);
 	/* Files refault in inverse proportion to the RAM that they are left. */
-	files = max_t(s64, view->left + c->top, view->left / GUESS_MAX + 1);
+	files = max_t(s64, (s64)view->left + c->top, view->left / GUESS_MAX + 1);
 	c->file_time = div64_u64(search->refaults * view->left, files) * view->disk.read;
 	c->outflow_time = scaled(search, view->fresh) * c->out_time +
 			  once(search, max(c->top, 0LL), view->disk.write);

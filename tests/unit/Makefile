@@ -52,6 +52,12 @@ link = $(CC) $(CFLAGS) -o $@ $< unit.c shim.c $(addprefix $(ROOT)/,$($*_SOURCES)
 $(OUT)/%: %.c $(COMMON)
 	$(link) $($*_LIBS)
 
+# Only Clang can check unsigned arithmetic, and only the planner's must never wrap.
+$(OUT)/plan: plan.c $(COMMON)
+	clang $(CFLAGS) -fsanitize=unsigned-integer-overflow,unsigned-shift-base \
+		-fno-sanitize-recover=all -c -o $@.o $(ROOT)/$(plan_SOURCES)
+	clang $(CFLAGS) -o $@ $< unit.c $@.o
+
 $(OUT)/%-16k: %.c $(COMMON)
 	$(link) $($*_LIBS) -DPAGE_SHIFT=14
 

@@ -70,10 +70,91 @@ static void a_scan_deeper_than_the_store_counts_as_its_deepest(void)
 	}
 }
 
+/* Any order of magnitude up to @most, and often one of the two ends. */
+static u64 any_up_to(u64 most)
+{
+	u64 value = (u64)random_below(U32_MAX) << 32 | random_below(U32_MAX);
+
+	if (!random_below(4))
+		return random_below(2) * most;
+	return value % (most + 1) >> random_below(ilog2(most + 1) + 1);
+}
+
+static struct ccs_cost any_cost(void)
+{
+	return (struct ccs_cost){ 1 + random_below(CCS_ONE), any_up_to(U32_MAX), any_up_to(U32_MAX) };
+}
+
+/* The figures are read one after another, so they need not agree with each other. */
+static struct ccs_view any_view(u64 ram)
+{
+	struct ccs_view view = {
+		.unit = ram / 32,
+		.refaults = any_up_to(U32_MAX), .fresh = any_up_to(U32_MAX),
+		.in_order = any_up_to(CCS_ONE), .dirty = any_up_to(CCS_ONE),
+		.released = any_up_to(CCS_ONE),
+		.stored = any_up_to(U32_MAX), .loose = any_up_to(U32_MAX),
+		.pool = any_up_to(ram), .left = any_up_to(ram), .least = any_up_to(ram),
+		.group_max = random_below(17), .may_dense_in = random_below(2),
+		.has_disk = random_below(2),
+		.fast = any_cost(), .dense = any_cost(), .disk = any_cost(),
+	};
+
+	view.most = view.least + any_up_to(ram - view.least);
+	view.dense.size = min(view.dense.size, view.fast.size);
+	view.always_keeps = !view.dirty && random_below(2);
+	for (int i = 0; i < CCS_DEPTHS; i++)
+		view.hits[i] = random_below(2) ? any_up_to(U32_MAX) : 0;
+	return view;
+}
+
+/* The planner is compiled so that any sum or product that wraps ends the test. */
+static void any_figures_up_to_16_terabytes_give_a_plan_within_the_limits(void)
+{
+	struct ccs_plan plan = {};
+
+	for (int round = 0; round < 30000; round++) {
+		struct ccs_view view = any_view(BIT_ULL(14 + round % 19));
+
+		ccs_plan_update(&plan, &view);
+		EXPECT(plan.target, >=, view.least);
+		EXPECT(plan.target, <=, view.most);
+		EXPECT(plan.group, >=, 1);
+		EXPECT(plan.group, <=, max(view.group_max, 1U));
+		EXPECT(plan.holds, <=, plan.target * CCS_ONE);
+		EXPECT(plan.spill, <=, view.has_disk);
+		EXPECT(plan.dense_in, <=, view.may_dense_in);
+		EXPECT(plan.keep, >=, view.always_keeps);
+	}
+}
+
+/* Pages that are only read, in a pool that holds them all. */
+static bool keeps_copies(u32 dirty, u32 released)
+{
+	struct ccs_plan plan = {};
+	struct ccs_view view = {
+		.unit = 1000, .hits = { 1000, 1000, 1000, 1000 }, .dirty = dirty, .released = released,
+		.stored = 4000, .pool = 20000, .left = 2000, .least = 20000, .most = 20000,
+		.fast = { 87, 35000, 6000 },
+	};
+
+	ccs_plan_update(&plan, &view);
+	return plan.keep;
+}
+
+static void slots_that_the_kernel_frees_do_not_stop_other_copies_being_kept(void)
+{
+	EXPECT(keeps_copies(0, CCS_ONE / 2), ==, true);
+	EXPECT(keeps_copies(CCS_ONE / 2, 0), ==, false);
+	EXPECT(keeps_copies(0, CCS_ONE), ==, false);
+}
+
 int main(void)
 {
 	RUN("plan", depths_map_to_the_range_that_holds_them);
 	RUN("plan", a_terabyte_is_planned_like_a_gigabyte);
 	RUN("plan", a_scan_deeper_than_the_store_counts_as_its_deepest);
+	RUN("plan", any_figures_up_to_16_terabytes_give_a_plan_within_the_limits);
+	RUN("plan", slots_that_the_kernel_frees_do_not_stop_other_copies_being_kept);
 	return exit_status();
 }
