@@ -37,7 +37,7 @@ struct ccs_settings {
  * are all made from this list.
  */
 #define CCS_SETTINGS(X)								\
-	X(size, false, "what the device presents (RAM plus the backing)")	\
+	X(size, false, "what the device presents (3 x RAM + the backing)")	\
 	X(compressor, true, "auto (default), wk, lz4, lzo or zstd")		\
 	X(allocator, false, "cell (default) or bucket")				\
 	X(dense, true, "for cold pages: zstd (default), zstd:LEVEL or off")	\

@@ -28,6 +28,12 @@ static void release(struct ccs_device *dev)
 	kfree(dev->swap);
 }
 
+/* Pages mostly shrink to under a third, and a slot that is not used costs us nothing. */
+static u64 default_size(struct ccs_backing *backing)
+{
+	return min(3 * ccs_ram_bytes() + (backing ? backing->bytes : 0), CCS_SIZE_MAX);
+}
+
 static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 {
 	struct ccs_swap *swap = kzalloc(sizeof(*swap), GFP_KERNEL);
@@ -54,8 +60,7 @@ static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 	if (dev->backing)
 		dev->lower = dev->backing->opened.bdev;
 	if (!set->size)
-		set->size = min(ccs_ram_bytes() + (dev->backing ? dev->backing->bytes : 0),
-				CCS_SIZE_MAX);
+		set->size = default_size(dev->backing);
 	return 0;
 }
 

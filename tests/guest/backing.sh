@@ -7,7 +7,7 @@ test_backing_sets_the_defaults_of_size_and_pool_max() {
 	format "$DISK" 8
 	load backing="$DISK"
 	expect_setting backing "$DISK"
-	expect_setting size $(($(ram_bytes) + 8 * MEG))
+	expect_setting size $((3 * $(ram_bytes) + 8 * MEG))
 	expect_setting pool_max $(($(ram_bytes) * 3 / 4))
 	expect_setting write_budget none
 	expect_setting policy adaptive

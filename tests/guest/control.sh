@@ -12,7 +12,7 @@ BAD_SETTINGS=(size=lots size=-1G size=1X size=512 size=8193G size=99999999999999
 test_bare_insmod_makes_a_working_device_with_the_defaults() {
 	insmod "$MODULE"
 	expect "devices" "$(devices)" = ccswap0
-	expect_setting size "$(ram_bytes)"
+	expect_setting size $((3 * $(ram_bytes)))
 	expect_setting compressor auto
 	expect_setting allocator cell
 	expect_setting pool_max none

@@ -71,15 +71,39 @@ test_swap_file_does_not_deadlock_at_the_lowest_memory() {
 }
 
 test_endless_program_is_killed_once_the_backing_is_full() {
-	local status=0
+	local before
 
-	load_backed 16 size=1G pool_max=75% policy=adaptive
+	format "$DISK" 16
+	load_codecs
+	load backing="$DISK"
 	swap_on "$DEV"
-	(expendable memory private 512 random fill) || status=$?
-	expect "exit status" "$status" -eq 137
+	before=$(vmstat pswpout)
+	expect_killed expendable memory private 512 random fill
+	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $((($(ram_bytes) + 16 * MEG) / PAGE))
 	expect_counter backing_written_bytes -ge $((15 * MIB))
 	start_program private 4 mixed
 	evict
 	write_back all
 	check_from_swap
+}
+
+# A suspended volume holds on to every read and write, as a dead disk does.
+test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
+	load_mapped size=256M policy=adaptive
+	swap_on "$DEV"
+	start_program private 4 mixed
+	evict
+	write_back all
+	put "/proc/$program_pid/oom_score_adj" -1000
+	dmsetup suspend --noudevsync --nolockfs mapped
+	echo check >&"${PROGRAM[1]}"
+	(expendable memory private "$(ram_mib 110)" sparse fill check)
+	expect_killed expendable memory private 512 random fill
+	expect_logged 'not answered' 1
+	dmsetup resume --noudevsync --nolockfs mapped
+	expect_step_done check
+	evict
+	write_back all
+	check_from_swap
+	expect_counter failed_reads -eq 0
 }

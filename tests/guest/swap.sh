@@ -12,8 +12,7 @@ expect_swapped_out() {
 test_program_twice_the_size_of_ram_finds_every_page() {
 	local before
 
-	load_codecs
-	load_as_swap
+	swap_on_defaults
 	before=$(vmstat pswpout)
 	(expendable memory private "$(ram_mib 200)" mixed fill check)
 	expect_swapped_out "$before" "$(ram_mib 100)"
@@ -118,16 +117,15 @@ test_pages_refused_at_pool_max_stay_with_the_program() {
 }
 
 test_endless_incompressible_program_is_killed() {
-	local before status=0
+	local before
 
-	load_as_swap
+	swap_on_defaults
 	before=$(vmstat pswpout)
-	(expendable memory private 2048 random fill) || status=$?
-	expect "exit status" "$status" -eq 137
+	expect_killed expendable memory private 2048 random fill
 	# Pages in CMA have nowhere to go, and reclaim tries them round after round before it kills.
 	! grep -q '^CmaTotal: *[1-9]' /proc/meminfo || before=$((before + $(counter failed_writes)))
-	# No more writes, failed ones included, than would fill a disk of this size.
-	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $(($(<"$SYS/size") / PAGE))
+	# No more writes, failed ones included, than would fill a disk the size of RAM.
+	expect "pages swapped out" $(($(vmstat pswpout) - before)) -le $(($(ram_bytes) / PAGE))
 	start_program private 8 mixed
 	evict
 	check_from_swap
