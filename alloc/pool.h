@@ -131,6 +131,15 @@ static inline u64 ccs_pool_held(struct ccs_pool *pool)
 	return atomic64_read(&pool->held);
 }
 
+/* The pages that it can grow by before it runs out of handles. */
+static inline u64 ccs_pool_headroom(struct ccs_pool *pool)
+{
+	/* Moves need a few ids, and each CPU may be opening a run just now. */
+	u32 taken = atomic_read(&pool->ids_used) + 8 + nr_cpu_ids;
+
+	return (u64)(pool->ids - min(taken, pool->ids)) * pool->ops->run_pages;
+}
+
 static inline u64 ccs_pool_slack(struct ccs_pool *pool)
 {
 	return percpu_counter_sum_positive(&pool->slack);

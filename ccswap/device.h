@@ -89,9 +89,15 @@ static inline unsigned long ccs_pages_used(struct ccs_device *dev)
 	return ccs_mem_used(dev) >> PAGE_SHIFT;
 }
 
+/* The most that it may take: pool_max, or less if its handles would run out first. */
+static inline unsigned long ccs_pages_limit(struct ccs_device *dev)
+{
+	return min_t(u64, READ_ONCE(dev->limit), ccs_pages_used(dev) + ccs_pool_headroom(dev->pool));
+}
+
 static inline unsigned long ccs_pages_allowed(struct ccs_device *dev)
 {
-	return min(READ_ONCE(dev->limit), totalram_pages());
+	return min(ccs_pages_limit(dev), totalram_pages());
 }
 
 /* Whether the device itself is active swap, not a file on it or a device over it. */

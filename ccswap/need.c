@@ -106,7 +106,7 @@ static unsigned long floor_of(unsigned long shared)
 
 unsigned long ccs_need_ceiling(struct ccs_device *dev)
 {
-	unsigned long left = pages_in_reach(dev), limit = READ_ONCE(dev->limit);
+	unsigned long left = pages_in_reach(dev), limit = ccs_pages_limit(dev);
 	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), 0));
 	unsigned long reach = pages_after(ccs_mem_used(dev), 0) + left;
 
@@ -117,7 +117,7 @@ static enum ccs_need by_limits(struct ccs_device *dev, unsigned long used, u64 l
 {
 	unsigned long left = pages_in_reach(dev) + PFN_DOWN(leaving);
 	unsigned long floor = floor_of(left + pages_after(atomic64_read(&ccs_all_pools), leaving));
-	unsigned long limit = READ_ONCE(dev->limit);
+	unsigned long limit = ccs_pages_limit(dev);
 
 	if (used >= limit)
 		return CCS_FULL;
@@ -137,7 +137,7 @@ enum ccs_need ccs_need_by_limits(struct ccs_device *dev)
 
 bool ccs_need_is_full(struct ccs_device *dev)
 {
-	return ccs_pages_used(dev) >= READ_ONCE(dev->limit);
+	return ccs_pages_used(dev) >= READ_ONCE(dev->limit) || !ccs_pool_headroom(dev->pool);
 }
 
 enum ccs_need ccs_need_after(struct ccs_device *dev, u64 leaving)

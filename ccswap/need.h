@@ -13,7 +13,7 @@ enum ccs_need {
 	CCS_SHORT,	/* a worker should make room */
 	CCS_OVER,	/* and pages should leave the pool */
 	CCS_CRITICAL,	/* and writes should wait for it */
-	CCS_FULL,	/* at pool_max: writes cannot go on until it has */
+	CCS_FULL,	/* at its limit: writes cannot go on until it has */
 };
 
 /* The need as it will be once @leaving bytes of the pool have been given back. */

@@ -130,15 +130,22 @@ static int try_write(struct ccs_device *dev, struct ccs_io *io)
 
 static void explain(struct ccs_device *dev, int err)
 {
-	const char *cause = err == -ENOSPC ? "the pool is at pool_max" : "out of memory";
+	const char *cause = "out of memory", *cure = "";
 	const char *trouble = dev->backing ? ccs_writeback_trouble(dev->backing) : NULL;
 
+	if (err == -ENOSPC && !ccs_pool_headroom(dev->pool)) {
+		cause = "the pool is as large as one can be";
+		cure = "add another device, or ";
+	} else if (err == -ENOSPC) {
+		cause = "the pool is at pool_max";
+		cure = "raise pool_max, or ";
+	}
 	if (trouble)
 		ccs_log_ratelimited(KERN_WARNING, dev,
 				    "a write failed: %s, and the backing is %s\n", cause, trouble);
 	else
 		ccs_log_ratelimited(KERN_WARNING, dev, "a write failed: %s; %sadd a backing\n",
-				    cause, err == -ENOSPC ? "raise pool_max, or " : "");
+				    cause, cure);
 }
 
 /* Only this worker takes writes off the list, so the first stays the first. */

@@ -66,6 +66,14 @@ test_writes_refused_at_pool_max_are_counted_and_logged_sparingly() {
 	expect "lines logged" "$(dmesg | wc -l)" -le 50
 }
 
+test_pool_that_runs_out_of_handles_says_so_and_keeps_its_contents() {
+	load size=0
+	put "$HOLD/pool_ids" 64
+	add size=$((64 * MEG))
+	blocks "$DEV" write 0 64 kin 1 write-until-refused 64 8192 ramp 1 check 0 64 kin 1
+	expect_match "the log" "$(module_log)" '*as large as one can be*'
+}
+
 test_raising_pool_max_lets_writes_through_again() {
 	load size=$((64 * MEG)) pool_max=$((2 * MEG))
 	blocks "$DEV" write-until-refused 0 1024 random 1

@@ -172,6 +172,19 @@ test_writes_needed_for_pool_max_pass_write_budget_and_are_counted() {
 	expect_no_errors
 }
 
+# The real limit is over 200 GiB of RAM away.
+test_pages_go_to_the_backing_when_the_pool_runs_out_of_handles() {
+	format "$DISK" 16
+	load_ageless size=0
+	put "$HOLD/pool_ids" 64
+	add size=$((64 * MEG)) backing="$DISK" policy=fixed
+	# Scattered, so that no id comes free without compaction, which needs ids too.
+	blocks "$DEV" scatter 0 5120 ramp 1 scatter 0 5120 ramp 2 check 0 5120 ramp 2
+	expect_counter backing_pages -ge 1024
+	expect_no_errors
+	expect_counter pool_target_bytes -le $((8 * MEG))
+}
+
 test_padding_on_the_backing_holds_only_zeros() {
 	local first
 

@@ -166,7 +166,8 @@ void free_after_readers(void *memory);
 
 /* CPUs: each thread says which one it is. */
 
-#define NR_CPUS	4
+#define NR_CPUS		4
+#define nr_cpu_ids	NR_CPUS
 
 extern __thread int shim_cpu;
 
