@@ -14,6 +14,7 @@ struct ccs_budget {
 	atomic64_t limit;
 	time64_t day_ends;
 	u64 spent;
+	bool exceeded;
 };
 
 static inline void ccs_budget_init(struct ccs_budget *budget)
@@ -27,6 +28,7 @@ static inline u64 ccs_budget_left(struct ccs_budget *budget)
 
 	while (budget->day_ends <= ktime_get_boottime_seconds()) {
 		WRITE_ONCE(budget->spent, 0);
+		budget->exceeded = false;
 		WRITE_ONCE(budget->day_ends, budget->day_ends + CCS_DAY);
 	}
 	return limit - min(budget->spent, limit);
@@ -48,6 +50,15 @@ static inline u64 ccs_budget_spend(struct ccs_budget *budget, u64 bytes)
 
 	WRITE_ONCE(budget->spent, budget->spent + bytes);
 	return bytes - min(bytes, left);
+}
+
+/* After spending. True once a day, and again if the limit was raised in between. */
+static inline bool ccs_budget_is_newly_exceeded(struct ccs_budget *budget)
+{
+	bool was = budget->exceeded;
+
+	budget->exceeded = budget->spent > (u64)atomic64_read(&budget->limit);
+	return budget->exceeded && !was;
 }
 
 #endif

@@ -205,6 +205,17 @@ static u32 allowance(struct ccs_writeback *wb)
 	return round_down(min_t(u64, left, CCS_SEGMENT_SIZE), PAGE_SIZE);
 }
 
+static void spend(struct ccs_backing *backing, u32 bytes)
+{
+	struct ccs_writeback *wb = &backing->writeback;
+	u64 over = ccs_budget_spend(&wb->budget, bytes);
+
+	ccs_stat_add(backing->dev->stats, CCS_STAT_OVER_BUDGET, over);
+	if (ccs_budget_is_newly_exceeded(&wb->budget))
+		ccs_log_ratelimited(KERN_WARNING, backing->dev,
+				    "today's write_budget is spent, and writes go on because RAM would run out; over_budget_bytes counts them\n");
+}
+
 /* Returns 0, -EDQUOT, -ENOSPC, -EIO, or -ENODATA if no page could be had. */
 static int send(struct ccs_backing *backing, struct ccs_batch *batch, struct ccs_order *order,
 		u32 room)
@@ -229,8 +240,7 @@ static int send(struct ccs_backing *backing, struct ccs_batch *batch, struct ccs
 	}
 	ccs_gather(&wb->gather, batch, order);
 	bytes = ccs_batch_submit(batch);
-	ccs_stat_add(backing->dev->stats, CCS_STAT_OVER_BUDGET,
-		     ccs_budget_spend(&wb->budget, bytes));
+	spend(backing, bytes);
 	if (bytes)
 		return 0;
 	return room < CCS_SEGMENT_SIZE ? -EDQUOT : -ENODATA;

@@ -169,6 +169,7 @@ test_writes_needed_for_pool_max_pass_write_budget_and_are_counted() {
 	blocks "$DEV" write 0 1024 random 1 check 0 1024 random 1
 	expect_counter over_budget_bytes -ge $((5 * MEG / 2))
 	eventually expect_all_over_budget
+	expect_logged 'write_budget' 1
 	expect_no_errors
 }
 

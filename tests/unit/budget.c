@@ -30,8 +30,27 @@ static void budget_is_renewed_each_day_and_not_saved_up(void)
 	EXPECT(ccs_budget_left(&budget), ==, 100);
 }
 
+static bool spending_is_news(struct ccs_budget *budget, u64 bytes)
+{
+	ccs_budget_spend(budget, bytes);
+	return ccs_budget_is_newly_exceeded(budget);
+}
+
+static void exceeding_it_is_news_once_a_day(void)
+{
+	struct ccs_budget budget = { .limit = 100 };
+
+	ccs_budget_init(&budget);
+	EXPECT(spending_is_news(&budget, 100), ==, false);
+	EXPECT(spending_is_news(&budget, 1), ==, true);
+	EXPECT(spending_is_news(&budget, 1), ==, false);
+	now += CCS_DAY;
+	EXPECT(spending_is_news(&budget, 101), ==, true);
+}
+
 int main(void)
 {
 	RUN("budget", budget_is_renewed_each_day_and_not_saved_up);
+	RUN("budget", exceeding_it_is_news_once_a_day);
 	return exit_status();
 }
