@@ -83,7 +83,6 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 	q->limits.discard_granularity = limits->discard_granularity;
 #endif
 #ifdef HAVE_DISABLE_WBT
-	/* A throttled reclaimer sleeps, which sends its writes through a worker. */
 	blk_queue_flag_set(QUEUE_FLAG_DISABLE_WBT_DEF, q);
 #endif
 #ifdef BLK_FEAT_IO_STAT
@@ -95,6 +94,26 @@ static inline struct gendisk *ccs_alloc_disk(struct blk_mq_tag_set *set,
 	blk_queue_flag_set(QUEUE_FLAG_STABLE_WRITES, q);
 #endif
 	return disk;
+}
+
+/*
+ * Turn write-back throttling off for a @disk that has been added, unless it could
+ * decline that beforehand. A throttled reclaimer sleeps, which sends its writes through
+ * a worker. Older kernels offer a driver no way but the administrator's: a 0 for
+ * queue/wbt_lat_usec. If that fails, the disk is only slower.
+ */
+static inline void ccs_disable_wbt(struct gendisk *disk)
+{
+#if defined(CONFIG_BLK_WBT_MQ) && !defined(HAVE_DISABLE_WBT)
+	struct kernfs_node *queue = sysfs_get_dirent(disk_to_dev(disk)->kobj.sd, "queue");
+	struct kernfs_node *file = queue ? sysfs_get_dirent(queue, "wbt_lat_usec") : NULL;
+	struct kobject *kobj = file ? queue->priv : NULL;
+
+	if (kobj)
+		kobj->ktype->sysfs_ops->store(kobj, file->priv, "0", 1);
+	sysfs_put(file);
+	sysfs_put(queue);
+#endif
 }
 
 /* A disk for bios, with the limits of @lower, that is given every flush. NULL on failure. */

@@ -64,6 +64,12 @@ static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 	return 0;
 }
 
+static void swap_added(struct ccs_device *dev)
+{
+	ccs_disable_wbt(dev->disk);
+	ccs_hibernate_watch(dev);
+}
+
 static void swap_stop(struct ccs_device *dev)
 {
 	ccs_hibernate_unwatch(dev);
@@ -128,7 +134,7 @@ static int swap_evict(struct ccs_device *dev, u64 bytes)
 const struct ccs_mode ccs_swap_mode = {
 	.name = "swap",
 	.open = swap_open,
-	.added = ccs_hibernate_watch,
+	.added = swap_added,
 	.stop = swap_stop,
 	.close = swap_close,
 	.pages_left = ccs_free_and_lru_pages,
