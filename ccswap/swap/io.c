@@ -64,16 +64,21 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	return err;
 }
 
+/* A direct read's buffer may be in the swap cache too, but then it is up to date. */
+static bool is_being_swapped_in(struct folio *folio)
+{
+	return folio_test_swapcache(folio) && !folio_test_uptodate(folio);
+}
+
 /*
- * Other readers must never lose data. A direct read's buffer may be in the swap
- * cache too, but then it is up to date; a device stacked on ours clones its
- * bios; and a filesystem on ours leaves the device itself unmarked.
+ * Whether it is swapped in from this very @slot, since other readers must never lose
+ * data. A device stacked on ours clones its bios, and a filesystem on ours leaves the
+ * device itself unmarked.
  */
 static bool is_swapin(struct ccs_device *dev, struct bio *bio, struct folio *folio, u32 slot)
 {
 	return ccs_device_is_swap(dev) && !bio_flagged(bio, BIO_CLONED) &&
-	       folio_test_swapcache(folio) && !folio_test_uptodate(folio) &&
-	       swp_offset(ccs_folio_swap(folio)) == slot;
+	       is_being_swapped_in(folio) && swp_offset(ccs_folio_swap(folio)) == slot;
 }
 
 static int read_page(struct ccs_device *dev, struct ccs_io *io)
@@ -93,6 +98,9 @@ static int read_page(struct ccs_device *dev, struct ccs_io *io)
 	ccs_stream_put();
 	if (err)
 		return err;
+	/* Swap reads only what it has written, so zeros would stand in for a lost page. */
+	if (unlikely(!hit.stat) && is_being_swapped_in(page_folio(first.bv_page)))
+		return -ENODATA;
 	flush_dcache_page(first.bv_page);
 
 	/* Swap may only be reading ahead, which shows later. */
@@ -242,6 +250,8 @@ void ccs_io_read(struct ccs_device *dev, struct ccs_io *io)
 			ccs_stat_add(dev->stats, CCS_STAT_CHECKSUM_ERRORS, 1);
 		if (err == -EIO)
 			give_up_page(dev, io, "the page does not decode; test the RAM");
+		else if (err == -ENODATA)
+			give_up_page(dev, io, "swap's slot holds nothing; was the device discarded?");
 		else if (err == -EBADMSG && !may_try_again(io))
 			give_up_page(dev, io,
 				     "the backing returned wrong bytes; check the disk, and that nothing else writes to it");

@@ -35,8 +35,9 @@ struct ccs_io {
 void ccs_io_init(struct ccs_io *io);
 
 /*
- * Carry on until the last page, or until one fails with an error from slot.h, or
- * with -EBUSY if it should wait for the backing. A later call tries that page again.
+ * Carry on until the last page, or until one fails: with an error from slot.h, with
+ * -EBUSY if it should wait for the backing, or with -ENODATA if swap has asked for
+ * an empty slot. A later call tries that page again.
  */
 int ccs_io_run(struct ccs_device *dev, struct ccs_io *io);
 void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err);

@@ -130,3 +130,49 @@ test_endless_incompressible_program_is_killed() {
 	evict
 	check_from_swap
 }
+
+# Only a discard behind the kernel's back can empty a slot that is in use.
+test_swapping_in_an_empty_slot_is_a_bus_error_and_no_page_of_zeros() {
+	local status=0
+
+	load size=32M
+	swap_on "$DEV"
+	start_program private 4 sparse
+	evict
+	blocks "$DEV" discard 1 $((32 * MIB / PAGE - 1))
+	echo check >&"${PROGRAM[1]}"
+	wait "$program_pid" || status=$?
+	expect "exit status" "$status" -eq $((128 + $(kill -l BUS)))
+	expect_counter failed_reads -gt 0
+	expect_match "the log" "$(module_log)" '*holds nothing*'
+	blocks "$DEV" check 1 64 zero 0
+}
+
+# A udev rule may give every disk one.
+test_swap_works_under_each_io_scheduler() { # kernel: 6.1 6.12 7 rt
+	local scheduler
+
+	modprobe -a bfq kyber-iosched
+	load_backed_swap pool_max=1M
+	start_program private 6 ramp
+	for scheduler in mq-deadline bfq kyber; do
+		put /sys/block/ccswap0/queue/scheduler "$scheduler"
+		put "$CGROUP/memory.max" 3M
+		step wander
+		evict
+		check_from_swap
+	done
+	expect_counter backing_read_bytes -gt 0
+	expect_no_errors
+}
+
+test_swap_writes_are_not_throttled() { # kernel: 6.1 6.12 7 rt
+	local queue=/sys/block/ccswap0/queue
+
+	load size=1M
+	# The file cannot be read if the queue has never had throttling.
+	expect "wbt_lat_usec" "$(cat "$queue/wbt_lat_usec" 2>/dev/null || echo 0)" -eq 0
+	put "$queue/scheduler" mq-deadline
+	put "$queue/scheduler" none
+	expect "wbt_lat_usec" "$(cat "$queue/wbt_lat_usec" 2>/dev/null || echo 0)" -eq 0
+}
