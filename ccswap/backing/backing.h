@@ -18,7 +18,7 @@
  * @space: the map.
  * @writeback: the way out.
  * @cleaner: makes free segments.
- * @discard: tells the disk of them, on the write-back's workqueue.
+ * @discard: tells the disk of them.
  * @fetcher: the way back.
  */
 struct ccs_backing {

@@ -30,6 +30,13 @@ bool ccs_cleaner_is_due(struct ccs_backing *backing)
 	return ccs_space_nr_free(&backing->space) <= RESERVE;
 }
 
+u32 ccs_cleaner_spare(struct ccs_backing *backing)
+{
+	u32 free = ccs_space_nr_free(&backing->space);
+
+	return free - min_t(u32, free, RESERVE + 1);
+}
+
 bool ccs_cleaner_can(struct ccs_backing *backing)
 {
 	struct ccs_cleaner *cleaner = &backing->cleaner;

@@ -24,6 +24,9 @@ struct ccs_cleaner {
 
 /* These need no lock, and do not sleep. */
 bool ccs_cleaner_is_due(struct ccs_backing *backing);
+
+/* How many free segments could be taken before it is. */
+u32 ccs_cleaner_spare(struct ccs_backing *backing);
 bool ccs_cleaner_can(struct ccs_backing *backing);
 void ccs_cleaner_note_swapoff(struct ccs_backing *backing);
 

@@ -127,7 +127,34 @@ u32 ccs_space_take_stale(struct ccs_space *space, u32 most, u32 *first)
 		if (!test_bit(end, space->stale))
 			break;
 		__clear_bit(end, space->stale);
+		__clear_bit(end, space->free);
 	}
+	space->nr_discarding = end - *first;
+	WRITE_ONCE(space->nr_free, space->nr_free - space->nr_discarding);
 	spin_unlock(&space->lock);
 	return end - *first;
+}
+
+void ccs_space_discarded(struct ccs_space *space, u32 first)
+{
+	u32 i;
+
+	spin_lock(&space->lock);
+	for (i = 0; i < space->nr_discarding; i++)
+		__set_bit(first + i, space->free);
+	WRITE_ONCE(space->nr_free, space->nr_free + space->nr_discarding);
+	space->nr_discarding = 0;
+	spin_unlock(&space->lock);
+}
+
+bool ccs_space_has_room(struct ccs_space *space)
+{
+	bool any;
+
+	if (ccs_space_nr_free(space))
+		return true;
+	spin_lock(&space->lock);
+	any = space->nr_free || space->nr_discarding;
+	spin_unlock(&space->lock);
+	return any;
 }

@@ -3,8 +3,8 @@
  * The map of the backing. It is cut into segments, each filled by one write and
  * free again once all that it holds has died. Also compiled for the host.
  *
- * Opening, choosing victims and taking stale runs are for one caller at a time,
- * so for that caller a segment is never reused or discarded behind its back.
+ * Opening and choosing victims are for one caller at a time, so for that caller a
+ * segment is never reused behind its back. Another may discard, one run at a time.
  * Only ccs_space_init() and ccs_space_exit() sleep.
  */
 #ifndef CCS_SPACE_H
@@ -39,6 +39,7 @@ struct ccs_segment {
  * @hand: likewise for a victim.
  * @lock: for the rest.
  * @nr_free: bits set in @free.
+ * @nr_discarding: segments that are out of @free while the disk discards them.
  * @free: those that may be opened.
  * @stale: free ones that the disk has not been told to discard.
  */
@@ -49,6 +50,7 @@ struct ccs_space {
 	u32 hand;
 	spinlock_t lock; /* innermost */
 	u32 nr_free;
+	u32 nr_discarding;
 	unsigned long *free;
 	unsigned long *stale;
 };
@@ -74,8 +76,15 @@ int ccs_space_victim(struct ccs_space *space);
 /* Give the shunned another chance. Returns whether there were any. */
 bool ccs_space_forgive(struct ccs_space *space);
 
-/* Take a run of up to @most segments to discard. Returns its length. */
+/*
+ * Take a run of up to @most free segments to discard. Returns its length. If there is
+ * one, it cannot be opened until ccs_space_discarded().
+ */
 u32 ccs_space_take_stale(struct ccs_space *space, u32 most, u32 *first);
+void ccs_space_discarded(struct ccs_space *space, u32 first);
+
+/* Whether a segment is free, or will be once it has been discarded. */
+bool ccs_space_has_room(struct ccs_space *space);
 
 /* The segment must be open. */
 static inline void ccs_space_get(struct ccs_space *space, u32 segment, u32 bytes)

@@ -47,6 +47,12 @@ void ccs_writeback_start(struct ccs_backing *backing)
 		queue_delayed_work(wb->wq, &wb->work, 0);
 }
 
+/* Whether a segment is free, or soon will be. */
+static bool has_room(struct ccs_backing *backing)
+{
+	return ccs_space_has_room(&backing->space) || ccs_cleaner_can(backing);
+}
+
 const char *ccs_writeback_trouble(struct ccs_backing *backing)
 {
 	struct ccs_writeback *wb = &backing->writeback;
@@ -57,7 +63,7 @@ const char *ccs_writeback_trouble(struct ccs_backing *backing)
 		return "stalled";
 	if (ccs_dense_is_frozen(&backing->dev->dense))
 		return "frozen until the machine wakes";
-	return ccs_space_nr_free(&backing->space) || ccs_cleaner_can(backing) ? NULL : "full";
+	return has_room(backing) ? NULL : "full";
 }
 
 bool ccs_writeback_has_work(struct ccs_backing *backing)
@@ -334,7 +340,7 @@ static long next_turn(struct ccs_backing *backing, int err)
 	/* Nothing was written, so the disk has the benefit of the doubt. */
 	if (test_and_clear_bit(FAILING, &wb->flags))
 		ccs_discard_start(backing);
-	if (err == -ENOSPC && ccs_cleaner_can(backing))
+	if (err == -ENOSPC && has_room(backing))
 		return POLL_TIME;
 	if (err == -ENOSPC)
 		announce(backing);
@@ -408,7 +414,7 @@ int ccs_writeback_now(struct ccs_backing *backing, u64 bytes)
 			return err;
 		}
 		/* Another mover has the pages for the moment, or cleaning lacks memory. */
-		if (err == -ENODATA || (err == -ENOSPC && ccs_cleaner_can(backing))) {
+		if (err == -ENODATA || (err == -ENOSPC && has_room(backing))) {
 			schedule_timeout_interruptible(1);
 			err = 0;
 		}

@@ -85,6 +85,22 @@ test_free_segments_are_discarded_and_no_others() {
 	expect_no_errors
 }
 
+test_writes_pass_a_slow_discard_and_keep_out_of_its_segments() {
+	load_backed 4 pool_max="$MEG"
+	store_on_backing 0 $((4 * RAW_IN_SEGMENT)) random 1
+	hold discarding
+	blocks "$DEV" discard 0 $((4 * RAW_IN_SEGMENT))
+	eventually expect_held
+	# Enough to go round the backing.
+	blocks "$DEV" write 0 512 random 2 write 0 512 random 3 write 512 256 random 3
+	expect_held
+	mark_disk
+	release
+	eventually expect_disk discarded_bytes -ge "$SEGMENT"
+	blocks "$DEV" check 0 768 random 3
+	expect_no_errors
+}
+
 # Workers that woke each other would switch at least once a tick.
 expect_machine_idle() {
 	local before

@@ -8,7 +8,7 @@
 #define PIECE		(CCS_SEGMENT_SIZE / PIECES)
 
 static struct {
-	enum { FRESH, STALE, OPEN, WRITTEN, EXCLUDED } state;
+	enum { FRESH, STALE, DISCARDING, OPEN, WRITTEN, EXCLUDED } state;
 	u32 pieces;
 	u32 serial;
 } model[SEGMENTS];
@@ -101,8 +101,16 @@ static u32 discard_run(u32 most)
 	EXPECT(count, <=, most);
 	for (u32 i = first; i < first + count; i++) {
 		EXPECT(model[i].state, ==, STALE);
-		model[i].state = FRESH;
+		model[i].state = DISCARDING;
 	}
+	EXPECT(ccs_space_nr_free(&space), ==, count_free());
+	EXPECT(ccs_space_has_room(&space), ==, count || count_free());
+	if (count) {
+		open_one();
+		ccs_space_discarded(&space, first);
+	}
+	for (u32 i = first; i < first + count; i++)
+		model[i].state = FRESH;
 	for (u32 i = 0; !count && i < SEGMENTS; i++)
 		EXPECT(model[i].state, !=, STALE);
 	return count;
