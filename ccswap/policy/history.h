@@ -20,7 +20,9 @@
 enum ccs_event {
 	CCS_WANTED = CCS_DEPTHS,
 	CCS_IN_ORDER,
-	CCS_DIRTIED,	/* a page was changed as soon as it was read */
+	CCS_DIRTIED,	/* the kernel marked a page dirty as soon as it was read */
+	CCS_COMPARED,	/* such a page was sampled... */
+	CCS_UNCHANGED,	/* ...and had not been written to */
 	CCS_KEPT,	/* a sampled page was read, and its copy kept... */
 	CCS_SPOILT,	/* ...and then it was changed after all */
 	CCS_STAMPED,	/* a page came to stay in the pool */

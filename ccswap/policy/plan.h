@@ -10,6 +10,7 @@
 #ifndef CCS_PLAN_H
 #define CCS_PLAN_H
 
+#include <linux/minmax.h>
 #include <linux/types.h>
 
 #define CCS_ONE		256
@@ -30,7 +31,7 @@ struct ccs_cost {
  * @fresh: pages that came in over that time, beyond those that were read.
  * @in_order: the share of hits that were next to the one before.
  * @dirty: the share of pages that were changed after they were read.
- * @released: the share of the others whose slots the kernel freed all the same.
+ * @released: the share that were not, and whose slots the kernel freed all the same.
  * @stored: pages in the pool and on the backing.
  * @loose: those of them that have yet to be made dense.
  * @pool: the RAM that the pool takes now.
@@ -93,7 +94,7 @@ struct ccs_plan {
 /* The share of copies that would spare a write, if they were kept after a read. */
 static inline u32 ccs_view_lasting(const struct ccs_view *view)
 {
-	return (CCS_ONE - view->dirty) * (CCS_ONE - view->released) / CCS_ONE;
+	return CCS_ONE - min_t(u32, view->dirty + view->released, CCS_ONE);
 }
 
 /* Depths are counted in four steps of @unit, and then in four for each doubling. */

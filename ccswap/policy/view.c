@@ -51,7 +51,9 @@ static u32 share(u32 part, u32 whole, u32 unknown)
 static void view_history(struct ccs_view *view, const struct ccs_history *history)
 {
 	const u32 *recent = history->recent;
-	u32 at_once = share(recent[CCS_DIRTIED], recent[CCS_WANTED], CCS_ONE);
+	u32 dirtied = share(recent[CCS_DIRTIED], recent[CCS_WANTED], CCS_ONE);
+	u32 released = dirtied * share(recent[CCS_UNCHANGED], recent[CCS_COMPARED], 0) / CCS_ONE;
+	u32 written = dirtied - released;
 	u32 later = share(history->copies.spoilt, history->copies.judged, CCS_ONE / 2);
 
 	view->unit = history->unit;
@@ -60,7 +62,8 @@ static void view_history(struct ccs_view *view, const struct ccs_history *histor
 	view->stored = history->stored;
 	view->fresh = recent[CCS_STAMPED] - min(recent[CCS_STAMPED], recent[CCS_WANTED]);
 	view->in_order = share(recent[CCS_IN_ORDER], recent[CCS_WANTED], CCS_ONE / 2);
-	view->dirty = at_once + (CCS_ONE - at_once) * later / CCS_ONE;
+	view->dirty = written + (CCS_ONE - dirtied) * later / CCS_ONE;
+	view->released = released;
 }
 
 /*
@@ -71,6 +74,7 @@ static void view_as_cache(struct ccs_view *view)
 {
 	view->always_keeps = true;
 	view->dirty = 0;
+	view->released = 0;
 	view->disk.write = 0;
 	view->fresh = 0;
 	view->loose = 0;
@@ -88,7 +92,7 @@ static void view_device(struct ccs_view *view, struct ccs_device *dev)
 	if (dev->mode->inclusive)
 		view_as_cache(view);
 	else if (policy->plan.keep)
-		view->stored -= min(view->stored, view->left * (CCS_ONE - view->dirty) / CCS_ONE);
+		view->stored -= min(view->stored, view->left * ccs_view_lasting(view) / CCS_ONE);
 	view->least = min_t(u64, policy->least, limit);
 	view->most = max_t(u64, ccs_need_ceiling(dev), view->least);
 	view->group_max = READ_ONCE(dev->dense.recipe.pages);

@@ -11,14 +11,38 @@
  * never frees a dirty folio that was read ahead and not mapped. Instead each
  * swap-in is noted, and looked at again when later ones push it out of a ring.
  * That look also tells the policy which reads were wanted.
+ *
+ * By then the kernel may have freed the slot itself. It does so when the page is
+ * written, but also at every swap-in once swap, or a control group's share of it, is
+ * half full, and for shared or locked memory. Only the page's bytes tell which, so
+ * they are compared for a sample.
  */
+#include <linux/highmem.h>
 #include <linux/memory_hotplug.h>
 #include <linux/pagemap.h>
 #include <linux/swap.h>
 #include <linux/swapops.h>
+#include <linux/xxhash.h>
 
 #include "ccswap/slot.h"
 #include "swap.h"
+
+/* Odd, so that it keeps step with nothing in a program's memory. */
+#define COMPARED_ONE_IN	31
+
+static bool is_compared(u32 slot)
+{
+	return slot % COMPARED_ONE_IN == 0;
+}
+
+static u32 hash_of(struct page *page)
+{
+	void *bytes = kmap_local_page(page);
+	u32 hash = xxhash(bytes, PAGE_SIZE, 0);
+
+	kunmap_local(bytes);
+	return hash;
+}
 
 static bool is_cache_for(struct folio *folio, swp_entry_t entry)
 {
@@ -60,34 +84,53 @@ static void hand_back(struct ccs_device *dev, const struct ccs_swapin *swapin, s
 	}
 }
 
+/* A page of swappable memory that is on an LRU is ordinary RAM, and safe to read. */
+static void compare(struct ccs_device *dev, const struct ccs_swapin *swapin, struct page *page)
+{
+	struct folio *folio = page_folio(page);
+
+	if (!folio_test_lru(folio) || !folio_test_swapbacked(folio) || PageHWPoison(page))
+		return;
+	ccs_history_count(&dev->policy.history, CCS_COMPARED);
+	if (hash_of(page) == swapin->hash)
+		ccs_history_count(&dev->policy.history, CCS_UNCHANGED);
+}
+
 /* Since it was noted, the page may have been freed, reused or unplugged. */
 static void look_again(struct ccs_device *dev, const struct ccs_swapin *swapin, swp_entry_t entry)
 {
 	struct page *page = pfn_to_online_page(swapin->pfn);
 	struct folio *folio;
+	bool freed;
 
 	if (!page)
 		return;
 	folio = page_folio(page);
-	/* A glance will do: the kernel let go of the slot so soon only for a write. */
-	if (data_race(ccs_folio_swap(folio).val) != entry.val) {
+	/* A glance will do, since the kernel has our copy freed already. */
+	freed = data_race(ccs_folio_swap(folio).val) != entry.val;
+	if (freed)
 		judge(dev, swapin, folio, true);
+	if ((freed && !is_compared(swapin->slot)) || !folio_try_get(folio))
 		return;
-	}
-	if (!folio_try_get(folio))
-		return;
+	if (page_folio(page) != folio)
+		goto put;
 
 	/* Only a folio in the swap cache is sure to be one that we may lock. */
-	if (page_folio(page) == folio && folio_test_swapcache(folio) && folio_trylock(folio)) {
+	if (freed) {
+		compare(dev, swapin, page);
+	} else if (folio_test_swapcache(folio) && folio_trylock(folio)) {
 		hand_back(dev, swapin, folio, entry);
 		folio_unlock(folio);
 	}
+put:
 	folio_put(folio);
 }
 
 void ccs_handback_note(struct ccs_device *dev, struct page *page, u32 slot, struct ccs_hit hit)
 {
-	struct ccs_swapin old = { page_to_pfn(page), slot, hit };
+	struct ccs_swapin old = {
+		page_to_pfn(page), slot, is_compared(slot) ? hash_of(page) : 0, hit
+	};
 	struct folio *folio = page_folio(page);
 	struct ccs_recent *recent;
 

@@ -13,6 +13,7 @@ struct page;
 struct ccs_swapin {
 	unsigned long pfn;
 	u32 slot;	/* 0, the swap header, for none */
+	u32 hash;	/* of its bytes, for some slots */
 	struct ccs_hit hit;
 };
 

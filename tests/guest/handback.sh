@@ -75,3 +75,25 @@ test_swap_through_a_loop_device_loses_nothing() {
 	at_exit losetup -d /dev/loop0
 	swap_indirectly /dev/loop0
 }
+
+# expect_share NAME OPERATOR PERCENT: as the planner sees it.
+expect_share() {
+	expect "percentage of pages $1" $(($(field "$HOLD/ccswap0" "$1") * 100 / 256)) "$2" "$3"
+}
+
+# Then the kernel gives up a slot at every swap-in, as it otherwise does for a write.
+test_reads_from_swap_that_is_half_full_are_not_taken_for_writes() {
+	load size=$((20 * MEG))
+	swap_on "$DEV"
+	start_program private $((16 * SCALE)) sparse
+	put "$CGROUP/memory.max" $((3 * MEG))
+	for _ in 1 2 3; do
+		step check
+	done
+	expect_share released -ge 75
+	expect_share dirty -le 25
+	for _ in 1 2 3 4 5; do
+		step fill
+	done
+	expect_share dirty -ge 50
+}
