@@ -20,6 +20,10 @@
 #define ccs_class_const
 #endif
 
+#ifndef HAVE_TIMER_DELETE
+#define timer_delete_sync del_timer_sync
+#endif
+
 #ifdef HAVE_OPEN_GENDISK
 #define CCS_OPEN_ARGS	struct gendisk *disk, blk_mode_t mode
 #define CCS_OPEN_DISK	disk

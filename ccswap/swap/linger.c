@@ -9,17 +9,18 @@
  * drained the reserves. So the bio waits until its folio is back. The request
  * does not, or reclaim would stall on the queue's depth with the folio in hand.
  *
+ * Reclaim may itself be waiting for one of these bios, so each has a deadline. A
+ * timer keeps it, since no worker can be counted on when memory is short.
+ *
  * The multi-generation LRU takes a second look at such folios by itself.
  */
+#include "deadline.h"
 #include "swap.h"
 
-/* If nothing moves for this long, reclaim may be waiting for one of these bios. */
-#define LONGEST	msecs_to_jiffies(8)
-
 struct ccs_lingering {
-	spinlock_t lock; /* innermost */
-	struct bio_list bios;
-	unsigned long since;	/* when one last came or went, in jiffies */
+	spinlock_t lock; /* innermost, and taken by the timer */
+	struct ccs_deadline bios;
+	struct timer_list timer;
 };
 
 /* Write-back keeps it from being freed. */
@@ -28,27 +29,34 @@ static struct folio *folio_of(struct bio *bio)
 	return page_folio(bio_first_page_all(bio));
 }
 
-/* End the bios that may end, and add @new, if any. Returns whether any are left. */
-static bool turn_over(struct ccs_lingering *list, struct bio *new)
+static bool is_back_on_lru(struct bio *bio)
+{
+	return folio_test_lru(folio_of(bio));
+}
+
+/* Add @new, if any, and end the bios that may end. */
+static void turn_over(struct ccs_lingering *list, struct bio *new)
 {
 	struct bio_list done = BIO_EMPTY_LIST;
-	bool overdue, left;
+	unsigned long flags;
 	struct bio *bio;
 
-	spin_lock(&list->lock);
-	overdue = !new && time_is_before_jiffies(list->since + LONGEST);
-	while ((bio = bio_list_peek(&list->bios)) && (overdue || folio_test_lru(folio_of(bio))))
-		bio_list_add(&done, bio_list_pop(&list->bios));
-	if (new || !bio_list_empty(&done))
-		list->since = jiffies;
+	spin_lock_irqsave(&list->lock, flags);
 	if (new)
-		bio_list_add(&list->bios, new);
-	left = !bio_list_empty(&list->bios);
-	spin_unlock(&list->lock);
+		ccs_deadline_add(&list->bios, new);
+	while ((bio = ccs_deadline_take(&list->bios, is_back_on_lru)))
+		bio_list_add(&done, bio);
+	if (!ccs_deadline_is_empty(&list->bios) && !timer_pending(&list->timer))
+		mod_timer(&list->timer, jiffies + 1);
+	spin_unlock_irqrestore(&list->lock, flags);
 
 	while ((bio = bio_list_pop(&done)))
 		bio_endio(bio);
-	return left;
+}
+
+static void tick(struct timer_list *timer)
+{
+	turn_over(container_of(timer, struct ccs_lingering, timer), NULL);
 }
 
 static bool is_too_soon(struct ccs_device *dev, struct request *rq)
@@ -69,13 +77,12 @@ static bool is_too_soon(struct ccs_device *dev, struct request *rq)
 
 void ccs_linger_end(struct ccs_device *dev, struct request *rq)
 {
-	struct ccs_linger *linger = &dev->swap->linger;
-	struct ccs_lingering *list = raw_cpu_ptr(linger->lists);
+	struct ccs_lingering *list = raw_cpu_ptr(dev->swap->linger.lists);
 	struct bio *bio = is_too_soon(dev, rq) ? rq->bio : NULL;
 
 	if (!bio) {
-		/* The worker ends whatever this misses. */
-		if (data_race(!bio_list_empty(&list->bios)))
+		/* The timer ends whatever this misses. */
+		if (data_race(!ccs_deadline_is_empty(&list->bios)))
 			turn_over(list, NULL);
 		blk_mq_end_request(rq, BLK_STS_OK);
 		return;
@@ -84,41 +91,34 @@ void ccs_linger_end(struct ccs_device *dev, struct request *rq)
 	blk_mq_end_request(rq, BLK_STS_OK);
 	rcu_read_lock();
 	turn_over(list, bio);
-	queue_delayed_work(dev->wq, &linger->work, 1);
 	rcu_read_unlock();
-}
-
-static void work(struct work_struct *work)
-{
-	struct ccs_device *dev = container_of(work, struct ccs_swap, linger.work.work)->dev;
-	bool left = false;
-	int cpu;
-
-	for_each_possible_cpu(cpu)
-		left |= turn_over(per_cpu_ptr(dev->swap->linger.lists, cpu), NULL);
-	if (left)
-		queue_delayed_work(dev->wq, &dev->swap->linger.work, 1);
 }
 
 int ccs_linger_init(struct ccs_linger *linger)
 {
 	int cpu;
 
-	INIT_DELAYED_WORK(&linger->work, work);
 	linger->needless = IS_ENABLED(CONFIG_LRU_GEN_ENABLED);
 	linger->lists = alloc_percpu(struct ccs_lingering);
 	if (!linger->lists)
 		return -ENOMEM;
-	for_each_possible_cpu(cpu)
-		spin_lock_init(&per_cpu_ptr(linger->lists, cpu)->lock);
+	for_each_possible_cpu(cpu) {
+		struct ccs_lingering *list = per_cpu_ptr(linger->lists, cpu);
+
+		spin_lock_init(&list->lock);
+		timer_setup(&list->timer, tick, 0);
+	}
 	return 0;
 }
 
 /* Whoever added the last bio may not have returned yet. */
 void ccs_linger_stop(struct ccs_linger *linger)
 {
+	int cpu;
+
 	synchronize_rcu();
-	cancel_delayed_work_sync(&linger->work);
+	for_each_possible_cpu(cpu)
+		timer_delete_sync(&per_cpu_ptr(linger->lists, cpu)->timer);
 }
 
 void ccs_linger_exit(struct ccs_linger *linger)

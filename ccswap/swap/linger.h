@@ -2,7 +2,7 @@
 #ifndef CCS_LINGER_H
 #define CCS_LINGER_H
 
-#include <linux/workqueue.h>
+#include <linux/types.h>
 
 struct ccs_device;
 struct request;
@@ -11,16 +11,14 @@ struct request;
  * struct ccs_linger - swap writes that are done, but have not said so
  * @lists: one for each CPU, oldest first.
  * @needless: reclaim was last seen to use the multi-generation LRU.
- * @work: ends those that no later write has.
  */
 struct ccs_linger {
 	struct ccs_lingering __percpu *lists;
 	bool needless;
-	struct delayed_work work;
 };
 
 int ccs_linger_init(struct ccs_linger *linger);
-/* After the last request, while the workqueue exists. */
+/* After the last request. */
 void ccs_linger_stop(struct ccs_linger *linger);
 void ccs_linger_exit(struct ccs_linger *linger);
 

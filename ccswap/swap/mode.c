@@ -23,6 +23,7 @@ static const struct block_device_operations swap_ops = {
 static void release(struct ccs_device *dev)
 {
 	ccs_backing_close(dev->backing);
+	ccs_park_exit(&dev->swap->park);
 	ccs_linger_exit(&dev->swap->linger);
 	free_percpu(dev->swap->recent);
 	kfree(dev->swap);
@@ -43,9 +44,8 @@ static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
 		return err;
 	dev->swap = swap;
 	swap->dev = dev;
-	ccs_park_init(&swap->park);
 	swap->recent = alloc_percpu(struct ccs_recent);
-	if (swap->recent && !ccs_linger_init(&swap->linger))
+	if (swap->recent && !ccs_linger_init(&swap->linger) && !ccs_park_init(&swap->park, id))
 		err = *set->backing ? ccs_backing_open(dev, set->backing, id) : 0;
 	if (!err && ccs_queue_init(dev))
 		err = -ENOMEM;

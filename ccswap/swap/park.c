@@ -25,7 +25,7 @@ void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 	spin_lock(&park->lock);
 	/* Under the lock, so that the device outlives this call. */
 	if (list_empty(&park->writes))
-		mod_delayed_work(dev->wq, &park->retry, 0);
+		mod_delayed_work(park->wq, &park->retry, 0);
 	list_add_tail(&io->link, &park->writes);
 	WRITE_ONCE(park->swapouts, park->swapouts + ccs_io_is_swapout(io));
 	spin_unlock(&park->lock);
@@ -37,7 +37,7 @@ void ccs_park_retry(struct ccs_device *dev)
 
 	spin_lock(&park->lock);
 	if (!list_empty(&park->writes))
-		mod_delayed_work(dev->wq, &park->retry, 0);
+		mod_delayed_work(park->wq, &park->retry, 0);
 	spin_unlock(&park->lock);
 }
 
@@ -177,17 +177,25 @@ static void retry(struct work_struct *work)
 		ccs_io_end(dev, io, err);
 		cond_resched();
 	}
-	queue_delayed_work(dev->wq, &park->retry, RETRY_TIME);
+	queue_delayed_work(park->wq, &park->retry, RETRY_TIME);
 }
 
-void ccs_park_init(struct ccs_park *park)
+int ccs_park_init(struct ccs_park *park, int id)
 {
 	INIT_DELAYED_WORK(&park->retry, retry);
 	spin_lock_init(&park->lock);
 	INIT_LIST_HEAD(&park->writes);
+	park->wq = alloc_ordered_workqueue("ccswap%d-park", WQ_MEM_RECLAIM, id);
+	return park->wq ? 0 : -ENOMEM;
 }
 
 void ccs_park_stop(struct ccs_park *park)
 {
 	cancel_delayed_work_sync(&park->retry);
+}
+
+void ccs_park_exit(struct ccs_park *park)
+{
+	if (park->wq)
+		destroy_workqueue(park->wq);
 }

@@ -10,6 +10,7 @@ struct ccs_io;
 
 /**
  * struct ccs_park - writes that wait for room
+ * @wq: apart from the device's, so that no other work keeps its rescuer from them.
  * @retry: makes room for them, and completes them.
  * @hopeless_until: before then, in jiffies, none waits for reclaim.
  * @starved: a swap write has failed for want of RAM, which has been short ever since.
@@ -19,6 +20,7 @@ struct ccs_io;
  * @swapouts: how many of them will free memory when they end.
  */
 struct ccs_park {
+	struct workqueue_struct *wq;
 	struct delayed_work retry;
 	u64 hopeless_until;
 	bool starved;
@@ -28,9 +30,11 @@ struct ccs_park {
 	unsigned int swapouts;
 };
 
-void ccs_park_init(struct ccs_park *park);
+int ccs_park_init(struct ccs_park *park, int id);
 /* After the last request. */
 void ccs_park_stop(struct ccs_park *park);
+/* Also after a failed ccs_park_init(), or none. */
+void ccs_park_exit(struct ccs_park *park);
 
 /* These do not sleep. @io is no longer the caller's. */
 void ccs_park(struct ccs_device *dev, struct ccs_io *io);

@@ -22,12 +22,12 @@ codec_LIBS := -llz4
 codec_FLAGS := -Wl,--wrap=ccs_skim_encode,--wrap=ccs_wk_encode_words
 
 # The allocators and codecs are tested with large pages too, and the codecs with 32 bits.
-PROGRAMS := $(addprefix $(OUT)/,size space budget pool pool-16k plan areas policy \
+PROGRAMS := $(addprefix $(OUT)/,size space budget deadline pool pool-16k plan areas policy \
 	codec codec-16k codec-32)
 SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(space_SOURCES) $(pool_SOURCES) \
 	$(policy_SOURCES) $(codec_SOURCES))
 HEADERS := $(wildcard *.h sim/*.h $(ROOT)/alloc/*.h $(ROOT)/compress/*.h $(SOURCES:.c=.h)) \
-	$(ROOT)/ccswap/backing/budget.h
+	$(ROOT)/ccswap/backing/budget.h $(ROOT)/ccswap/swap/deadline.h
 
 .PHONY: run list plot
 run: $(PROGRAMS)
