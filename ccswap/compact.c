@@ -2,6 +2,7 @@
 /* When to compact. */
 #include <linux/sched/signal.h>
 
+#include "delegate.h"
 #include "device.h"
 
 /*
@@ -17,6 +18,9 @@
 #define QUIET_STOP	64
 /* Less work than this does not wake the worker of a busy pool. */
 #define BUSY_BATCH	(128 * PAGE_SIZE)
+
+/* Steps in one turn. Other work may be waiting for the workqueue's only thread. */
+#define TURN_STEPS	16
 
 /* A pool is quiet after SETTLE_TIME with fewer than QUIET_FREES. */
 #define SETTLE_TIME	(HZ / 2)
@@ -37,19 +41,24 @@ u64 ccs_compact_excess(struct ccs_device *dev)
 	return slack - min(slack, div_u64(ccs_pool_held(dev->pool), BUSY_TIGHTEST));
 }
 
-/* Slack that arises meanwhile is not chased, so this ends however busy we are. */
-static int compact_down_to(struct ccs_device *dev, u64 slack)
+/*
+ * Count the s64 at @left down by the slack that one turn removes. Returns 0, -ENOMEM, or
+ * -EAGAIN if there is more to do. Slack that arises meanwhile is not chased.
+ */
+static int compact_turn(struct ccs_device *dev, void *left)
 {
-	s64 excess = ccs_pool_slack(dev->pool) - slack;
+	s64 *excess = left;
+	int steps;
 
-	while (excess > 0 && READ_ONCE(dev->live)) {
-		long removed = ccs_pool_compact(dev->pool);
+	for (steps = 0; *excess > 0 && READ_ONCE(dev->live); steps++) {
+		long removed;
 
+		if (steps == TURN_STEPS)
+			return -EAGAIN;
+		removed = ccs_pool_compact(dev->pool);
 		if (removed <= 0)
 			return removed;
-		if (signal_pending(current))
-			return -EINTR;
-		excess -= removed;
+		*excess -= removed;
 		cond_resched();
 	}
 	return 0;
@@ -64,14 +73,29 @@ bool ccs_compact_above(struct ccs_device *dev, u32 parts)
 
 int ccs_compact_all(struct ccs_device *dev)
 {
-	return compact_down_to(dev, 0);
+	s64 excess = ccs_pool_slack(dev->pool);
+	int err;
+
+	while ((err = ccs_delegate(dev, compact_turn, &excess)) == -EAGAIN)
+		if (signal_pending(current))
+			return -EINTR;
+	return err;
+}
+
+static void trim_by(struct ccs_device *dev, s64 excess)
+{
+	atomic64_set(&dev->compact.excess, excess);
+	queue_work(dev->wq, &dev->compact.trim);
 }
 
 static void trim(struct work_struct *work)
 {
 	struct ccs_device *dev = container_of(work, struct ccs_device, compact.trim);
+	s64 excess = max_t(s64, atomic64_xchg(&dev->compact.excess, 0),
+			   ccs_pool_slack(dev->pool) - busy_slack(dev));
 
-	compact_down_to(dev, busy_slack(dev));
+	if (compact_turn(dev, &excess) == -EAGAIN)
+		trim_by(dev, excess);
 }
 
 static void settle(struct work_struct *work)
@@ -87,7 +111,7 @@ static void settle(struct work_struct *work)
 	if (busy)
 		queue_delayed_work(dev->wq, &compact->settle, SETTLE_TIME);
 	else if (slack > ccs_pool_held(dev->pool) / QUIET_START)
-		compact_down_to(dev, ccs_stat_read(dev->stats, CCS_STAT_COMPRESSED) / QUIET_STOP);
+		trim_by(dev, slack - ccs_stat_read(dev->stats, CCS_STAT_COMPRESSED) / QUIET_STOP);
 }
 
 void ccs_compact_note_free(struct ccs_device *dev)

@@ -8,12 +8,14 @@ struct ccs_device;
 
 /**
  * struct ccs_compact - the work of keeping a pool compact
- * @trim: compacts when there is much slack.
- * @settle: compacts thoroughly once frees have died down.
+ * @trim: compacts when there is much slack, or some @excess.
+ * @excess: bytes of slack that it has yet to remove.
+ * @settle: has the pool compacted thoroughly once frees have died down.
  * @frees_seen: CCS_STAT_FREES when @settle last looked.
  */
 struct ccs_compact {
 	struct work_struct trim;
+	atomic64_t excess;
 	struct delayed_work settle;
 	u64 frees_seen;
 };
@@ -28,7 +30,7 @@ void ccs_compact_note_free(struct ccs_device *dev);
 /* The slack that compaction will give back even while the pool is busy. Does not sleep. */
 u64 ccs_compact_excess(struct ccs_device *dev);
 
-/* One step, if slack is more than one in so many @parts. Sleeps, but not for memory. */
+/* One step, if slack is more than one in so many @parts. For workers; sleeps, but not for memory. */
 bool ccs_compact_above(struct ccs_device *dev, u32 parts);
 
 /* The "compact" action. Returns 0, -EINTR or -ENOMEM. */

@@ -5,6 +5,7 @@
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 
+#include "delegate.h"
 #include "device.h"
 #include "stream.h"
 
@@ -156,18 +157,31 @@ void ccs_dense_window(struct ccs_device *dev, u32 window, u32 cutoff, bool tight
 	mutex_unlock(&dense->lock);
 }
 
-void ccs_dense_split(struct ccs_device *dev, u32 slot, unsigned int pages)
+struct split {
+	u32 slot;
+	unsigned int pages;
+};
+
+static int split_group(struct ccs_device *dev, void *arg)
 {
 	struct ccs_dense *dense = &dev->dense;
+	struct split *split = arg;
 
 	/* A later read will come back to it. */
 	if (!mutex_trylock(&dense->lock))
-		return;
+		return -EBUSY;
 	if (dense->urgent) {
-		ccs_mover_split(dense->urgent, slot, pages);
+		ccs_mover_split(dense->urgent, split->slot, split->pages);
 		ccs_dense_note_small(dev);
 	}
 	mutex_unlock(&dense->lock);
+	return 0;
+}
+
+void ccs_dense_split(struct ccs_device *dev, u32 slot, unsigned int pages)
+{
+	if (!mutex_is_locked(&dev->dense.lock))
+		ccs_delegate(dev, split_group, &(struct split){ slot, pages });
 }
 
 static struct ccs_recipe current_recipe(struct ccs_dense *dense)
@@ -333,6 +347,14 @@ static int idle_thread(void *device)
 	}
 }
 
+static int swap_urgent_mover(struct ccs_device *dev, void *mover)
+{
+	mutex_lock(&dev->dense.lock);
+	swap(dev->dense.urgent, *(struct ccs_mover **)mover);
+	mutex_unlock(&dev->dense.lock);
+	return 0;
+}
+
 /* The caller keeps other changes of setting out. On failure nothing has changed. */
 int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
 			u64 cold_after, unsigned long pool_pages)
@@ -351,9 +373,7 @@ int ccs_dense_configure(struct ccs_device *dev, const struct ccs_recipe *recipe,
 	}
 
 	if (changed) {
-		mutex_lock(&dense->lock);
-		swap(dense->urgent, mover);
-		mutex_unlock(&dense->lock);
+		ccs_delegate(dev, swap_urgent_mover, &mover);
 		ccs_mover_free(mover);
 	}
 	spin_lock(&dense->recipe_lock);

@@ -17,7 +17,7 @@
  * @thread: makes cold pages dense when a CPU has nothing better to do.
  * @idle_lock: the right to claim pages as CCS_BY_IDLE. Its holder may be starved
  *	of CPU, so neither reclaim nor I/O ever waits for it.
- * @lock: for @urgent. Its holder never waits for memory, so reclaim may wait.
+ * @lock: for @urgent. Only workers take it, and they never wait for memory meanwhile.
  * @urgent: the mover for when there is no time to lose; NULL if the tier is off.
  * @small_at: when the policy last had a small group made, in jiffies...
  * @small_epoch: ...and the latest epoch then. These two are hints, with no lock.
@@ -53,17 +53,17 @@ int ccs_dense_all(struct ccs_device *dev);
 /*
  * Make one group of at most @pages from the oldest pages or the deadest groups,
  * and return whether there was one to make. As a @last_resort, any page and any
- * holey group will do. Sleeps, but not for memory.
+ * holey group will do. For workers; sleeps, but not for memory.
  */
 bool ccs_dense_hurry(struct ccs_device *dev, unsigned int pages, bool last_resort);
 
 /*
  * Group a window's pages of epoch @cutoff or before, for the backing. If that is
- * @tight, no group keeps a dead member. Sleeps, but not for memory.
+ * @tight, no group keeps a dead member. Likewise.
  */
 void ccs_dense_window(struct ccs_device *dev, u32 window, u32 cutoff, bool tight);
 
-/* Remake @slot's group as groups of at most @pages. Likewise. */
+/* Have @slot's group remade as groups of at most @pages. Sleeps, but not for memory. */
 void ccs_dense_split(struct ccs_device *dev, u32 slot, unsigned int pages);
 
 /* These do not sleep, and may be called with a table lock held. */

@@ -44,7 +44,7 @@ static int apply(struct ccs_device *dev, const struct ccs_settings *set)
 	smp_store_release(&dev->codec, set->codec);
 	WRITE_ONCE(dev->codec_is_auto, set->codec_is_auto && ccs_auto_present());
 	WRITE_ONCE(dev->limit, limit);
-	ccs_policy_configure(dev, set);
+	ccs_policy_configure(dev);
 	if (dev->backing)
 		atomic64_set(&dev->backing->writeback.budget.limit, set->write_budget);
 	return 0;

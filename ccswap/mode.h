@@ -19,9 +19,9 @@ struct ccs_settings;
  * @close: undo @open, once the table is empty.
  * @pages_left: the RAM that the pool may compete for. Does not sleep.
  * @has_way_out: whether pages can leave the pool. Does not sleep.
- * @relieve: one short step towards less @need, if there is one to take. Sleeps,
- *	but not for memory.
- * @reclaiming: the kernel is looking for memory, with @gfp. Likewise.
+ * @relieve: one short step towards less @need, if there is one to take. Called
+ *	by a worker; sleeps, but not for memory.
+ * @reclaiming: the kernel is looking for memory, with @gfp, in any task.
  * @rescue: a program is about to be killed. Returns whether memory came free.
  * @evict: the "writeback" action.
  */

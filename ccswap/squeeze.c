@@ -3,6 +3,7 @@
 #include <linux/mm.h>
 #include <linux/oom.h>
 
+#include "delegate.h"
 #include "device.h"
 
 /* Slack is compacted first when it is more than this part of the pool. */
@@ -14,7 +15,7 @@
 /* A CPU wakes the worker after every so many pages. */
 #define WAKE_PAGES	64
 
-/* Steps in one call of the shrinker. */
+/* Steps in one turn of the worker, which is what a call of the shrinker waits for. */
 #define SHRINK_STEPS	16
 
 /* The most steps that anyone waits for. */
@@ -58,17 +59,35 @@ bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort)
 			       ccs_compact_above(dev, LAST_SLACK));
 }
 
-bool ccs_squeeze_by(struct ccs_device *dev, unsigned long pages, bool (*step)(struct ccs_device *))
+struct goal {
+	bool (*step)(struct ccs_device *dev);
+	s64 mem_used;
+};
+
+/* Returns 0 at the goal, -ENOSPC if there is no step to take, or -EAGAIN. */
+static int turn_towards(struct ccs_device *dev, void *arg)
 {
-	u64 before = ccs_mem_used(dev);
+	struct goal *goal = arg;
 	int steps;
 
-	for (steps = 0; steps < MOST_STEPS && step(dev); steps++) {
-		if (ccs_mem_used(dev) + ((u64)pages << PAGE_SHIFT) <= before)
-			return true;
+	for (steps = 0; steps < SHRINK_STEPS; steps++) {
+		if (!goal->step(dev))
+			return -ENOSPC;
+		if ((s64)ccs_mem_used(dev) <= goal->mem_used)
+			return 0;
 		cond_resched();
 	}
-	return false;
+	return -EAGAIN;
+}
+
+bool ccs_squeeze_by(struct ccs_device *dev, unsigned long pages, bool (*step)(struct ccs_device *))
+{
+	struct goal goal = { step, ccs_mem_used(dev) - ((u64)pages << PAGE_SHIFT) };
+	int turns = MOST_STEPS / SHRINK_STEPS, err = -EAGAIN;
+
+	while (err == -EAGAIN && turns--)
+		err = ccs_delegate(dev, turn_towards, &goal);
+	return !err;
 }
 
 static bool step_if_needed(struct ccs_device *dev)
@@ -83,7 +102,7 @@ static void squeeze(struct work_struct *work)
 	struct ccs_device *dev = container_of(work, struct ccs_device, squeeze.work);
 	int steps;
 
-	/* In turns, since it may share the workqueue's last thread with parked writes. */
+	/* In turns, since reclaim waits for one, and other work for the workqueue's last thread. */
 	for (steps = 0; steps < SHRINK_STEPS; steps++) {
 		if (!step_if_needed(dev))
 			return;
@@ -132,19 +151,17 @@ static unsigned long shrinker_count(struct shrinker *shrinker, struct shrink_con
 static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_control *sc)
 {
 	struct ccs_device *dev = ccs_shrinker_data(shrinker);
-	unsigned long steps = 0;
-	s64 before = ccs_mem_used(dev);
+	s64 before = ccs_mem_used(dev), freed;
 
-	/* It may be starved of CPU, and must not hold what others wait for. */
-	if (current == dev->dense.thread)
-		return SHRINK_STOP;
 	ccs_squeeze_note_pressure(dev);
 	dev->mode->reclaiming(dev, sc->gfp_mask);
-	while (steps < sc->nr_to_scan && step_if_needed(dev))
-		steps++;
-	if (!steps)
-		return SHRINK_STOP;
-	return max_t(s64, before - ccs_mem_used(dev), 0) >> PAGE_SHIFT;
+	/* The caller may be starved of CPU, so it only waits; see delegate.h. */
+	if (ccs_need(dev) != CCS_PLENTY) {
+		ccs_squeeze_start(dev);
+		flush_work(&dev->squeeze.work);
+	}
+	freed = before - ccs_mem_used(dev);
+	return freed > 0 ? freed >> PAGE_SHIFT : SHRINK_STOP;
 }
 
 /*

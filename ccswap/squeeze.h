@@ -35,10 +35,10 @@ bool ccs_squeeze_comes_first(struct ccs_device *dev);
 
 /* The rest sleep, but not for memory. */
 
-/* One short step towards less need. Returns false if there is none to take. */
+/* For workers: one short step towards less need. Returns false if there is none to take. */
 bool ccs_squeeze_step(struct ccs_device *dev, bool last_resort);
 
-/* Take one @step after another until @pages have come free. Returns whether they have. */
+/* Have a worker take @step after @step until @pages are freed. Returns whether they are. */
 bool ccs_squeeze_by(struct ccs_device *dev, unsigned long pages, bool (*step)(struct ccs_device *));
 
 #endif

@@ -177,8 +177,8 @@ long ccs_batch_finish(struct ccs_batch *batch)
 	long gained = 0;
 	int err;
 
-	if (wait_for_completion_interruptible(&batch->done))
-		return -EINTR;
+	/* A disk that is silent is reported by those who wait for it, and is no hung task. */
+	wait_for_completion_state(&batch->done, TASK_IDLE);
 	err = batch->bio.bi_status ? -EIO : 0;
 	bio_uninit(&batch->bio);
 	ccs_hold(CCS_HOLD_WRITTEN);

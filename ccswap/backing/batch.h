@@ -70,7 +70,7 @@ u32 ccs_batch_submit(struct ccs_batch *batch);
 
 /*
  * Wait for the write, and move its pages or let them be. Returns the live bytes
- * that the backing gained, -EIO, or -EINTR with nothing finished.
+ * that the backing gained, or -EIO.
  */
 long ccs_batch_finish(struct ccs_batch *batch);
 

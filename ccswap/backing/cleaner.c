@@ -78,7 +78,6 @@ static long recall(struct ccs_batch *batch, u32 segment)
 	struct ccs_backing *backing = batch->backing;
 	long lost = ccs_recall(batch, segment);
 
-	lockdep_assert_held(&backing->writeback.lock);
 	backing->cleaner.gained -= max(lost, 0L);
 	if (lost != -ENOMEM && ccs_space_pages(&backing->space, segment)) {
 		ccs_stat_add(backing->dev->stats,

@@ -7,7 +7,7 @@
 #include "ccswap/lower.h"
 #include "ccswap/swap/swap.h"
 
-/* Segments in one turn. The freezer, and whoever wants the lock, wait for a turn. */
+/* Segments in one turn. The freezer, and the "writeback" action, wait for a turn. */
 #define TURN		16
 
 /* Long enough for a disk to spin up, and shorter than the freezer's patience. */
@@ -29,6 +29,8 @@ enum {
 	FAILING,	/* the disk has failed, and is being left alone for a while */
 	STALLED,	/* the disk has kept a write waiting too long */
 	REPORTED,	/* no write has succeeded since the log told of a failure */
+	IN_TURN,
+	CANCELLED,	/* a signal has stopped the "writeback" action */
 	STOPPED,
 };
 
@@ -98,7 +100,6 @@ bool ccs_writeback_is_late(struct ccs_backing *backing)
 	struct ccs_writeback *wb = &backing->writeback;
 	struct ccs_batch *sent = &wb->batches[wb->oldest];
 
-	lockdep_assert_held(&wb->lock);
 	return ccs_need(backing->dev) >= CCS_CRITICAL &&
 	       (!sent->in_flight || completion_done(&sent->done));
 }
@@ -121,7 +122,7 @@ bool ccs_writeback_push(struct ccs_backing *backing)
 				       PUSH_WAIT))
 			return true;
 		/* A turn that has lasted all this while may be waiting for the disk to spin up. */
-		if (!mutex_is_locked(&wb->lock) || READ_ONCE(wb->turns) != turns)
+		if (!test_bit(IN_TURN, &wb->flags) || READ_ONCE(wb->turns) != turns)
 			tries--;
 	}
 	return false;
@@ -156,16 +157,13 @@ static void note_failure(struct ccs_backing *backing)
 	wb->backoff = min_t(unsigned long, 2 * wb->backoff, LAST_BACKOFF);
 }
 
-/* Returns 0, -EIO, or -EINTR with the write still in flight. */
+/* Returns 0 or -EIO. */
 static int finish_oldest(struct ccs_backing *backing)
-	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 	struct ccs_batch *batch = &wb->batches[wb->oldest];
 	long gained = ccs_batch_finish(batch);
 
-	if (gained == -EINTR)
-		return -EINTR;
 	wb->oldest = (wb->oldest + 1) % CCS_BATCHES;
 	if (gained < 0) {
 		ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_ERRORS, 1);
@@ -225,7 +223,6 @@ static void spend(struct ccs_backing *backing, u32 bytes)
 /* Returns 0, -EDQUOT, -ENOSPC, -EIO, or -ENODATA if no page could be had. */
 static int send(struct ccs_backing *backing, struct ccs_batch *batch, struct ccs_order *order,
 		u32 room)
-	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 	long recalled;
@@ -254,7 +251,6 @@ static int send(struct ccs_backing *backing, struct ccs_batch *batch, struct ccs
 
 /* Send a batch if the pool needs that. Returns as send(), or -EALREADY. */
 static int send_for_room(struct ccs_backing *backing, struct ccs_batch *batch)
-	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 	struct ccs_device *dev = backing->dev;
@@ -290,12 +286,12 @@ static int send_for_room(struct ccs_backing *backing, struct ccs_batch *batch)
  * Returns 0 if there may be more to do.
  */
 static int turn(struct ccs_backing *backing, struct ccs_order *order)
-	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 	int sent = 0, err = 0, finished = 0;
 
 	WRITE_ONCE(wb->turns, wb->turns + 1);
+	set_bit(IN_TURN, &wb->flags);
 	while (!err && !finished && sent < TURN && READ_ONCE(backing->dev->live)) {
 		struct ccs_batch *batch = idle_batch(wb), *oldest = &wb->batches[wb->oldest];
 
@@ -305,18 +301,19 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 			finished = finish_oldest(backing);
 			continue;
 		}
-		if (order && (order->bytes <= 0 || signal_pending(current)))
+		if (order && (order->bytes <= 0 || test_bit(CANCELLED, &wb->flags)))
 			break;
 		err = order ? send(backing, batch, order, allowance(wb)) :
 			      send_for_room(backing, batch);
 		sent++;
 	}
-	while (finished != -EINTR && wb->batches[wb->oldest].in_flight) {
+	while (wb->batches[wb->oldest].in_flight) {
 		finished = finish_oldest(backing) ?: finished;
 		/* That may have been all that stood in the way. */
 		if (err != -EDQUOT && err != -EIO)
 			err = 0;
 	}
+	clear_bit(IN_TURN, &wb->flags);
 	return finished ?: err;
 }
 
@@ -328,7 +325,6 @@ static bool is_backing_off(struct ccs_writeback *wb)
 
 /* When the worker is to come again by itself, after a turn that ended in @err. */
 static long next_turn(struct ccs_backing *backing, int err)
-	__must_hold(&backing->writeback.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 
@@ -360,14 +356,12 @@ static void work(struct work_struct *work)
 	unsigned int noio = memalloc_noio_save();
 	long delay;
 
-	mutex_lock(&wb->lock);
-	if (is_backing_off(wb) && !bytes_in_flight(wb))
+	if (is_backing_off(wb))
 		delay = next_turn(backing, -EIO);
 	else
 		delay = next_turn(backing, turn(backing, NULL));
 	if (delay != MAX_SCHEDULE_TIMEOUT && READ_ONCE(backing->dev->live))
 		queue_turn(wb, delay);
-	mutex_unlock(&wb->lock);
 	memalloc_noio_restore(noio);
 }
 
@@ -382,44 +376,80 @@ static int explain(struct ccs_backing *backing, int err)
 	return err;
 }
 
-int ccs_writeback_now(struct ccs_backing *backing, u64 bytes)
+static void action_turn(struct work_struct *work)
+{
+	struct ccs_backing *backing = container_of(work, struct ccs_backing, writeback.action.work);
+	struct ccs_writeback *wb = &backing->writeback;
+	unsigned int noio = memalloc_noio_save();
+
+	if (wb->action.first)
+		ccs_gather_reset(&wb->gather);
+	wb->action.first = false;
+	wb->action.err = turn(backing, &wb->action.order);
+	memalloc_noio_restore(noio);
+	/* The other work sees to retries. */
+	if (wb->action.err == -EIO)
+		queue_turn(wb, 0);
+	complete_all(&wb->action.idle);
+}
+
+/* Returns as turn(), or -EINTR, after which the turn ends by itself. */
+static int await_action_turn(struct ccs_writeback *wb)
+	__must_hold(&wb->action.lock)
+{
+	reinit_completion(&wb->action.idle);
+	queue_work(wb->wq, &wb->action.work);
+	if (!wait_for_completion_interruptible(&wb->action.idle))
+		return wb->action.err;
+	set_bit(CANCELLED, &wb->flags);
+	return -EINTR;
+}
+
+static int write_out(struct ccs_backing *backing, u64 bytes)
+	__must_hold(&backing->writeback.action.lock)
 {
 	struct ccs_writeback *wb = &backing->writeback;
+	struct ccs_order *order = &wb->action.order;
 	struct ccs_device *dev = backing->dev;
-	struct ccs_order order = {
-		.bytes = min_t(u64, bytes, EVERYTHING), .newest = ccs_age_close(&dev->ages)
-	};
-	bool first = true;
-	unsigned int noio;
 	int err = 0;
 
-	while (order.bytes > 0 && ccs_age_any(&dev->ages, CCS_POOLED, order.newest)) {
+	if (wait_for_completion_interruptible(&wb->action.idle))
+		return -EINTR;
+	clear_bit(CANCELLED, &wb->flags);
+	wb->action.first = true;
+	*order = (struct ccs_order){
+		.bytes = min_t(u64, bytes, EVERYTHING), .newest = ccs_age_close(&dev->ages)
+	};
+
+	while (order->bytes > 0 && ccs_age_any(&dev->ages, CCS_POOLED, order->newest)) {
 		if (err)
 			return explain(backing, err);
 		if (!READ_ONCE(dev->live))
 			return -ENODEV;
-		if (signal_pending(current) || mutex_lock_interruptible(&wb->lock))
+		if (signal_pending(current))
 			return -EINTR;
-		if (first)
-			ccs_gather_reset(&wb->gather);
-		first = false;
-		noio = memalloc_noio_save();
-		err = turn(backing, &order);
-		memalloc_noio_restore(noio);
-		mutex_unlock(&wb->lock);
-
-		/* The worker finishes what a signal has left in flight, and sees to retries. */
-		if (err == -EINTR || err == -EIO) {
-			queue_turn(wb, 0);
+		err = await_action_turn(wb);
+		if (err == -EINTR || err == -EIO)
 			return err;
-		}
-		/* Another mover has the pages for the moment, or cleaning lacks memory. */
+		/* Another mover has the pages for the moment, or room is about to be made. */
 		if (err == -ENODATA || (err == -ENOSPC && has_room(backing))) {
 			schedule_timeout_interruptible(1);
 			err = 0;
 		}
 	}
-	return ccs_compact_all(dev);
+	return 0;
+}
+
+int ccs_writeback_now(struct ccs_backing *backing, u64 bytes)
+{
+	struct ccs_writeback *wb = &backing->writeback;
+	int err;
+
+	if (mutex_lock_interruptible(&wb->action.lock))
+		return -EINTR;
+	err = write_out(backing, bytes);
+	mutex_unlock(&wb->action.lock);
+	return err ?: ccs_compact_all(backing->dev);
 }
 
 int ccs_writeback_init(struct ccs_backing *backing, int id)
@@ -429,7 +459,10 @@ int ccs_writeback_init(struct ccs_backing *backing, int id)
 
 	INIT_DELAYED_WORK(&wb->work, work);
 	init_waitqueue_head(&wb->progress);
-	mutex_init(&wb->lock);
+	INIT_WORK(&wb->action.work, action_turn);
+	mutex_init(&wb->action.lock);
+	init_completion(&wb->action.idle);
+	complete_all(&wb->action.idle);
 	ccs_budget_init(&wb->budget);
 	ccs_gather_reset(&wb->gather);
 	for (i = 0; i < CCS_BATCHES; i++)
@@ -443,11 +476,9 @@ void ccs_writeback_stop(struct ccs_backing *backing)
 {
 	struct ccs_writeback *wb = &backing->writeback;
 
-	/* A last turn, on a device that is not live, only waits for what is in flight. */
 	set_bit(STOPPED, &wb->flags);
+	flush_work(&wb->action.work);
 	cancel_delayed_work_sync(&wb->work);
-	queue_delayed_work(wb->wq, &wb->work, 0);
-	flush_delayed_work(&wb->work);
 }
 
 void ccs_writeback_exit(struct ccs_backing *backing)

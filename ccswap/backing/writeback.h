@@ -13,16 +13,35 @@
 #define CCS_BATCHES	2
 
 /**
+ * struct ccs_writeback_action - the "writeback" action, whose caller only waits
+ * @lock: for one caller at a time.
+ * @idle: @work is neither queued nor running, so the rest is the caller's.
+ * @work: takes one turn.
+ * @order: what is left to write.
+ * @first: no turn has been taken for it yet.
+ * @err: the last turn's result.
+ */
+struct ccs_writeback_action {
+	struct mutex lock; /* see above */
+	struct completion idle;
+	struct work_struct work;
+	struct ccs_order order;
+	bool first;
+	int err;
+};
+
+/**
  * struct ccs_writeback - everything that changes the backing
- * @wq: freezable, and its work waits for its own I/O, so that the backing
- *	stands still before a hibernation image is taken.
+ * @wq: ordered, which makes it the one caller that space.h asks for. It is also
+ *	freezable, and its work waits for its own I/O, so that the backing stands
+ *	still before a hibernation image is taken.
  * @work: writes, cleans and recalls.
  * @flags: see writeback.c.
  * @progress: woken whenever the disk has answered.
  * @progress_at: when it last did, in jiffies.
  * @budget: the limit on wear.
- * @lock: for the rest, and for being the one caller that space.h asks for.
- * @turns: how many the writer has begun. Also read without the lock.
+ * @action: writes on request.
+ * @turns: how many have begun. This and the rest are changed on @wq alone.
  * @retry_at: with FAILING, when to try again.
  * @backoff: and how long to wait after that.
  * @gather: chooses pages.
@@ -36,7 +55,7 @@ struct ccs_writeback {
 	wait_queue_head_t progress;
 	unsigned long progress_at;
 	struct ccs_budget budget;
-	struct mutex lock; /* see above */
+	struct ccs_writeback_action action;
 	unsigned int turns;
 	unsigned long retry_at;
 	unsigned long backoff;
@@ -72,7 +91,7 @@ bool ccs_writeback_has_work(struct ccs_backing *backing);
  */
 bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since, bool for_room);
 
-/* Whether writes are waiting for the disk, and the disk for the CPU. Needs the lock. */
+/* Whether writes are waiting for the disk, and the disk for the CPU. For its worker. */
 bool ccs_writeback_is_late(struct ccs_backing *backing);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* When a plan is made, and what follows from it for each page. */
 #include "ccswap/backing/backing.h"
+#include "ccswap/delegate.h"
 #include "ccswap/device.h"
 #include "view.h"
 
@@ -147,32 +148,36 @@ bool ccs_policy_keeps(struct ccs_device *dev, struct ccs_area *area, u32 slot, s
 	return area && (READ_ONCE(course->keep) || slot % CCS_KEEP_SAMPLE == 0);
 }
 
-void ccs_policy_view(struct ccs_device *dev, struct ccs_view *view)
+static int take_view(struct ccs_device *dev, void *view)
 {
 	mutex_lock(&dev->policy.lock);
 	refresh(dev);
-	*view = ccs_view_of(dev);
+	*(struct ccs_view *)view = ccs_view_of(dev);
 	mutex_unlock(&dev->policy.lock);
+	return 0;
+}
+
+void ccs_policy_view(struct ccs_device *dev, struct ccs_view *view)
+{
+	ccs_delegate(dev, take_view, view);
 }
 
 ssize_t ccs_policy_show_history(struct ccs_device *dev, char *buf)
 {
-	struct ccs_history *history = &dev->policy.history;
+	struct ccs_view view;
 	int i, len = 0;
 
-	mutex_lock(&dev->policy.lock);
-	refresh(dev);
+	ccs_policy_view(dev, &view);
 	for (i = 0; i < CCS_DEPTHS; i++)
 		len += sysfs_emit_at(buf, len, "%llu %u\n",
-				     ccs_depth_start(i + 1, history->unit) << PAGE_SHIFT,
-				     history->recent[i]);
-	mutex_unlock(&dev->policy.lock);
+				     ccs_depth_start(i + 1, view.unit) << PAGE_SHIFT, view.hits[i]);
 	return len;
 }
 
 /* The course is dropped until a plan has been made for the new settings. */
-void ccs_policy_configure(struct ccs_device *dev, const struct ccs_settings *set)
+static int configure(struct ccs_device *dev, void *unused)
 {
+	const struct ccs_settings *set = &dev->settings;
 	struct ccs_policy *policy = &dev->policy;
 
 	mutex_lock(&policy->lock);
@@ -182,6 +187,12 @@ void ccs_policy_configure(struct ccs_device *dev, const struct ccs_settings *set
 	WRITE_ONCE(policy->course.valid, false);
 	WRITE_ONCE(policy->course.dense_in, false);
 	mutex_unlock(&policy->lock);
+	return 0;
+}
+
+void ccs_policy_configure(struct ccs_device *dev)
+{
+	ccs_delegate(dev, configure, NULL);
 }
 
 int ccs_policy_init(struct ccs_device *dev)

@@ -17,7 +17,6 @@
 /* Pressure is taken to last this long after its last sign. */
 #define CCS_PRESSURE_TIME	(3 * HZ)
 
-struct ccs_settings;
 struct folio;
 
 /**
@@ -55,7 +54,7 @@ struct ccs_course {
  * @areas: each memory area's merits.
  * @backlog: bytes in the pool that are only passing through.
  * @work: makes a new plan.
- * @lock: for @plan and @history. Its holder never waits for memory.
+ * @lock: for @plan and @history. Only workers take it.
  * @plan: the last one.
  * @history: the hits.
  */
@@ -77,7 +76,8 @@ struct ccs_policy {
 /* These sleep. The workqueue must have drained before the exit. */
 int ccs_policy_init(struct ccs_device *dev);
 void ccs_policy_exit(struct ccs_policy *policy);
-void ccs_policy_configure(struct ccs_device *dev, const struct ccs_settings *set);
+/* Follow dev->settings, which the caller keeps from changing. */
+void ccs_policy_configure(struct ccs_device *dev);
 void ccs_policy_view(struct ccs_device *dev, struct ccs_view *view);
 ssize_t ccs_policy_show_history(struct ccs_device *dev, char *buf);
 

@@ -96,6 +96,11 @@ static bool swap_relieve(struct ccs_device *dev, enum ccs_need need)
 	return ccs_squeeze_step(dev, need == CCS_FULL && !ccs_backing_is_sound(dev->backing));
 }
 
+static bool last_resort(struct ccs_device *dev)
+{
+	return ccs_squeeze_step(dev, true);
+}
+
 static bool shrinks_to_disk(struct ccs_device *dev)
 {
 	if (!ccs_backing_is_sound(dev->backing))
@@ -103,7 +108,7 @@ static bool shrinks_to_disk(struct ccs_device *dev)
 	if (ccs_writeback_has_work(dev->backing)) {
 		if (!ccs_writeback_push(dev->backing))
 			return false;
-		ccs_squeeze_step(dev, true);
+		ccs_squeeze_by(dev, 0, last_resort);
 		return true;
 	}
 	if (!ccs_park_has_swapouts(&dev->swap->park))
@@ -111,11 +116,6 @@ static bool shrinks_to_disk(struct ccs_device *dev)
 	/* The disk has caught up, and the writes that it held back are about to end. */
 	schedule_timeout_uninterruptible(1);
 	return true;
-}
-
-static bool last_resort(struct ccs_device *dev)
-{
-	return ccs_squeeze_step(dev, true);
 }
 
 static bool swap_rescue(struct ccs_device *dev)

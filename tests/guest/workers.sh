@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Who does the work that writes wait for. Any program may be starved of CPU, by its
+# priority or its control group, so none may do that work or queue for its locks.
+
+# expect_only_waiting: the command that was started last sleeps, and not in that work.
+expect_only_waiting() {
+	local pid=${started_pids[-1]}
+
+	expect_match "state of the command" "$(awk '{ print $3 }' "/proc/$pid/stat")" '[SD]' &&
+		expect_match "its stack" "$(<"/proc/$pid/stack")" '*\[ccswap\]*' &&
+		expect "its frames in the workers' code" \
+			"$(grep -E 'ccs_hold_wait|mutex_lock|ccs_dense_hurry|ccs_pool_compact' "/proc/$pid/stack")" = ''
+}
+
+# expect_to_leave_it_to_a_worker POINT FILE VALUE: a write that leads to that point.
+expect_to_leave_it_to_a_worker() {
+	hold "$1"
+	start put "$2" "$3"
+	eventually expect_held
+	eventually expect_only_waiting
+	release
+	finish
+}
+
+# drop_caches calls the shrinker as reclaim would.
+test_reclaim_leaves_recompression_to_a_worker() {
+	load_ageless
+	blocks "$DEV" write 0 768 kin 1
+	hold claimed
+	approach_pool_max
+	expect_to_leave_it_to_a_worker claimed /proc/sys/vm/drop_caches 2
+	expect_counter dense_pages -gt 0
+}
+
+test_compact_leaves_it_to_a_worker() {
+	load_ageless
+	# Too few holes for the pool to mind by itself.
+	blocks "$DEV" write 0 8192 ramp 1 discard-odd 0 256
+	expect_to_leave_it_to_a_worker evicting "$SYS/compact" 1
+}
+
+test_writeback_leaves_it_to_a_worker() {
+	load_backed 4
+	blocks "$DEV" write 0 64 kin 1
+	expect_to_leave_it_to_a_worker claimed "$SYS/writeback" all
+	expect_counter backing_pages -eq 64
+}
+
+# From now on no thread can be started, so a workqueue has only its rescuer.
+leave_only_rescuers() {
+	aim failslab 0 0xffffffffffffffff 1
+	inject_only_into kthreadd
+	at_exit put /proc/2/make-it-fail 0
+	put "$FAULTS/failslab/times" -1
+	put "$FAULTS/failslab/probability" 100
+	load_test_module busy-workers
+	at_exit stop_injecting
+}
+
+expect_swap_writes_ended() {
+	expect "KiB being written" "$(field /proc/meminfo Writeback:)" -eq 0
+}
+
+test_swap_writes_end_while_the_only_worker_is_busy() { # kernel: debug gcov
+	load_ageless
+	swap_on "$DEV"
+	start_program private 3 kin
+	step pageout
+	leave_only_rescuers
+	hold claimed
+	approach_pool_max
+	eventually expect_held
+	put "$SYS/pool_max" none
+	step fill
+	step pageout
+	eventually expect_swap_writes_ended
+	expect_held
+}
