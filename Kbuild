@@ -3,8 +3,8 @@
 obj-m := ccswap.o
 
 ccswap-y := $(addprefix ccswap/, main.o control.o device.o lower.o settings.o size.o \
-	sysfs.o slot.o state.o table.o stream.o need.o squeeze.o compact.o age.o dense.o \
-	mover.o group.o delegate.o hold.o debug.o)
+	sysfs.o slot.o state.o table.o stream.o need.o squeeze.o oom.o compact.o age.o \
+	dense.o mover.o group.o delegate.o hold.o debug.o)
 ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o io.o park.o linger.o handback.o \
 	hibernate.o)
 ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o ghost.o admit.o drop.o)

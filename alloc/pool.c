@@ -2,6 +2,7 @@
 /* The list of allocators, and what they share. */
 #include <linux/highmem.h>
 #include <linux/mm.h>
+#include <linux/slab.h>
 
 #include "pool.h"
 
@@ -33,7 +34,9 @@ struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 	if (!pool)
 		return NULL;
 	pool->reserve = mempool_create_page_pool(RESERVE_PAGES, 0);
-	if (!pool->reserve || percpu_counter_init(&pool->slack, 0, GFP_KERNEL)) {
+	pool->on_node = kcalloc(nr_node_ids, sizeof(*pool->on_node), GFP_KERNEL);
+	if (!pool->reserve || !pool->on_node || percpu_counter_init(&pool->slack, 0, GFP_KERNEL)) {
+		kfree(pool->on_node);
 		mempool_destroy(pool->reserve);
 		ops->destroy(pool);
 		return NULL;
@@ -55,6 +58,7 @@ void ccs_pool_destroy(struct ccs_pool *pool)
 		;
 	WARN_ON(ccs_pool_held(pool));
 	percpu_counter_destroy(&pool->slack);
+	kfree(pool->on_node);
 	mempool_destroy(pool->reserve);
 	mutex_destroy(&pool->compacting);
 	pool->ops->destroy(pool);
@@ -135,6 +139,13 @@ void ccs_pool_put_id(struct ccs_pool *pool, struct xarray *index, u32 id)
 	atomic_sub(1, &pool->ids_used);
 }
 
+static void count_page(struct ccs_pool *pool, struct page *page, s64 sign)
+{
+	atomic64_add(sign, &pool->on_node[page_to_nid(page)]);
+	atomic64_add(sign * (s64)PAGE_SIZE, &pool->held);
+	atomic64_add(sign * (s64)PAGE_SIZE, &ccs_all_pools);
+}
+
 struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)
 {
 	struct page *page = alloc_page(gfp | __GFP_HIGHMEM);
@@ -143,14 +154,12 @@ struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)
 		page = mempool_alloc(pool->reserve, GFP_NOWAIT | __GFP_NOWARN);
 	if (!page)
 		return NULL;
-	atomic64_add(PAGE_SIZE, &pool->held);
-	atomic64_add(PAGE_SIZE, &ccs_all_pools);
+	count_page(pool, page, 1);
 	return page;
 }
 
 void ccs_pool_put_page(struct ccs_pool *pool, struct page *page)
 {
+	count_page(pool, page, -1);
 	mempool_free(page, pool->reserve);
-	atomic64_sub(PAGE_SIZE, &pool->held);
-	atomic64_sub(PAGE_SIZE, &ccs_all_pools);
 }

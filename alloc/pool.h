@@ -62,6 +62,7 @@ struct ccs_allocator {
  * @reserve: pages for CCS_GFP_MOVE.
  * @ids: how many runs it may have...
  * @ids_used: ...and how many it has.
+ * @on_node: the pages that it has on each NUMA node.
  * @held: bytes taken from the kernel, bookkeeping included.
  * @slack: the part of @held that compaction could give back.
  */
@@ -73,6 +74,7 @@ struct ccs_pool {
 	mempool_t *reserve;
 	u32 ids;
 	atomic_t ids_used;
+	atomic64_t *on_node;
 	atomic64_t held ____cacheline_aligned_in_smp;
 	struct percpu_counter slack;
 };
@@ -129,6 +131,11 @@ static inline int ccs_pool_move(struct ccs_pool *pool, u64 *handle)
 static inline u64 ccs_pool_held(struct ccs_pool *pool)
 {
 	return atomic64_read(&pool->held);
+}
+
+static inline unsigned long ccs_pool_pages_on(struct ccs_pool *pool, int node)
+{
+	return atomic64_read(&pool->on_node[node]);
 }
 
 /* The pages that it can grow by before it runs out of handles. */

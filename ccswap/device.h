@@ -38,6 +38,7 @@
  *	no memory to start a thread.
  * @compact: compaction.
  * @squeeze: what shrinks the pool when it is too large.
+ * @oom: has that done before a program is killed.
  * @dense: the dense tier.
  * @policy: how it sizes itself.
  * @ages: the clock that pages age by.
@@ -63,6 +64,7 @@ struct ccs_device {
 	struct workqueue_struct *wq;
 	struct ccs_compact compact;
 	struct ccs_squeeze squeeze;
+	struct notifier_block oom;
 	struct ccs_dense dense;
 	struct ccs_policy policy;
 	struct ccs_ages ages;

@@ -22,7 +22,8 @@ struct ccs_settings;
  * @relieve: one short step towards less @need, if there is one to take. Called
  *	by a worker; sleeps, but not for memory.
  * @reclaiming: the kernel is looking for memory, with @gfp, in any task.
- * @rescue: a program is about to be killed. Returns whether memory came free.
+ * @rescue: a program is about to be killed. Returns 0 if memory came free, -ENOMEM
+ *	if none will, or -EINPROGRESS if the disk has yet to answer.
  * @evict: the "writeback" action.
  */
 struct ccs_mode {
@@ -36,7 +37,7 @@ struct ccs_mode {
 	bool (*has_way_out)(struct ccs_device *dev);
 	bool (*relieve)(struct ccs_device *dev, enum ccs_need need);
 	void (*reclaiming)(struct ccs_device *dev, gfp_t gfp);
-	bool (*rescue)(struct ccs_device *dev);
+	int (*rescue)(struct ccs_device *dev);
 	int (*evict)(struct ccs_device *dev, u64 bytes);
 };
 

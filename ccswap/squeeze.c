@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What is done when the pool nears pool_max, or crowds out everything else. */
 #include <linux/mm.h>
-#include <linux/oom.h>
 
 #include "delegate.h"
 #include "device.h"
+#include "oom.h"
 
 /* Slack is compacted first when it is more than this part of the pool. */
 #define LOOSE_SLACK	16
@@ -164,20 +164,6 @@ static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_cont
 	return freed > 0 ? freed >> PAGE_SHIFT : SHRINK_STOP;
 }
 
-/*
- * Reclaim cannot see that a worker or the disk is freeing memory, and gives up
- * after a few quick rounds. No one is killed while the pool can still shrink.
- */
-static int before_oom(struct notifier_block *block, unsigned long unused, void *freed)
-{
-	struct ccs_device *dev = container_of(block, struct ccs_device, squeeze.oom);
-
-	if (!READ_ONCE(dev->live) || !dev->mode->rescue(dev))
-		return NOTIFY_DONE;
-	*(unsigned long *)freed += CCS_RESCUE_PAGES;
-	return NOTIFY_OK;
-}
-
 int ccs_squeeze_init(struct ccs_device *dev, int id)
 {
 	const struct shrinker model = {
@@ -190,15 +176,14 @@ int ccs_squeeze_init(struct ccs_device *dev, int id)
 	dev->squeeze.shrinker = ccs_shrinker_register(&model, dev, id);
 	if (!dev->squeeze.shrinker)
 		return -ENOMEM;
-	dev->squeeze.oom.notifier_call = before_oom;
-	register_oom_notifier(&dev->squeeze.oom);
+	ccs_oom_register(dev);
 	return 0;
 }
 
 /* If the worker is started after this, it finds the device not live. */
 void ccs_squeeze_exit(struct ccs_device *dev)
 {
-	unregister_oom_notifier(&dev->squeeze.oom);
+	ccs_oom_unregister(dev);
 	ccs_shrinker_unregister(dev->squeeze.shrinker);
 	cancel_work_sync(&dev->squeeze.work);
 }

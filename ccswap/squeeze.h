@@ -2,11 +2,7 @@
 #ifndef CCS_SQUEEZE_H
 #define CCS_SQUEEZE_H
 
-#include <linux/notifier.h>
 #include <linux/workqueue.h>
-
-/* Giving back so many pages puts off a kill. */
-#define CCS_RESCUE_PAGES	32
 
 struct ccs_device;
 
@@ -14,12 +10,10 @@ struct ccs_device;
  * struct ccs_squeeze - shrinking a pool that has grown too large
  * @work: does it ahead of the writers.
  * @shrinker: does it for reclaim.
- * @oom: does it before a program is killed.
  */
 struct ccs_squeeze {
 	struct work_struct work;
 	struct shrinker *shrinker;
-	struct notifier_block oom;
 };
 
 int ccs_squeeze_init(struct ccs_device *dev, int id);

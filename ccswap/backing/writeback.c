@@ -13,6 +13,13 @@
 /* Long enough for a disk to spin up, and shorter than the freezer's patience. */
 #define STALL_TIME	(15 * HZ)
 
+/*
+ * A driver that needs memory to write is not waited for as long. It shows as reclaim
+ * that may do no I/O and keeps coming back, with pauses of no more than NOIO_PAUSE.
+ */
+#define NOIO_STALL_TIME	(2 * HZ)
+#define NOIO_PAUSE	(HZ / 2)
+
 #define FIRST_BACKOFF	(HZ / 2)
 #define LAST_BACKOFF	(30 * HZ)
 
@@ -29,6 +36,7 @@ enum {
 	FAILING,	/* the disk has failed, and is being left alone for a while */
 	STALLED,	/* the disk has kept a write waiting too long */
 	REPORTED,	/* no write has succeeded since the log told of a failure */
+	BUSY,		/* the worker has had something to do ever since @busy_since */
 	IN_TURN,
 	CANCELLED,	/* a signal has stopped the "writeback" action */
 	STOPPED,
@@ -76,19 +84,44 @@ bool ccs_writeback_has_work(struct ccs_backing *backing)
 	       ccs_stat_read(stats, CCS_SAME_WIDE) * sizeof(u64) + CCS_SEGMENT_SIZE;
 }
 
+static bool is_within(unsigned long time, unsigned long of)
+{
+	return jiffies - of <= time;
+}
+
+void ccs_writeback_note_noio(struct ccs_backing *backing)
+{
+	struct ccs_writeback *wb = &backing->writeback;
+
+	if (!is_within(NOIO_PAUSE, READ_ONCE(wb->noio_at)))
+		WRITE_ONCE(wb->noio_since, jiffies);
+	WRITE_ONCE(wb->noio_at, jiffies);
+}
+
+static bool driver_lacks_memory(struct ccs_writeback *wb)
+{
+	return is_within(NOIO_PAUSE, READ_ONCE(wb->noio_at)) &&
+	       !is_within(NOIO_STALL_TIME, READ_ONCE(wb->noio_since));
+}
+
 bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since, bool for_room)
 {
 	struct ccs_writeback *wb = &backing->writeback;
-	unsigned long progress_at = READ_ONCE(wb->progress_at);
+	bool lacks_memory = driver_lacks_memory(wb);
+	unsigned long patience = lacks_memory ? NOIO_STALL_TIME : STALL_TIME;
 
-	if (time_is_after_jiffies(since + STALL_TIME) ||
-	    time_in_range(jiffies, progress_at, progress_at + STALL_TIME)) {
+	if (is_within(patience, since) || is_within(patience, READ_ONCE(wb->progress_at))) {
 		if (for_room)
 			set_bit(WAITERS, &wb->flags);
 		ccs_writeback_start(backing);
 		return true;
 	}
-	if (!test_and_set_bit(STALLED, &wb->flags))
+	if (test_and_set_bit(STALLED, &wb->flags))
+		return false;
+	if (lacks_memory)
+		ccs_log_ratelimited(KERN_ERR, backing->dev,
+				    "the backing's driver seems to be waiting for memory; going on without it until it answers\n");
+	else
 		ccs_log_ratelimited(KERN_ERR, backing->dev,
 				    "the backing has not answered for %d seconds; going on without it until it does\n",
 				    STALL_TIME / HZ);
@@ -104,28 +137,33 @@ bool ccs_writeback_is_late(struct ccs_backing *backing)
 	       (!sent->in_flight || completion_done(&sent->done));
 }
 
-bool ccs_writeback_push(struct ccs_backing *backing)
+static unsigned long busy_since(struct ccs_writeback *wb)
+{
+	return test_bit_acquire(BUSY, &wb->flags) ? READ_ONCE(wb->busy_since) : jiffies;
+}
+
+int ccs_writeback_push(struct ccs_backing *backing)
 {
 	struct ccs_stats __percpu *stats = backing->dev->stats;
 	u64 written = ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN);
 	struct ccs_writeback *wb = &backing->writeback;
-	unsigned long since = jiffies;
-	int tries = PUSH_TRIES;
+	int tries;
 
 	/* The worker forgets a request that it could not meet at once, so repeat it. */
-	while (tries && !ccs_writeback_trouble(backing) &&
-	       ccs_writeback_await(backing, since, true)) {
+	for (tries = 0; tries < PUSH_TRIES && !ccs_writeback_trouble(backing); tries++) {
 		unsigned int turns = READ_ONCE(wb->turns);
 
+		if (!ccs_writeback_await(backing, busy_since(wb), true))
+			break;
 		if (wait_event_timeout(wb->progress,
 				       ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written,
 				       PUSH_WAIT))
-			return true;
-		/* A turn that has lasted all this while may be waiting for the disk to spin up. */
-		if (!test_bit(IN_TURN, &wb->flags) || READ_ONCE(wb->turns) != turns)
-			tries--;
+			return 0;
+		/* A turn that has lasted all this while is waiting for the disk. */
+		if (test_bit(IN_TURN, &wb->flags) && READ_ONCE(wb->turns) == turns)
+			return -EINPROGRESS;
 	}
-	return false;
+	return -ENOMEM;
 }
 
 /* Something has changed for those who wait for room. */
@@ -291,6 +329,11 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 	int sent = 0, err = 0, finished = 0;
 
 	WRITE_ONCE(wb->turns, wb->turns + 1);
+	if (!test_bit(BUSY, &wb->flags))
+		WRITE_ONCE(wb->busy_since, jiffies);
+	/* Pairs with busy_since(). */
+	smp_mb__before_atomic();
+	set_bit(BUSY, &wb->flags);
 	set_bit(IN_TURN, &wb->flags);
 	while (!err && !finished && sent < TURN && READ_ONCE(backing->dev->live)) {
 		struct ccs_batch *batch = idle_batch(wb), *oldest = &wb->batches[wb->oldest];
@@ -360,6 +403,8 @@ static void work(struct work_struct *work)
 		delay = next_turn(backing, -EIO);
 	else
 		delay = next_turn(backing, turn(backing, NULL));
+	if (delay == MAX_SCHEDULE_TIMEOUT || test_bit(FAILING, &wb->flags))
+		clear_bit(BUSY, &wb->flags);
 	if (delay != MAX_SCHEDULE_TIMEOUT && READ_ONCE(backing->dev->live))
 		queue_turn(wb, delay);
 	memalloc_noio_restore(noio);
@@ -387,6 +432,7 @@ static void action_turn(struct work_struct *work)
 	wb->action.first = false;
 	wb->action.err = turn(backing, &wb->action.order);
 	memalloc_noio_restore(noio);
+	clear_bit(BUSY, &wb->flags);
 	/* The other work sees to retries. */
 	if (wb->action.err == -EIO)
 		queue_turn(wb, 0);

@@ -39,9 +39,12 @@ struct ccs_writeback_action {
  * @flags: see writeback.c.
  * @progress: woken whenever the disk has answered.
  * @progress_at: when it last did, in jiffies.
+ * @noio_at: when reclaim last came that may do no I/O...
+ * @noio_since: ...and since when it has kept coming.
  * @budget: the limit on wear.
  * @action: writes on request.
  * @turns: how many have begun. This and the rest are changed on @wq alone.
+ * @busy_since: see writeback.c.
  * @retry_at: with FAILING, when to try again.
  * @backoff: and how long to wait after that.
  * @gather: chooses pages.
@@ -54,9 +57,12 @@ struct ccs_writeback {
 	unsigned long flags;
 	wait_queue_head_t progress;
 	unsigned long progress_at;
+	unsigned long noio_at;
+	unsigned long noio_since;
 	struct ccs_budget budget;
 	struct ccs_writeback_action action;
 	unsigned int turns;
+	unsigned long busy_since;
 	unsigned long retry_at;
 	unsigned long backoff;
 	struct ccs_gather gather;
@@ -72,11 +78,17 @@ void ccs_writeback_exit(struct ccs_backing *backing);
 /* The "writeback" action, for @bytes of the pool. Logs what the errno does not tell. */
 int ccs_writeback_now(struct ccs_backing *backing, u64 bytes);
 
-/* Have a batch written, needed or not. Returns false if none can be, or the disk stalls. */
-bool ccs_writeback_push(struct ccs_backing *backing);
+/*
+ * Have a batch written, needed or not. Returns 0, -ENOMEM if none can be or the disk
+ * has stalled, or -EINPROGRESS if it has kept the caller waiting for a moment.
+ */
+int ccs_writeback_push(struct ccs_backing *backing);
 
 /* The rest do not sleep. */
 void ccs_writeback_start(struct ccs_backing *backing);
+
+/* A task that may do no I/O is short of memory. It could be the backing's driver. */
+void ccs_writeback_note_noio(struct ccs_backing *backing);
 
 /* Why the backing cannot take pages now, or NULL if it can. */
 const char *ccs_writeback_trouble(struct ccs_backing *backing);

@@ -5,6 +5,7 @@
 #include <linux/suspend.h>
 
 #include "ccswap/lower.h"
+#include "ccswap/oom.h"
 #include "ghost.h"
 #include "route.h"
 
@@ -164,10 +165,10 @@ static bool cache_relieve(struct ccs_device *dev, enum ccs_need need)
 }
 
 /* What is dropped may come free only later. No one is killed while there is more. */
-static bool cache_rescue(struct ccs_device *dev)
+static int cache_rescue(struct ccs_device *dev)
 {
 	return ccs_squeeze_by(dev, CCS_RESCUE_PAGES, ccs_drop_anything) ||
-	       ccs_stat_read(dev->stats, CCS_STAT_BUSY_LEAVES);
+	       ccs_stat_read(dev->stats, CCS_STAT_BUSY_LEAVES) ? 0 : -ENOMEM;
 }
 
 const struct ccs_mode ccs_cache_mode = {

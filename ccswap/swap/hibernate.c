@@ -7,6 +7,7 @@
 #include <linux/sched/signal.h>
 #include <linux/suspend.h>
 
+#include "ccswap/oom.h"
 #include "hibernate.h"
 #include "swap.h"
 
@@ -29,6 +30,17 @@ static int power_event(struct notifier_block *block, unsigned long event, void *
 
 static struct notifier_block power_notifier = { .notifier_call = power_event };
 
+/* Returns whether memory came free. The backing may have to spin up first. */
+static bool rescue_and_wait(struct ccs_device *dev)
+{
+	int err;
+
+	do {
+		err = dev->mode->rescue(dev);
+	} while (err == -EINPROGRESS);
+	return !err;
+}
+
 /*
  * The kernel takes a pool for memory that cannot be freed, and gives up on an
  * image that looks too large without having asked any shrinker.
@@ -42,7 +54,7 @@ static int make_room(struct notifier_block *block, unsigned long event, void *un
 	if (event != PM_HIBERNATION_PREPARE)
 		return NOTIFY_DONE;
 	while (rounds-- && ccs_free_and_lru_pages() < wanted && READ_ONCE(dev->live))
-		if (fatal_signal_pending(current) || !dev->mode->rescue(dev))
+		if (fatal_signal_pending(current) || !rescue_and_wait(dev))
 			break;
 	return NOTIFY_OK;
 }
@@ -66,7 +78,7 @@ void ccs_hibernate_reclaiming(struct ccs_device *dev, gfp_t gfp)
 {
 	if (READ_ONCE(hibernating) && gfp & __GFP_FS && !current_is_kswapd() &&
 	    ccs_need(dev) >= CCS_CRITICAL)
-		dev->mode->rescue(dev);
+		rescue_and_wait(dev);
 }
 
 /*

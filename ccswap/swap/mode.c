@@ -3,6 +3,7 @@
 #include <linux/module.h>
 
 #include "ccswap/backing/backing.h"
+#include "ccswap/oom.h"
 #include "ccswap/slot.h"
 #include "hibernate.h"
 #include "queue.h"
@@ -101,29 +102,38 @@ static bool last_resort(struct ccs_device *dev)
 	return ccs_squeeze_step(dev, true);
 }
 
-static bool shrinks_to_disk(struct ccs_device *dev)
+/* Returns as ccs_mode.rescue. */
+static int shrink_to_disk(struct ccs_device *dev)
 {
+	int err;
+
 	if (!ccs_backing_is_sound(dev->backing))
-		return false;
+		return -ENOMEM;
 	if (ccs_writeback_has_work(dev->backing)) {
-		if (!ccs_writeback_push(dev->backing))
-			return false;
-		ccs_squeeze_by(dev, 0, last_resort);
-		return true;
+		err = ccs_writeback_push(dev->backing);
+		if (!err)
+			ccs_squeeze_by(dev, 0, last_resort);
+		return err;
 	}
 	if (!ccs_park_has_swapouts(&dev->swap->park))
-		return false;
+		return -ENOMEM;
 	/* The disk has caught up, and the writes that it held back are about to end. */
 	schedule_timeout_uninterruptible(1);
-	return true;
+	return 0;
 }
 
-static bool swap_rescue(struct ccs_device *dev)
+static int swap_rescue(struct ccs_device *dev)
 {
-	/* Such a caller may be what the write is waiting for. */
-	if (current->flags & (PF_MEMALLOC_NOIO | PF_MEMALLOC_NOFS))
-		return false;
-	return shrinks_to_disk(dev) || ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort);
+	int err = shrink_to_disk(dev);
+
+	return err && !ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort) ? err : 0;
+}
+
+static void swap_reclaiming(struct ccs_device *dev, gfp_t gfp)
+{
+	if (dev->backing && !(gfp & __GFP_IO))
+		ccs_writeback_note_noio(dev->backing);
+	ccs_hibernate_reclaiming(dev, gfp);
 }
 
 static int swap_evict(struct ccs_device *dev, u64 bytes)
@@ -140,7 +150,7 @@ const struct ccs_mode ccs_swap_mode = {
 	.pages_left = ccs_free_and_lru_pages,
 	.has_way_out = swap_has_way_out,
 	.relieve = swap_relieve,
-	.reclaiming = ccs_hibernate_reclaiming,
+	.reclaiming = swap_reclaiming,
 	.rescue = swap_rescue,
 	.evict = swap_evict,
 };

@@ -34,26 +34,39 @@ test_program_overflows_to_dm_crypt() {
 	overflow_to "$MAPPED" 120 random
 }
 
-# A loop device needs memory to write. So it may stall until swap writes time out,
-# and then the program is killed, but the machine goes on.
-overflow_to_loop() {
+# overflow_to_needy BACKING: one that needs memory to write. If there is none, the
+# program is killed, and nobody waits as they would for a disk to spin up.
+overflow_to_needy() {
 	local status=0
 
-	modprobe loop
-	host losetup "$@"
-	at_exit losetup -d /dev/loop0
-	at_exit unload
-	swap_with_backing /dev/loop0
+	swap_with_backing "$1"
 	(expendable memory private "$(ram_mib 120)" random fill check) || status=$?
 	if ((status)); then
 		expect "exit status" "$status" -eq 137
-		expect_match "the log" "$(module_log)" '*not answered*'
+		expect_match "the log" "$(module_log)" '*waiting for memory*'
 	fi
+	expect_logged 'not answered' 0
 	start_program private 4 mixed
 	evict
 	write_back all
 	expect_counter backing_pages -ge 512
 	check_from_swap
+}
+
+test_driver_that_allocates_for_each_write_is_not_waited_for() {
+	modprobe dm-mod
+	load_test_module dm-needy
+	map $((512 * MIB / 512)) needy "$EXTRA_DISK"
+	overflow_to_needy "$MAPPED"
+}
+
+# overflow_to_loop LOSETUP-ARGUMENT...
+overflow_to_loop() {
+	modprobe loop
+	host losetup "$@"
+	at_exit losetup -d /dev/loop0
+	at_exit unload
+	overflow_to_needy /dev/loop0
 }
 
 test_loop_device_does_not_deadlock_at_the_lowest_memory() {

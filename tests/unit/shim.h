@@ -219,9 +219,12 @@ struct page *pfn_to_page(u64 pfn);
 
 #define kvzalloc		kzalloc
 #define kvcalloc(n, size, gfp)	kzalloc((n) * (size), gfp)
+#define kcalloc			kvcalloc
 #define kfree			free
 #define kvfree			free
 #define kmap_local_page(page)	(shim_mapped++, (page)->bytes)
+#define nr_node_ids		1
+#define page_to_nid(page)	0
 #define page_to_pfn(page)	((page)->pfn)
 #define memcpy_to_page(page, at, src, n)	memcpy((page)->bytes + (at), src, n)
 #define memcpy_from_page(dst, page, at, n)	memcpy(dst, (page)->bytes + (at), n)

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Putting off the OOM killer. Reclaim cannot see that a worker or the disk is freeing
+ * memory, and gives up after a few quick rounds. So no one is killed while the pool
+ * can shrink, provided that the memory it gives back is what is lacking.
+ */
+#include <linux/mm.h>
+#include <linux/nodemask.h>
+#include <linux/oom.h>
+#include <linux/sizes.h>
+
+#include "device.h"
+#include "oom.h"
+
+/* For memory that has come free since the allocator last looked. */
+#define MARGIN		(SZ_4M >> PAGE_SHIFT)
+
+/* The pool shrinks by age and not by node, so this part of it has to be where it helps. */
+#define HELPFUL_PARTS	4
+
+/* The pages that any allocation could have from @zone, free or by dropping clean ones. */
+static long spare_pages(struct zone *zone)
+{
+	long clean = zone_page_state(zone, NR_ZONE_INACTIVE_FILE) +
+		     zone_page_state(zone, NR_ZONE_ACTIVE_FILE) -
+		     zone_page_state(zone, NR_ZONE_WRITE_PENDING);
+	long free = zone_page_state(zone, NR_FREE_PAGES) - zone_page_state(zone, NR_FREE_CMA_PAGES);
+	/* Sysctls and the allocator change these, as anything may change the counts. */
+	long kept = data_race(2 * high_wmark_pages(zone) + zone->nr_reserved_highatomic +
+			      zone->lowmem_reserve[MAX_NR_ZONES - 1]);
+
+	/* Which of the clean ones lie in CMA is not known. */
+	if (global_zone_page_state(NR_FREE_CMA_PAGES))
+		clean = 0;
+	return max(free + max(clean, 0L) - kept, 0L);
+}
+
+/* Whether the zones that a pool can use have run out. */
+static bool node_is_short(int node)
+{
+	long spare = 0;
+	int i;
+
+	for (i = 0; i < ZONE_MOVABLE; i++)
+		spare += spare_pages(&NODE_DATA(node)->node_zones[i]);
+	return spare < MARGIN;
+}
+
+/*
+ * A notifier is not told what was asked for. But if the kernel would kill although a
+ * node has memory to spare, then a cpuset, a memory policy or the allocation itself
+ * rules that memory out, and more of it would be of no use.
+ */
+static bool shrinking_would_help(struct ccs_device *dev)
+{
+	unsigned long all = 0, helpful = 0;
+	bool any_short = false;
+	int node;
+
+	for_each_node_state(node, N_MEMORY) {
+		unsigned long pages = ccs_pool_pages_on(dev->pool, node);
+
+		all += pages;
+		if (node_is_short(node)) {
+			any_short = true;
+			helpful += pages;
+		}
+	}
+	return any_short && helpful >= all / HELPFUL_PARTS;
+}
+
+/*
+ * The caller holds oom_lock, and may be the backing's own driver. So this does not wait
+ * for the disk: while a write is under way the allocator is sent round again.
+ */
+static int before_oom(struct notifier_block *block, unsigned long unused, void *freed)
+{
+	struct ccs_device *dev = container_of(block, struct ccs_device, oom);
+
+	if (!READ_ONCE(dev->live) || !shrinking_would_help(dev) ||
+	    dev->mode->rescue(dev) == -ENOMEM)
+		return NOTIFY_DONE;
+	*(unsigned long *)freed += CCS_RESCUE_PAGES;
+	return NOTIFY_OK;
+}
+
+void ccs_oom_register(struct ccs_device *dev)
+{
+	dev->oom.notifier_call = before_oom;
+	register_oom_notifier(&dev->oom);
+}
+
+void ccs_oom_unregister(struct ccs_device *dev)
+{
+	unregister_oom_notifier(&dev->oom);
+}
