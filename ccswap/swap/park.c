@@ -9,10 +9,13 @@
 /* Or for this long, while the policy would rather make pages dense than write them out. */
 #define STAY_TIME		HZ
 
-/* How long a write may wait for reclaim, and how often any waiter looks. */
-#define RECLAIM_TIME	(5 * HZ)
-#define HOPELESS_TIME	(HZ / 4)
+/*
+ * How often any waiter looks, and how many times a write does so for reclaim. That is
+ * a count and not a time, since reclaim gets nowhere while a virtual machine is paused.
+ */
 #define RETRY_TIME	msecs_to_jiffies(10)
+#define RECLAIM_TRIES	400
+#define HOPELESS_TIME	(HZ / 4)
 
 /* With no swap write for this long, a shortage is over. */
 #define STARVED_TIME	HZ
@@ -22,6 +25,7 @@ void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 	struct ccs_park *park = &dev->swap->park;
 
 	io->parked_at = jiffies;
+	io->waits = 0;
 	spin_lock(&park->lock);
 	/* Under the lock, so that the device outlives this call. */
 	if (list_empty(&park->writes))
@@ -74,8 +78,7 @@ static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
 	/* It is reclaim that waits for a swap write. */
 	if (ccs_io_is_swapout(io))
 		return false;
-	if (time_is_after_jiffies(io->parked_at + RECLAIM_TIME) &&
-	    time_is_before_jiffies64(park->hopeless_until))
+	if (io->waits++ < RECLAIM_TRIES && time_is_before_jiffies64(park->hopeless_until))
 		return true;
 	park->hopeless_until = get_jiffies_64() + HOPELESS_TIME;
 	return false;

@@ -48,11 +48,11 @@ test_group_that_cannot_be_stored_is_made_again_later() {
 	hold encoded
 	start taskset 2 sh -c "echo 1 >$SYS/densify"
 	eventually expect_held
-	inject fail_page_alloc 100
+	# densify gives up in the end, so the failures have to end by themselves.
+	inject fail_page_alloc 100 6
 	release
-	eventually expect_injected fail_page_alloc 2
-	stop_injecting
 	finish
+	expect_injected fail_page_alloc 6
 	expect_pages 0 0 0 64
 	blocks "$DEV" check 0 64 kin 1
 	expect_no_failures

@@ -4,7 +4,7 @@
 # What only the kernels built here can do: inject failures, find leaks, count lines.
 
 FAULTS=/sys/kernel/debug
-FAULT_BUDGET=1000000000
+declare -A fault_budget
 
 # scaled COUNT: fewer rounds where each takes many times as long.
 scaled() {
@@ -33,13 +33,14 @@ aim() {
 	at_exit stop_injecting
 }
 
-# inject failslab|fail_page_alloc PERCENT: into allocations that the module makes.
+# inject failslab|fail_page_alloc PERCENT [TIMES]: into allocations that the module makes.
 inject() {
 	local size address
 
 	read -r _ size _ _ _ address _ < <(grep '^ccswap ' /proc/modules)
 	aim "$1" "$address" "$(printf '%#x' $((address + size)))" 32
-	put "$FAULTS/$1/times" "$FAULT_BUDGET"
+	fault_budget[$1]=${3:-1000000000}
+	put "$FAULTS/$1/times" "${fault_budget[$1]}"
 	put "$FAULTS/$1/probability" "$2"
 }
 
@@ -99,7 +100,7 @@ use_up_failslab() {
 
 # expect_injected failslab|fail_page_alloc AT-LEAST
 expect_injected() {
-	expect "failures from $1" $((FAULT_BUDGET - $(<"$FAULTS/$1/times"))) -ge "$2"
+	expect "failures from $1" $((${fault_budget[$1]} - $(<"$FAULTS/$1/times"))) -ge "$2"
 }
 
 # Ends every boot of the debug kernel.
