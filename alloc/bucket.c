@@ -482,6 +482,7 @@ const struct ccs_allocator ccs_bucket_allocator = {
 	.name = "bucket",
 	.run_pages = RACK_PAGES,
 	.ids = LAST / RACK_BUCKETS,
+	.size = sizeof(struct bucket_pool),
 	.create = bucket_create,
 	.destroy = bucket_destroy,
 	.store = bucket_store,

@@ -528,6 +528,7 @@ const struct ccs_allocator ccs_cell_allocator = {
 	.name = "cell",
 	.run_pages = CELL_PAGES,
 	.ids = BIT(CCS_INNER_BITS - OFFSET_BITS),
+	.size = sizeof(struct cell_pool),
 	.create = cell_create,
 	.destroy = cell_destroy,
 	.store = cell_store,

@@ -19,9 +19,6 @@ const struct ccs_allocator *const ccs_allocators[] = {
  */
 #define WHOLE	BIT_ULL(CCS_INNER_BITS)
 
-/* Enough to make a few groups, and compact what they leave behind. */
-#define RESERVE_PAGES	48
-
 atomic64_t ccs_all_pools;
 u32 ccs_pool_id_limit = U32_MAX;
 
@@ -33,7 +30,7 @@ struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 
 	if (!pool)
 		return NULL;
-	pool->reserve = mempool_create_page_pool(RESERVE_PAGES, 0);
+	pool->reserve = mempool_create_page_pool(CCS_RESERVE_PAGES, 0);
 	pool->on_node = kcalloc(nr_node_ids, sizeof(*pool->on_node), GFP_KERNEL);
 	if (!pool->reserve || !pool->on_node || percpu_counter_init(&pool->slack, 0, GFP_KERNEL)) {
 		kfree(pool->on_node);

@@ -24,6 +24,9 @@
 #define CCS_HANDLE_BITS	36
 #define CCS_OBJECT_MAX	(16 * PAGE_SIZE)
 
+/* Each pool keeps enough aside to make a few groups, and compact what they leave behind. */
+#define CCS_RESERVE_PAGES	48
+
 struct ccs_pool;
 
 /*
@@ -34,13 +37,14 @@ typedef int ccs_evict_fn(void *user, u32 owner, u64 handle);
 
 /*
  * An allocator keeps its pages in runs of up to @run_pages. A handle holds the id of
- * its run, so there can be at most @ids of them. For the functions, see the
+ * its run, so there can be at most @ids of them. @create asks for @size bytes. For the functions, see the
  * ccs_pool_*() of the same name. @map is optional.
  */
 struct ccs_allocator {
 	const char *name;
 	u32 run_pages;
 	u32 ids;
+	size_t size;
 	struct ccs_pool *(*create)(void);
 	void (*destroy)(struct ccs_pool *pool);
 	int (*store)(struct ccs_pool *pool, u32 owner, const void *src,

@@ -6,10 +6,13 @@
 #include "backing/backing.h"
 #include "debug.h"
 #include "device.h"
+#include "footprint.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"
 #include "sysfs.h"
+
+static atomic_t nr_devices;
 
 int ccs_device_open(CCS_OPEN_ARGS)
 {
@@ -65,8 +68,23 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 	return err;
 }
 
+u64 ccs_device_fixed_bytes(struct ccs_device *dev)
+{
+	u64 bytes = ccs_footprint(dev, sizeof(*dev)) + dev->mode->fixed_bytes(dev) +
+		    ccs_footprint(dev->pool, dev->pool->ops->size) + CCS_RESERVE_PAGES * PAGE_SIZE +
+		    num_possible_cpus() * (sizeof(*dev->stats) + sizeof(*dev->ages.census));
+
+	/* Only a change of settings replaces the mover. */
+	mutex_lock(&dev->settings_lock);
+	if (dev->dense.urgent)
+		bytes += ccs_mover_bytes(dev->dense.urgent);
+	mutex_unlock(&dev->settings_lock);
+	return bytes + div_u64(ccs_streams_bytes(), atomic_read(&nr_devices));
+}
+
 static void free_device(struct ccs_device *dev)
 {
+	atomic_dec(&nr_devices);
 	if (dev->wq)
 		destroy_workqueue(dev->wq);
 	ccs_dense_exit(&dev->dense);
@@ -84,6 +102,7 @@ static struct ccs_device *alloc_device(const struct ccs_settings *set, int id)
 
 	if (!dev)
 		return NULL;
+	atomic_inc(&nr_devices);
 	dev->mode = set->mode;
 	mutex_init(&dev->settings_lock);
 	ccs_table_init(&dev->table);

@@ -77,6 +77,9 @@ bool ccs_device_retire(struct ccs_device *dev);
 void ccs_device_destroy(struct ccs_device *dev);
 int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text);
 
+/* The RAM that it takes whatever it holds, with an equal share of the streams. Sleeps. */
+u64 ccs_device_fixed_bytes(struct ccs_device *dev);
+
 /* For each mode's block_device_operations. */
 ccs_open_fn ccs_device_open;
 

@@ -17,6 +17,7 @@ struct ccs_settings;
  * @added: the disk has appeared, and is about to be open to use.
  * @stop: end its work, after the last request.
  * @close: undo @open, once the table is empty.
+ * @fixed_bytes: the RAM that @open has taken.
  * @pages_left: the RAM that the pool may compete for. Does not sleep.
  * @has_way_out: whether pages can leave the pool. Does not sleep.
  * @relieve: one short step towards less @need, if there is one to take. Called
@@ -33,6 +34,7 @@ struct ccs_mode {
 	void (*added)(struct ccs_device *dev);
 	void (*stop)(struct ccs_device *dev);
 	void (*close)(struct ccs_device *dev);
+	u64 (*fixed_bytes)(struct ccs_device *dev);
 	unsigned long (*pages_left)(void);
 	bool (*has_way_out)(struct ccs_device *dev);
 	bool (*relieve)(struct ccs_device *dev, enum ccs_need need);

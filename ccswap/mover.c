@@ -2,6 +2,7 @@
 #include <linux/sched/clock.h>
 #include <linux/slab.h>
 
+#include "footprint.h"
 #include "hold.h"
 #include "mover.h"
 #include "slot.h"
@@ -346,6 +347,17 @@ struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
 		return NULL;
 	}
 	return mover;
+}
+
+size_t ccs_mover_bytes(const struct ccs_mover *mover)
+{
+	const struct ccs_recipe *recipe = &mover->recipe;
+	size_t bytes = recipe->pages * PAGE_SIZE;
+
+	return ccs_footprint(mover->encoder,
+			     ccs_codecs[recipe->codec]->encoder_size(recipe->level, bytes)) +
+	       ccs_footprint(mover->scratch, CCS_GROUP_SCRATCH(bytes)) +
+	       ccs_footprint(mover->plain, bytes) + ccs_footprint(mover->group, CCS_GROUP_BOUND(bytes));
 }
 
 void ccs_mover_free(struct ccs_mover *mover)

@@ -76,6 +76,7 @@ struct ccs_mover {
 struct ccs_mover *ccs_mover_new(struct ccs_device *dev, enum ccs_claim name,
 				const struct ccs_recipe *recipe);
 void ccs_mover_free(struct ccs_mover *mover);
+size_t ccs_mover_bytes(const struct ccs_mover *mover);
 
 void ccs_mover_start_lap(struct ccs_mover *mover, u32 cutoff, enum ccs_repack repack);
 

@@ -5,6 +5,7 @@
 #include <linux/percpu.h>
 #include <linux/slab.h>
 
+#include "footprint.h"
 #include "stream.h"
 
 static DEFINE_PER_CPU(struct ccs_stream, streams) = {
@@ -124,6 +125,39 @@ int ccs_streams_enable(enum ccs_codec_id id)
 	}
 	mutex_unlock(&enable_lock);
 	return err;
+}
+
+static size_t stream_bytes(struct ccs_stream *stream)
+{
+	size_t bytes = ccs_footprint(stream->plain, PAGE_SIZE) +
+		       ccs_footprint(stream->packed, CCS_GROUP_BOUND(CCS_GROUP_BYTES)) +
+		       ccs_footprint(stream->choice, ccs_auto_size()) +
+		       ccs_footprint(stream->words, CCS_GROUP_BYTES) * (1 + CCS_GROUP_WAYS);
+	int id;
+
+	for (id = 0; id < CCS_NR_CODECS; id++) {
+		const struct ccs_codec *codec = ccs_codecs[id];
+
+		if (stream->encoders[id])
+			bytes += ccs_footprint(stream->encoders[id], codec->encoder_size(0, PAGE_SIZE));
+		if (stream->decoders[id])
+			bytes += ccs_footprint(stream->decoders[id], codec->decoder_size());
+	}
+	return bytes;
+}
+
+u64 ccs_streams_bytes(void)
+{
+	u64 bytes = 0;
+	int cpu;
+
+	mutex_lock(&enable_lock);
+	cpus_read_lock();
+	for_each_online_cpu(cpu)
+		bytes += stream_bytes(per_cpu_ptr(&streams, cpu));
+	cpus_read_unlock();
+	mutex_unlock(&enable_lock);
+	return bytes;
 }
 
 int ccs_streams_init(void)

@@ -36,6 +36,9 @@ void ccs_streams_exit(void);
 /* Before a codec's first use. Sleeps; lasts until the module is unloaded. */
 int ccs_streams_enable(enum ccs_codec_id id);
 
+/* The RAM that they all take. Sleeps. */
+u64 ccs_streams_bytes(void);
+
 /* The caller must not sleep in between. */
 struct ccs_stream *ccs_stream_get(void);
 void ccs_stream_put(void);

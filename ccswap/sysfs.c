@@ -130,6 +130,8 @@ static u64 stored_pages(struct ccs_device *dev)
 	X(stored_bytes, stored_pages(dev) << PAGE_SHIFT)			\
 	X(compressed_bytes, stat(dev, CCS_STAT_COMPRESSED))			\
 	X(mem_used_bytes, ccs_mem_used(dev))					\
+	X(table_bytes, ccs_table_bytes(&dev->table))				\
+	X(fixed_bytes, ccs_device_fixed_bytes(dev))				\
 	X(same_pages, stat(dev, CCS_SAME) + stat(dev, CCS_SAME_WIDE))		\
 	X(fast_pages, stat(dev, CCS_FAST))					\
 	X(raw_pages, stat(dev, CCS_RAW))					\

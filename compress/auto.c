@@ -39,6 +39,11 @@ struct ccs_auto {
 	u8 wk[CCS_WK_MEMORY(PAGE_SIZE)];
 };
 
+size_t ccs_auto_size(void)
+{
+	return sizeof(struct ccs_auto);
+}
+
 struct ccs_auto *ccs_auto_new(void)
 {
 	return kvzalloc(sizeof(struct ccs_auto), GFP_KERNEL);

@@ -15,6 +15,8 @@ static inline bool ccs_auto_present(void)
 
 /* Returns NULL when out of memory. Sleeps. Free with kvfree(). */
 struct ccs_auto *ccs_auto_new(void);
+/* The bytes that it asks for. */
+size_t ccs_auto_size(void);
 
 /*
  * Compress @page into CCS_CODEC_BOUND(PAGE_SIZE) bytes at @dst, and set @codec to the

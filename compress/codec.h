@@ -24,6 +24,8 @@ enum ccs_codec_id {
  * @module: the kernel module to load when the codec is not present.
  * @present: whether the kernel had the codec when ccswap was loaded. Nothing
  *	else may be called if it had not.
+ * @encoder_size: the bytes that @new_encoder asks for.
+ * @decoder_size: likewise for @new_decoder.
  * @new_encoder: working memory for inputs of up to @max_len bytes, or NULL.
  *	@level 0 is the codec's default. Sleeps. Free with kvfree().
  * @new_decoder: likewise. Optional: without it, @decode is given NULL.
@@ -40,6 +42,8 @@ struct ccs_codec {
 	const char *name;
 	const char *module;
 	bool (*present)(void);
+	size_t (*encoder_size)(int level, size_t max_len);
+	size_t (*decoder_size)(void);
 	void *(*new_encoder)(int level, size_t max_len, gfp_t gfp);
 	void *(*new_decoder)(void);
 	size_t (*encode)(void *encoder, const void *src, size_t len, void *dst);

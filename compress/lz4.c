@@ -18,9 +18,14 @@ static bool lz4_present(void)
 	return CCS_FOUND(LZ4_compress_default) && ccs_lz4_can_decode();
 }
 
+static size_t lz4_encoder_size(int level, size_t max_len)
+{
+	return LZ4_MEM_COMPRESS;
+}
+
 static void *lz4_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
-	return kvmalloc(LZ4_MEM_COMPRESS, gfp);
+	return kvmalloc(lz4_encoder_size(level, max_len), gfp);
 }
 
 static size_t lz4_encode(void *encoder, const void *src, size_t len, void *dst)
@@ -38,6 +43,7 @@ const struct ccs_codec ccs_lz4 = {
 	.name = "lz4",
 	.module = "lz4_compress",
 	.present = lz4_present,
+	.encoder_size = lz4_encoder_size,
 	.new_encoder = lz4_new_encoder,
 	.encode = lz4_encode,
 	.decode = lz4_decode,

@@ -13,9 +13,14 @@ static bool lzo_present(void)
 	return CCS_FOUND(lzo1x_1_compress) && CCS_FOUND(lzo1x_decompress_safe);
 }
 
+static size_t lzo_encoder_size(int level, size_t max_len)
+{
+	return LZO1X_1_MEM_COMPRESS;
+}
+
 static void *lzo_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
-	return kvmalloc(LZO1X_1_MEM_COMPRESS, gfp);
+	return kvmalloc(lzo_encoder_size(level, max_len), gfp);
 }
 
 static size_t lzo_encode(void *encoder, const void *src, size_t len, void *dst)
@@ -38,6 +43,7 @@ const struct ccs_codec ccs_lzo = {
 	.name = "lzo",
 	.module = "lzo_compress",
 	.present = lzo_present,
+	.encoder_size = lzo_encoder_size,
 	.new_encoder = lzo_new_encoder,
 	.encode = lzo_encode,
 	.decode = lzo_decode,

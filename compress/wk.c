@@ -225,14 +225,20 @@ static bool wk_present(void)
 	return true;
 }
 
+static size_t wk_encoder_size(int level, size_t max_len)
+{
+	return CCS_WK_MEMORY(max_len);
+}
+
 static void *wk_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
-	return kvzalloc(CCS_WK_MEMORY(max_len), gfp);
+	return kvzalloc(wk_encoder_size(level, max_len), gfp);
 }
 
 const struct ccs_codec ccs_wk = {
 	.name = "wk",
 	.present = wk_present,
+	.encoder_size = wk_encoder_size,
 	.new_encoder = wk_new_encoder,
 	.encode = wk_encode,
 	.decode = wk_decode,

@@ -32,16 +32,32 @@ static bool zstd_present(void)
 	return CCS_FOUND(zstd_compress_cctx) && CCS_FOUND(zstd_decompress_dctx);
 }
 
+static zstd_parameters params_for(int level, size_t max_len)
+{
+	return zstd_get_params(level ?: DEFAULT_LEVEL, max_len);
+}
+
+static size_t zstd_encoder_size(int level, size_t max_len)
+{
+	zstd_parameters params = params_for(level, max_len);
+
+	return sizeof(struct encoder) + zstd_cctx_workspace_bound(&params.cParams);
+}
+
+static size_t zstd_decoder_size(void)
+{
+	return sizeof(struct decoder) + zstd_dctx_workspace_bound();
+}
+
 static void *zstd_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
-	zstd_parameters params = zstd_get_params(level ?: DEFAULT_LEVEL, max_len);
-	size_t size = zstd_cctx_workspace_bound(&params.cParams);
-	struct encoder *e = kvzalloc(struct_size(e, workspace, size), gfp);
+	size_t size = zstd_encoder_size(level, max_len);
+	struct encoder *e = kvzalloc(size, gfp);
 
 	if (!e)
 		return NULL;
-	e->params = params;
-	e->cctx = zstd_init_cctx(e->workspace, size);
+	e->params = params_for(level, max_len);
+	e->cctx = zstd_init_cctx(e->workspace, size - sizeof(*e));
 	if (!e->cctx) {
 		kvfree(e);
 		return NULL;
@@ -51,12 +67,12 @@ static void *zstd_new_encoder(int level, size_t max_len, gfp_t gfp)
 
 static void *zstd_new_decoder(void)
 {
-	size_t size = zstd_dctx_workspace_bound();
-	struct decoder *d = kvzalloc(struct_size(d, workspace, size), GFP_KERNEL);
+	size_t size = zstd_decoder_size();
+	struct decoder *d = kvzalloc(size, GFP_KERNEL);
 
 	if (!d)
 		return NULL;
-	d->dctx = zstd_init_dctx(d->workspace, size);
+	d->dctx = zstd_init_dctx(d->workspace, size - sizeof(*d));
 	if (!d->dctx) {
 		kvfree(d);
 		return NULL;
@@ -85,6 +101,8 @@ const struct ccs_codec ccs_zstd = {
 	.name = "zstd",
 	.module = "zstd_compress",
 	.present = zstd_present,
+	.encoder_size = zstd_encoder_size,
+	.decoder_size = zstd_decoder_size,
 	.new_encoder = zstd_new_encoder,
 	.new_decoder = zstd_new_decoder,
 	.encode = zstd_encode,

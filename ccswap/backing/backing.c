@@ -5,6 +5,7 @@
 
 #include "backing.h"
 #include "ccswap/device.h"
+#include "ccswap/footprint.h"
 #include "ccswap/lower.h"
 #include "signature.h"
 
@@ -97,6 +98,16 @@ void ccs_backing_close(struct ccs_backing *backing)
 	ccs_space_exit(&backing->space);
 	ccs_close_exclusive(&backing->opened);
 	kvfree(backing);
+}
+
+u64 ccs_backing_fixed_bytes(struct ccs_backing *backing)
+{
+	struct ccs_space *space = &backing->space;
+
+	return ccs_footprint(backing, sizeof(*backing)) +
+	       CCS_BATCHES * CCS_SEGMENT_SIZE + CCS_FETCH_PAGES * PAGE_SIZE +
+	       ccs_footprint(space->segments, space->count * sizeof(*space->segments)) +
+	       2 * ccs_footprint(space->free, BITS_TO_LONGS(space->count) * sizeof(long));
 }
 
 void ccs_backing_get(struct ccs_backing *backing, struct ccs_entry entry)

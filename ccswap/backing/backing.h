@@ -40,6 +40,9 @@ int ccs_backing_open(struct ccs_device *dev, const char *path, int id);
 void ccs_backing_stop(struct ccs_backing *backing);
 void ccs_backing_close(struct ccs_backing *backing);
 
+/* The RAM that its buffers and its map take. */
+u64 ccs_backing_fixed_bytes(struct ccs_backing *backing);
+
 /* Account for a page that arrives or leaves. Its leaf is locked. */
 void ccs_backing_get(struct ccs_backing *backing, struct ccs_entry entry);
 void ccs_backing_put(struct ccs_backing *backing, struct ccs_entry entry);

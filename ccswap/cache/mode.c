@@ -4,6 +4,7 @@
 #include <linux/module.h>
 #include <linux/suspend.h>
 
+#include "ccswap/footprint.h"
 #include "ccswap/lower.h"
 #include "ccswap/oom.h"
 #include "ghost.h"
@@ -133,6 +134,11 @@ static void cache_close(struct ccs_device *dev)
 	release(dev->cache);
 }
 
+static u64 cache_fixed_bytes(struct ccs_device *dev)
+{
+	return ccs_footprint(dev->cache, sizeof(*dev->cache));
+}
+
 static bool cache_has_way_out(struct ccs_device *dev)
 {
 	return true;
@@ -178,6 +184,7 @@ const struct ccs_mode ccs_cache_mode = {
 	.added = cache_added,
 	.stop = cache_stop,
 	.close = cache_close,
+	.fixed_bytes = cache_fixed_bytes,
 	.pages_left = ccs_free_and_file_pages,
 	.has_way_out = cache_has_way_out,
 	.relieve = cache_relieve,

@@ -85,6 +85,15 @@ static void swap_close(struct ccs_device *dev)
 	release(dev);
 }
 
+static u64 swap_fixed_bytes(struct ccs_device *dev)
+{
+	struct blk_mq_tag_set *set = &dev->swap->tags;
+
+	return (u64)set->nr_hw_queues * set->queue_depth * (sizeof(struct request) + set->cmd_size) +
+	       num_possible_cpus() * sizeof(struct ccs_recent) +
+	       (dev->backing ? ccs_backing_fixed_bytes(dev->backing) : 0);
+}
+
 static bool swap_has_way_out(struct ccs_device *dev)
 {
 	return ccs_backing_is_willing(dev->backing);
@@ -147,6 +156,7 @@ const struct ccs_mode ccs_swap_mode = {
 	.added = swap_added,
 	.stop = swap_stop,
 	.close = swap_close,
+	.fixed_bytes = swap_fixed_bytes,
 	.pages_left = ccs_free_and_lru_pages,
 	.has_way_out = swap_has_way_out,
 	.relieve = swap_relieve,

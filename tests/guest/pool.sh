@@ -15,6 +15,37 @@ test_mem_used_agrees_with_the_fall_in_free_memory() {
 	expect_overhead "$PACKED"
 }
 
+# expect_fixed_bytes_since KERNEL-BYTES: within a quarter, the module's code aside.
+expect_fixed_bytes_since() {
+	local taken=$(($(kernel_bytes) - $1 - $(</sys/module/ccswap/coresize))) told=0 file
+
+	for file in /sys/block/ccswap*/ccswap/stats/fixed_bytes; do
+		told=$((told + $(<"$file")))
+	done
+	expect "fixed_bytes" "$told" -ge $((taken * 3 / 4)) &&
+		expect "fixed_bytes" "$told" -le $((taken * 5 / 4))
+}
+
+test_fixed_bytes_agree_with_what_empty_devices_take() { # kernel: 6.1 6.12 7 arm64 i386
+	local before
+
+	format "$DISK" 16
+	load_codecs
+	before=$(kernel_bytes)
+	load size=1G
+	eventually expect_fixed_bytes_since "$before"
+	add backing="$DISK" compressor=zstd dense=zstd:19
+	eventually expect_fixed_bytes_since "$before"
+	expect_counter mem_used_bytes -eq 0
+}
+
+test_table_bytes_are_all_that_pages_on_the_backing_take() {
+	load_backed 16
+	store_on_backing 0 2048 kin 1
+	expect_counter table_bytes -ge $((2048 * 8))
+	expect_counter table_bytes -eq "$(counter mem_used_bytes)"
+}
+
 test_empty_terabyte_device_is_small() {
 	local before
 
