@@ -42,5 +42,17 @@ $(obj)/.probes/probes.h: $(probe-results) FORCE
 
 $(addprefix $(obj)/,$(filter ccswap/%,$(ccswap-y))): $(obj)/.probes/probes.h
 
+# For the lint: each header has to compile by itself.
+ifdef CCSWAP_CHECK_HEADERS
+headers := $(wildcard $(addprefix $(src)/,$(addsuffix /*.h,ccswap ccswap/* alloc compress)))
+always-y += $(headers:$(src)/%.h=%.checked)
+
+quiet_cmd_header = HEADER  $<
+      cmd_header = $(CC) $(c_flags) -fsyntax-only -include $< -x c /dev/null && touch $@
+
+$(obj)/%.checked: $(src)/%.h $(obj)/.probes/probes.h FORCE
+	$(call if_changed_dep,header)
+endif
+
 targets += $(probes:%=.probes/%.h) .probes/probes.h
 clean-files := .probes

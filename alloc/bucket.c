@@ -8,12 +8,18 @@
  * stays within one arena. When an arena has a rack's worth free, compaction
  * empties a rack into the gaps in the others.
  */
+#include <linux/atomic.h>
 #include <linux/bitmap.h>
+#include <linux/container_of.h>
+#include <linux/cpumask.h>
 #include <linux/highmem.h>
 #include <linux/list.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
 #include <linux/percpu.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>
+#include <linux/string.h>
 #include <linux/xarray.h>
 
 #include "pool.h"

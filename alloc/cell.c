@@ -8,12 +8,21 @@
  * back to the kernel when its last object dies, or when compaction has moved the
  * survivors out.
  */
+#include <linux/atomic.h>
+#include <linux/bits.h>
+#include <linux/container_of.h>
+#include <linux/cpumask.h>
 #include <linux/highmem.h>
 #include <linux/log2.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
 #include <linux/percpu.h>
+#include <linux/rcupdate.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>
+#include <linux/string.h>
 #include <linux/xarray.h>
 
 #include "holes.h"

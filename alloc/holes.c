@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/minmax.h>
+
 #include "holes.h"
 
 /* What a larger hole has to spare is lost until compaction, so look no further. */

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The list of allocators, and what they share. */
+#include <linux/bits.h>
 #include <linux/highmem.h>
+#include <linux/limits.h>
 #include <linux/mm.h>
+#include <linux/nodemask.h>
 #include <linux/slab.h>
 
 #include "pool.h"

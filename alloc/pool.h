@@ -15,8 +15,10 @@
 #define CCS_POOL_H
 
 #include <linux/atomic.h>
+#include <linux/cpumask.h>
 #include <linux/gfp.h>
 #include <linux/mempool.h>
+#include <linux/minmax.h>
 #include <linux/mutex.h>
 #include <linux/percpu_counter.h>
 #include <linux/xarray.h>

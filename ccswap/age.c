@@ -1,8 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/atomic.h>
+#include <linux/container_of.h>
+#include <linux/cpumask.h>
 #include <linux/jiffies.h>
+#include <linux/limits.h>
+#include <linux/minmax.h>
+#include <linux/percpu.h>
 #include <linux/sched.h>
+#include <linux/spinlock.h>
+#include <linux/workqueue.h>
 
+#include "age.h"
+#include "dense.h"
+#include "entry.h"
+#include "policy/policy.h"
 #include "state.h"
+#include "table.h"
 
 /* An epoch is this part of the time in which a page turns cold, or of the pool. */
 #define SPANS_TO_COLD	16

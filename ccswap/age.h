@@ -10,6 +10,8 @@
 #ifndef CCS_AGE_H
 #define CCS_AGE_H
 
+#include <linux/atomic.h>
+#include <linux/bits.h>
 #include <linux/percpu.h>
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>

@@ -1,9 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* When to compact. */
+#include <linux/atomic.h>
+#include <linux/container_of.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/sched.h>
 #include <linux/sched/signal.h>
+#include <linux/workqueue.h>
 
+#include "alloc/pool.h"
+#include "compact.h"
 #include "delegate.h"
+#include "dense.h"
 #include "device.h"
+#include "settings.h"
+#include "stats.h"
 
 /*
  * How much slack is left, as one part in so many. The fuller cells are kept, the

@@ -2,6 +2,7 @@
 #ifndef CCS_COMPACT_H
 #define CCS_COMPACT_H
 
+#include <linux/atomic.h>
 #include <linux/workqueue.h>
 
 struct ccs_device;

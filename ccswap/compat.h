@@ -7,10 +7,13 @@
 #define CCS_COMPAT_H
 
 #include <linux/blk-mq.h>
+#include <linux/container_of.h>
+#include <linux/err.h>
 #include <linux/mm_inline.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
 #include <linux/swap.h>
+#include <linux/sysfs.h>
 
 #include "probes.h"
 

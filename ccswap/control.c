@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The set of devices, and /sys/class/ccswap-control. */
 #include <linux/device.h>
+#include <linux/err.h>
+#include <linux/mutex.h>
+#include <linux/printk.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
 #include "compat.h"
 #include "control.h"
 #include "device.h"
+#include "settings.h"
 
 #define MAX_DEVICES	256
 #define ANY_ID		(-1)

@@ -6,6 +6,7 @@
 #include "debug.h"
 #include "device.h"
 #include "hold.h"
+#include "policy/policy.h"
 
 static struct dentry *folder;
 

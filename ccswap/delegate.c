@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/container_of.h>
 #include <linux/workqueue.h>
 
 #include "delegate.h"

@@ -1,12 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* When pages are made dense: as they turn cold, on request, and in a hurry. */
+#include <linux/bitops.h>
+#include <linux/err.h>
 #include <linux/freezer.h>
+#include <linux/jiffies.h>
 #include <linux/kthread.h>
+#include <linux/limits.h>
+#include <linux/minmax.h>
+#include <linux/mutex.h>
+#include <linux/sched.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
+#include <linux/spinlock.h>
+#include <linux/wait.h>
 
+#include "age.h"
+#include "compact.h"
 #include "delegate.h"
+#include "dense.h"
 #include "device.h"
+#include "mover.h"
+#include "need.h"
+#include "policy/policy.h"
+#include "squeeze.h"
+#include "stats.h"
 #include "stream.h"
 
 /* While the kernel is reclaiming, pages turn cold this many times sooner. */

@@ -3,6 +3,7 @@
 #define CCS_DENSE_H
 
 #include <linux/mutex.h>
+#include <linux/spinlock.h>
 #include <linux/wait.h>
 
 #include "mover.h"

@@ -1,12 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A device's life: making it, changing its settings, taking it apart. */
+#include <linux/atomic.h>
+#include <linux/cpumask.h>
 #include <linux/debugfs.h>
+#include <linux/err.h>
+#include <linux/limits.h>
+#include <linux/math64.h>
+#include <linux/mutex.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
+#include <linux/workqueue.h>
+#include <linux/xarray.h>
 
 #include "backing/backing.h"
+#include "compress/auto.h"
 #include "debug.h"
 #include "device.h"
 #include "footprint.h"
+#include "mover.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"

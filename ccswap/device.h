@@ -3,8 +3,13 @@
 #define CCS_DEVICE_H
 
 #include <linux/blk-mq.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/percpu.h>
+#include <linux/printk.h>
 
 #include "age.h"
+#include "alloc/pool.h"
 #include "compact.h"
 #include "compat.h"
 #include "dense.h"

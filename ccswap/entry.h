@@ -2,6 +2,7 @@
 #ifndef CCS_ENTRY_H
 #define CCS_ENTRY_H
 
+#include <linux/bits.h>
 #include <linux/build_bug.h>
 
 #include "alloc/pool.h"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/atomic.h>
+#include <linux/minmax.h>
+#include <linux/overflow.h>
 #include <linux/string.h>
 
 #include "compress/look.h"

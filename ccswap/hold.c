@@ -4,7 +4,9 @@
  * instead of hoping for it. In debugfs, ccswap/hold takes a point's name, and
  * ccswap/held counts the workers that wait there.
  */
+#include <linux/atomic.h>
 #include <linux/debugfs.h>
+#include <linux/minmax.h>
 #include <linux/module.h>
 #include <linux/string.h>
 #include <linux/uaccess.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Taking the block device that is to lie under one of ours. */
+#include <linux/blkdev.h>
+#include <linux/err.h>
 #include <linux/module.h>
 
 #include "lower.h"

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ccswap, a compressing swap device: loading and unloading. */
+#include <linux/err.h>
 #include <linux/file.h>
 #include <linux/fs.h>
 #include <linux/module.h>
+#include <linux/printk.h>
+#include <linux/string.h>
 
 #include "control.h"
 #include "debug.h"

@@ -1,13 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/bitmap.h>
+#include <linux/limits.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/sched.h>
 #include <linux/sched/clock.h>
 #include <linux/slab.h>
 
+#include "age.h"
+#include "alloc/pool.h"
+#include "entry.h"
 #include "footprint.h"
 #include "hold.h"
 #include "mover.h"
+#include "policy/costs.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"
+#include "table.h"
 
 #define MOST_SKIPS	15
 

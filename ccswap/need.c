@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* How badly a pool needs to be smaller: by pool_max, by the RAM left, and by the policy. */
+#include <linux/atomic.h>
+#include <linux/limits.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
+#include <linux/nodemask.h>
 #include <linux/sizes.h>
+#include <linux/vmstat.h>
 
+#include "alloc/pool.h"
 #include "device.h"
+#include "need.h"
+#include "policy/policy.h"
 
 /*
  * Pools leave programs and files this part of the RAM that they all share. On a

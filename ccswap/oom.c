@@ -4,11 +4,15 @@
  * memory, and gives up after a few quick rounds. So no one is killed while the pool
  * can shrink, provided that the memory it gives back is what is lacking.
  */
+#include <linux/container_of.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/nodemask.h>
 #include <linux/oom.h>
 #include <linux/sizes.h>
+#include <linux/vmstat.h>
 
+#include "alloc/pool.h"
 #include "device.h"
 #include "oom.h"
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Settings, from text and back. */
+#include <linux/bits.h>
 #include <linux/ctype.h>
 #include <linux/printk.h>
 #include <linux/slab.h>

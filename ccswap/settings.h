@@ -3,6 +3,8 @@
 #define CCS_SETTINGS_H
 
 #include <linux/limits.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
 
 #include "alloc/pool.h"

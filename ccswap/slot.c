@@ -1,13 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What a write, a read and a free do to a slot. */
 #include <linux/highmem.h>
+#include <linux/minmax.h>
 #include <linux/sched/clock.h>
 #include <linux/string.h>
 
+#include "age.h"
+#include "alloc/pool.h"
 #include "backing/backing.h"
+#include "backing/fetch.h"
+#include "backing/record.h"
+#include "compress/auto.h"
+#include "dense.h"
+#include "entry.h"
+#include "group.h"
+#include "policy/areas.h"
+#include "policy/costs.h"
+#include "policy/history.h"
+#include "policy/policy.h"
 #include "slot.h"
 #include "state.h"
 #include "stream.h"
+#include "table.h"
 
 /* Saving less than this is not worth decoding for. */
 #define WORTH_COMPRESSING	(PAGE_SIZE - PAGE_SIZE / 32)

@@ -1,10 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What is done when the pool nears pool_max, or crowds out everything else. */
+#include <linux/container_of.h>
 #include <linux/mm.h>
+#include <linux/percpu.h>
+#include <linux/sched.h>
+#include <linux/workqueue.h>
 
+#include "compact.h"
+#include "compat.h"
 #include "delegate.h"
+#include "dense.h"
 #include "device.h"
+#include "entry.h"
+#include "need.h"
 #include "oom.h"
+#include "policy/policy.h"
+#include "squeeze.h"
+#include "stats.h"
 
 /* Slack is compacted first when it is more than this part of the pool. */
 #define LOOSE_SLACK	16

@@ -5,9 +5,15 @@
  */
 #include <linux/bitops.h>
 
+#include "age.h"
+#include "alloc/pool.h"
 #include "backing/backing.h"
+#include "backing/record.h"
+#include "compact.h"
+#include "dense.h"
 #include "hold.h"
 #include "state.h"
+#include "stats.h"
 
 u64 ccs_members(struct ccs_leaf *leaf, u32 slot, struct ccs_entry member)
 {

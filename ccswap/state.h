@@ -2,7 +2,11 @@
 #ifndef CCS_STATE_H
 #define CCS_STATE_H
 
+#include <linux/bits.h>
+
 #include "device.h"
+#include "entry.h"
+#include "table.h"
 
 /* A group is holey, and worth repacking at leisure, once a quarter has died. */
 static inline bool ccs_is_holey(struct ccs_entry member, unsigned int alive)

@@ -3,6 +3,8 @@
 #define CCS_STATS_H
 
 #include <linux/atomic.h>
+#include <linux/cpumask.h>
+#include <linux/minmax.h>
 #include <linux/percpu.h>
 
 #include "entry.h"

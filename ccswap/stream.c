@@ -2,8 +2,11 @@
 /* Working memory for each online CPU, so that I/O never has to allocate it. */
 #include <linux/cpu.h>
 #include <linux/cpuhotplug.h>
+#include <linux/cpumask.h>
+#include <linux/mutex.h>
 #include <linux/percpu.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
 #include "footprint.h"
 #include "stream.h"

@@ -1,10 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* /sys/block/ccswapN/ccswap: settings, actions and counters. */
+#include <linux/container_of.h>
 #include <linux/kobject.h>
+#include <linux/limits.h>
+#include <linux/mutex.h>
 #include <linux/slab.h>
+#include <linux/string.h>
+#include <linux/sysfs.h>
 
+#include "compact.h"
+#include "dense.h"
 #include "device.h"
+#include "policy/policy.h"
+#include "settings.h"
+#include "stats.h"
 #include "sysfs.h"
+#include "table.h"
 
 static struct ccs_device *device_of(struct kobject *kobj)
 {

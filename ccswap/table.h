@@ -11,7 +11,9 @@
 #ifndef CCS_TABLE_H
 #define CCS_TABLE_H
 
+#include <linux/atomic.h>
 #include <linux/bitmap.h>
+#include <linux/math.h>
 #include <linux/spinlock.h>
 #include <linux/xarray.h>
 

@@ -6,8 +6,12 @@
  * instructions, for a tenth more bytes that the dense tier wins back.
  */
 #include <linux/bitops.h>
+#include <linux/build_bug.h>
 #include <linux/hash.h>
+#include <linux/limits.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
+#include <linux/string.h>
 
 #include "bytes.h"
 #include "skim.h"

@@ -25,7 +25,10 @@
  */
 #include <linux/bitops.h>
 #include <linux/hash.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
 #include "bytes.h"
 #include "codec.h"

@@ -1,12 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Taking a partition as the backing, and giving it up. */
+#include <linux/blkdev.h>
+#include <linux/minmax.h>
+#include <linux/printk.h>
 #include <linux/random.h>
 #include <linux/sizes.h>
+#include <linux/slab.h>
 
 #include "backing.h"
 #include "ccswap/device.h"
 #include "ccswap/footprint.h"
 #include "ccswap/lower.h"
+#include "ccswap/stats.h"
+#include "record.h"
 #include "signature.h"
 
 #define LEAST_SEGMENTS	16

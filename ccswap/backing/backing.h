@@ -2,6 +2,7 @@
 #ifndef CCS_BACKING_H
 #define CCS_BACKING_H
 
+#include "budget.h"
 #include "ccswap/compat.h"
 #include "cleaner.h"
 #include "discard.h"

@@ -1,11 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/bio.h>
+#include <linux/bitops.h>
+#include <linux/completion.h>
+#include <linux/container_of.h>
 #include <linux/highmem.h>
+#include <linux/ktime.h>
+#include <linux/math64.h>
+#include <linux/mm.h>
+#include <linux/string.h>
 #include <linux/vmalloc.h>
 
+#include "alloc/pool.h"
 #include "backing.h"
+#include "batch.h"
+#include "ccswap/entry.h"
 #include "ccswap/hold.h"
 #include "ccswap/lower.h"
+#include "ccswap/policy/costs.h"
 #include "ccswap/state.h"
+#include "ccswap/stats.h"
+#include "ccswap/table.h"
+#include "discard.h"
+#include "record.h"
+#include "space.h"
 
 int ccs_batch_init(struct ccs_batch *batch, struct ccs_backing *backing, enum ccs_claim name)
 {

@@ -14,6 +14,7 @@
 #include <linux/completion.h>
 
 #include "record.h"
+#include "space.h"
 
 #define CCS_BATCH_RECORDS	1024
 

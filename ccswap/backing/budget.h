@@ -5,7 +5,7 @@
 
 #include <linux/atomic.h>
 #include <linux/minmax.h>
-#include <linux/timekeeping.h>
+#include <linux/ktime.h>
 
 #define CCS_DAY	(24 * 60 * 60)
 

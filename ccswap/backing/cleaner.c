@@ -1,8 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which segments are recalled to the pool, and when that stops paying. */
+#include <linux/atomic.h>
+#include <linux/jiffies.h>
+#include <linux/minmax.h>
+
 #include "backing.h"
+#include "batch.h"
 #include "ccswap/device.h"
+#include "ccswap/need.h"
+#include "ccswap/stats.h"
+#include "cleaner.h"
 #include "recall.h"
+#include "space.h"
+#include "writeback.h"
 
 /* Cleaning starts with this many segments free, to be written if RAM runs out. */
 #define RESERVE		2

@@ -2,6 +2,8 @@
 #ifndef CCS_CLEANER_H
 #define CCS_CLEANER_H
 
+#include <linux/atomic.h>
+
 #include "batch.h"
 
 /**

@@ -3,13 +3,21 @@
  * Telling the disk which segments have become free. That can take seconds, so it is
  * done beside write-back, which meanwhile uses the other free segments.
  */
+#include <linux/blkdev.h>
+#include <linux/container_of.h>
 #include <linux/major.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
 #include <linux/sched/mm.h>
+#include <linux/workqueue.h>
 
 #include "backing.h"
 #include "ccswap/device.h"
 #include "ccswap/hold.h"
 #include "ccswap/lower.h"
+#include "cleaner.h"
+#include "discard.h"
+#include "space.h"
 
 #define DELAY		HZ
 #define LONGEST_RUN	256U

@@ -1,12 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/bio.h>
+#include <linux/container_of.h>
 #include <linux/highmem.h>
+#include <linux/ktime.h>
+#include <linux/list.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/sched.h>
 #include <linux/sched/mm.h>
+#include <linux/spinlock.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
 
 #include "backing.h"
 #include "ccswap/device.h"
 #include "ccswap/hold.h"
+#include "ccswap/policy/costs.h"
+#include "ccswap/stats.h"
 #include "ccswap/stream.h"
 #include "ccswap/swap/io.h"
+#include "fetch.h"
+#include "record.h"
+#include "space.h"
 
 /* A fetch can be extended only while it is QUEUED. */
 enum { QUEUED, QUEUED_EXACT, IN_FLIGHT, ARRIVED, FAILED };

@@ -11,9 +11,11 @@
 #define CCS_FETCH_H
 
 #include <linux/bio.h>
+#include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
 #include "record.h"
+#include "space.h"
 
 #define CCS_FETCHES	64
 #define CCS_FETCH_PAGES	(5 * CCS_SEGMENT_PAGES)

@@ -1,7 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which pages go to the backing next. */
+#include <linux/bitops.h>
+#include <linux/jiffies.h>
+#include <linux/limits.h>
+#include <linux/sched.h>
+
+#include "alloc/pool.h"
 #include "backing.h"
+#include "batch.h"
+#include "ccswap/age.h"
+#include "ccswap/dense.h"
 #include "ccswap/device.h"
+#include "ccswap/entry.h"
+#include "ccswap/stats.h"
+#include "ccswap/table.h"
+#include "gather.h"
+#include "writeback.h"
 
 #define LAP_OVER	U32_MAX
 

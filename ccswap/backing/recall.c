@@ -4,10 +4,19 @@
  * arrive as the oldest, and are regrouped and written out again like any others.
  * So cleaning needs no room on the disk, only a segment's worth of RAM.
  */
+#include <linux/bitops.h>
+#include <linux/math.h>
+#include <linux/sched.h>
+
 #include "backing.h"
+#include "ccswap/age.h"
+#include "ccswap/entry.h"
 #include "ccswap/hold.h"
 #include "ccswap/state.h"
+#include "ccswap/table.h"
 #include "recall.h"
+#include "record.h"
+#include "space.h"
 
 /* Write-back may depend on it, but it frees no RAM, so it leaves the pool's reserve. */
 #define GFP_RECALL	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/string.h>
 #include <linux/xxhash.h>
 
+#include "alloc/pool.h"
 #include "ccswap/stream.h"
 #include "record.h"
 

@@ -6,6 +6,10 @@
 #ifndef CCS_RECORD_H
 #define CCS_RECORD_H
 
+#include <linux/align.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
+
 #include "ccswap/group.h"
 #include "space.h"
 

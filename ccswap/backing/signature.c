@@ -5,7 +5,13 @@
  * swap shows it on each member.
  */
 #include <linux/bio.h>
+#include <linux/err.h>
+#include <linux/limits.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
 #include <linux/sizes.h>
+#include <linux/string.h>
 
 #include "ccswap/settings.h"
 #include "signature.h"

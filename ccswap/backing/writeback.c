@@ -1,11 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* When the backing is written, and what happens if it fails. */
+#include <linux/atomic.h>
+#include <linux/bitops.h>
+#include <linux/completion.h>
+#include <linux/container_of.h>
+#include <linux/jiffies.h>
+#include <linux/limits.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/mutex.h>
+#include <linux/percpu.h>
+#include <linux/sched.h>
 #include <linux/sched/mm.h>
 #include <linux/sched/signal.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
 
 #include "backing.h"
+#include "batch.h"
+#include "budget.h"
+#include "ccswap/age.h"
+#include "ccswap/compact.h"
+#include "ccswap/dense.h"
+#include "ccswap/device.h"
 #include "ccswap/lower.h"
+#include "ccswap/need.h"
+#include "ccswap/squeeze.h"
+#include "ccswap/stats.h"
+#include "ccswap/swap/park.h"
 #include "ccswap/swap/swap.h"
+#include "cleaner.h"
+#include "discard.h"
+#include "gather.h"
+#include "space.h"
+#include "writeback.h"
 
 /* Segments in one turn. The freezer, and the "writeback" action, wait for a turn. */
 #define TURN		16

@@ -1,6 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which reads are cached, and when the cache stands aside. */
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/vmstat.h>
+
+#include "admit.h"
 #include "cache.h"
+#include "ccswap/device.h"
+#include "ccswap/entry.h"
+#include "ccswap/need.h"
+#include "ccswap/policy/policy.h"
+#include "ccswap/squeeze.h"
 
 /* Fresh pages to this part of RAM are cached on trust. Each reread earns one more. */
 #define TRUST_PARTS	2

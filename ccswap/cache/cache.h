@@ -6,7 +6,10 @@
 #ifndef CCS_CACHE_H
 #define CCS_CACHE_H
 
+#include <linux/atomic.h>
 #include <linux/bio.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
 #include <linux/notifier.h>
 
 #include "admit.h"

@@ -1,9 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A cache's way out: the oldest pages become ghosts, and idle leaves are forgotten. */
+#include <linux/atomic.h>
+#include <linux/bitops.h>
+#include <linux/limits.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/sched.h>
 #include <linux/sched/signal.h>
+#include <linux/vmstat.h>
 
+#include "alloc/pool.h"
+#include "ccswap/age.h"
+#include "ccswap/compact.h"
+#include "ccswap/device.h"
+#include "ccswap/entry.h"
+#include "ccswap/slot.h"
+#include "ccswap/squeeze.h"
 #include "ccswap/state.h"
+#include "ccswap/stats.h"
+#include "ccswap/table.h"
+#include "drop.h"
 #include "ghost.h"
+#include "guard.h"
 
 #define LAP_OVER	U32_MAX
 

@@ -3,14 +3,32 @@
  * Reading for the cache. The disk is read into pages of our own and the caller
  * gets a copy, since it may change its buffer at any time.
  */
+#include <linux/atomic.h>
+#include <linux/bio.h>
 #include <linux/bitmap.h>
+#include <linux/container_of.h>
+#include <linux/ktime.h>
+#include <linux/limits.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/overflow.h>
+#include <linux/sched.h>
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
+#include <linux/workqueue.h>
 
+#include "admit.h"
+#include "alloc/pool.h"
 #include "ccswap/hold.h"
+#include "ccswap/need.h"
+#include "ccswap/slot.h"
+#include "ccswap/squeeze.h"
+#include "ccswap/stats.h"
 #include "ccswap/stream.h"
 #include "fill.h"
 #include "ghost.h"
+#include "guard.h"
 #include "route.h"
 
 /* It may make the kernel drop clean pages, but never kill or dip into reserves. */

@@ -1,5 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/sched.h>
+
+#include "alloc/pool.h"
+#include "ccswap/policy/history.h"
+#include "ccswap/slot.h"
 #include "ccswap/state.h"
+#include "ccswap/stats.h"
+#include "ccswap/table.h"
+#include "drop.h"
 #include "ghost.h"
 
 static void note_miss(struct ccs_cache *cache, struct ccs_leaf *leaf, u32 slot,

@@ -8,6 +8,8 @@
 #define CCS_GHOST_H
 
 #include "cache.h"
+#include "ccswap/age.h"
+#include "ccswap/entry.h"
 
 /* @span is about to be read from the disk. May reschedule. */
 struct ccs_misses ccs_ghost_note_misses(struct ccs_cache *cache, struct ccs_span span);

@@ -13,6 +13,9 @@
 #ifndef CCS_GUARD_H
 #define CCS_GUARD_H
 
+#include <linux/atomic.h>
+#include <linux/math.h>
+
 #include "ccswap/slot.h"
 
 #define CCS_REGION	64	/* slots */

@@ -1,13 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A cache holds only what its backing has too, so its pages' way out is to be dropped. */
 #include <linux/backing-dev.h>
+#include <linux/bitops.h>
+#include <linux/blkdev.h>
+#include <linux/container_of.h>
+#include <linux/limits.h>
+#include <linux/minmax.h>
 #include <linux/module.h>
+#include <linux/printk.h>
+#include <linux/slab.h>
 #include <linux/suspend.h>
+#include <linux/workqueue.h>
+#include <linux/xarray.h>
 
+#include "ccswap/compat.h"
 #include "ccswap/footprint.h"
 #include "ccswap/lower.h"
+#include "ccswap/need.h"
 #include "ccswap/oom.h"
+#include "ccswap/settings.h"
+#include "ccswap/squeeze.h"
+#include "ccswap/stats.h"
+#include "drop.h"
 #include "ghost.h"
+#include "guard.h"
 #include "route.h"
 
 static const struct block_device_operations cache_ops = {

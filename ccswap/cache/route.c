@@ -3,10 +3,27 @@
  * Where each bio goes. A cache takes bios, not requests: the disk has a queue of
  * its own to merge and schedule them, and gets each with its flags as they came.
  */
+#include <linux/blkdev.h>
+#include <linux/container_of.h>
+#include <linux/err.h>
+#include <linux/ktime.h>
+#include <linux/math64.h>
+#include <linux/percpu.h>
+#include <linux/sched.h>
+
+#include "admit.h"
+#include "ccswap/dense.h"
+#include "ccswap/device.h"
+#include "ccswap/entry.h"
 #include "ccswap/lower.h"
+#include "ccswap/policy/costs.h"
+#include "ccswap/policy/history.h"
+#include "ccswap/slot.h"
+#include "ccswap/stats.h"
 #include "ccswap/stream.h"
 #include "fill.h"
 #include "ghost.h"
+#include "guard.h"
 #include "route.h"
 
 /* A bio that is passed on. */

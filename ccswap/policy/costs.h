@@ -6,7 +6,9 @@
 #ifndef CCS_COSTS_H
 #define CCS_COSTS_H
 
+#include <linux/limits.h>
 #include <linux/math64.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
 
 #include "plan.h"

@@ -1,8 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/atomic.h>
+#include <linux/cpumask.h>
 #include <linux/hash.h>
+#include <linux/jiffies.h>
+#include <linux/limits.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/percpu.h>
+#include <linux/string.h>
+#include <linux/vmstat.h>
 
+#include "ccswap/age.h"
 #include "ccswap/backing/record.h"
 #include "ccswap/device.h"
+#include "ccswap/entry.h"
+#include "ccswap/stats.h"
+#include "history.h"
+#include "plan.h"
+#include "policy.h"
 
 #define UNITS_IN_RAM	32
 

@@ -13,6 +13,8 @@
 #ifndef CCS_HISTORY_H
 #define CCS_HISTORY_H
 
+#include <linux/percpu.h>
+
 #include "ccswap/age.h"
 #include "plan.h"
 

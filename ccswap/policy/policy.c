@@ -1,8 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* When a plan is made, and what follows from it for each page. */
+#include <linux/atomic.h>
+#include <linux/container_of.h>
+#include <linux/jiffies.h>
+#include <linux/limits.h>
+#include <linux/minmax.h>
+#include <linux/mutex.h>
+#include <linux/sysfs.h>
+#include <linux/workqueue.h>
+
+#include "areas.h"
 #include "ccswap/backing/backing.h"
+#include "ccswap/backing/space.h"
+#include "ccswap/backing/writeback.h"
 #include "ccswap/delegate.h"
 #include "ccswap/device.h"
+#include "ccswap/need.h"
+#include "ccswap/settings.h"
+#include "ccswap/squeeze.h"
+#include "ccswap/stats.h"
+#include "history.h"
+#include "plan.h"
+#include "policy.h"
 #include "view.h"
 
 /* The pool counts as full within this part of its target. */

@@ -6,6 +6,7 @@
 #ifndef CCS_POLICY_H
 #define CCS_POLICY_H
 
+#include <linux/atomic.h>
 #include <linux/jiffies.h>
 #include <linux/mutex.h>
 #include <linux/workqueue.h>

@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Showing the planner what has been measured. */
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/string.h>
+
 #include "ccswap/device.h"
+#include "ccswap/need.h"
+#include "ccswap/stats.h"
+#include "costs.h"
 #include "view.h"
 
 /* The pool takes this many parts more than its objects, for slack and the page table. */

@@ -9,6 +9,7 @@
 
 #include <linux/bio.h>
 #include <linux/jiffies.h>
+#include <linux/minmax.h>
 
 #define CCS_DEADLINE_PERIOD	msecs_to_jiffies(8)
 

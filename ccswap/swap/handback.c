@@ -19,12 +19,19 @@
  */
 #include <linux/highmem.h>
 #include <linux/memory_hotplug.h>
+#include <linux/minmax.h>
 #include <linux/pagemap.h>
+#include <linux/percpu.h>
 #include <linux/swap.h>
 #include <linux/swapops.h>
 #include <linux/xxhash.h>
 
+#include "ccswap/compat.h"
+#include "ccswap/policy/areas.h"
+#include "ccswap/policy/history.h"
+#include "ccswap/policy/policy.h"
 #include "ccswap/slot.h"
+#include "handback.h"
 #include "swap.h"
 
 /* Odd, so that it keeps step with nothing in a program's memory. */

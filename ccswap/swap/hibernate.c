@@ -4,9 +4,13 @@
  * the swap device with the highest priority, and an image kept in RAM is lost
  * with the power. Failing its writes makes the kernel give up and carry on running.
  */
+#include <linux/container_of.h>
+#include <linux/sched.h>
 #include <linux/sched/signal.h>
 #include <linux/suspend.h>
 
+#include "ccswap/device.h"
+#include "ccswap/need.h"
 #include "ccswap/oom.h"
 #include "hibernate.h"
 #include "swap.h"

@@ -1,14 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Taking a read or a write through its pages, stopping wherever it must wait. */
+#include <linux/bits.h>
 #include <linux/highmem.h>
 #include <linux/oom.h>
+#include <linux/sched.h>
 #include <linux/swap.h>
 #include <linux/swapops.h>
 
+#include "alloc/pool.h"
 #include "ccswap/backing/backing.h"
+#include "ccswap/backing/cleaner.h"
+#include "ccswap/backing/fetch.h"
+#include "ccswap/compat.h"
+#include "ccswap/device.h"
+#include "ccswap/need.h"
+#include "ccswap/policy/history.h"
+#include "ccswap/policy/policy.h"
 #include "ccswap/slot.h"
+#include "ccswap/stats.h"
 #include "ccswap/stream.h"
+#include "handback.h"
 #include "io.h"
+#include "linger.h"
+#include "park.h"
 #include "swap.h"
 
 /* Direct I/O may split a page over several segments. */

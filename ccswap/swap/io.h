@@ -4,6 +4,7 @@
 #define CCS_IO_H
 
 #include <linux/blk-mq.h>
+#include <linux/mm.h>
 
 /* The most in a request. queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define CCS_IO_PAGES	32

@@ -14,7 +14,19 @@
  *
  * The multi-generation LRU takes a second look at such folios by itself.
  */
+#include <linux/blk-mq.h>
+#include <linux/container_of.h>
+#include <linux/cpumask.h>
+#include <linux/jiffies.h>
+#include <linux/percpu.h>
+#include <linux/rcupdate.h>
+#include <linux/spinlock.h>
+#include <linux/timer.h>
+
+#include "ccswap/compat.h"
+#include "ccswap/device.h"
 #include "deadline.h"
+#include "linger.h"
 #include "swap.h"
 
 struct ccs_lingering {

@@ -2,6 +2,7 @@
 #ifndef CCS_LINGER_H
 #define CCS_LINGER_H
 
+#include <linux/percpu.h>
 #include <linux/types.h>
 
 struct ccs_device;

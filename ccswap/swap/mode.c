@@ -1,11 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A swap device holds the only copy of its pages, so their way out is the backing. */
+#include <linux/blk-mq.h>
+#include <linux/cpumask.h>
+#include <linux/minmax.h>
 #include <linux/module.h>
+#include <linux/percpu.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
 
 #include "ccswap/backing/backing.h"
+#include "ccswap/backing/writeback.h"
+#include "ccswap/compat.h"
+#include "ccswap/need.h"
 #include "ccswap/oom.h"
+#include "ccswap/settings.h"
 #include "ccswap/slot.h"
+#include "ccswap/squeeze.h"
 #include "hibernate.h"
+#include "linger.h"
+#include "park.h"
 #include "queue.h"
 #include "swap.h"
 

@@ -1,7 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What becomes of a write that finds no room. */
+#include <linux/blk-mq.h>
+#include <linux/container_of.h>
+#include <linux/jiffies.h>
+#include <linux/list.h>
+#include <linux/pfn.h>
+#include <linux/sched.h>
+#include <linux/spinlock.h>
+#include <linux/workqueue.h>
+
+#include "alloc/pool.h"
 #include "ccswap/backing/backing.h"
+#include "ccswap/backing/writeback.h"
+#include "ccswap/device.h"
+#include "ccswap/need.h"
+#include "ccswap/squeeze.h"
 #include "io.h"
+#include "park.h"
 #include "swap.h"
 
 /* When RAM is critically short, a write first waits for this much room-making. */

@@ -7,11 +7,19 @@
  * each synchronous write would detour through a worker; without the flag they
  * arrive in batches from the reclaiming task itself.
  */
+#include <linux/blk-mq.h>
+#include <linux/cpumask.h>
+#include <linux/err.h>
+#include <linux/limits.h>
 #include <linux/sizes.h>
 
+#include "ccswap/compat.h"
+#include "ccswap/device.h"
 #include "ccswap/slot.h"
+#include "ccswap/squeeze.h"
 #include "hibernate.h"
 #include "io.h"
+#include "park.h"
 #include "queue.h"
 #include "swap.h"
 

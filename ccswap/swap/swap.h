@@ -2,6 +2,9 @@
 #ifndef CCS_SWAP_H
 #define CCS_SWAP_H
 
+#include <linux/blk-mq.h>
+#include <linux/percpu.h>
+
 #include "ccswap/device.h"
 #include "handback.h"
 #include "linger.h"
