@@ -21,10 +21,11 @@ SETTINGS: dict[str, object] = {
 # No two are equal, so that none can stand in for another.
 COUNTERS = {
     "stored_bytes": 4 * G, "compressed_bytes": 900 * M, "mem_used_bytes": 960 * M,
+    "table_bytes": 12 * M, "fixed_bytes": 3 * M,
     "same_pages": 192 * M // PAGE, "fast_pages": 768 * M // PAGE, "raw_pages": 64 * M // PAGE,
     "dense_pages": 2 * G // PAGE, "backing_pages": G // PAGE,
     "backing_used_bytes": 300 * M, "backing_written_bytes": 5 * G, "backing_read_bytes": 700 * M,
-    "over_budget_bytes": 7 * M, "pool_target_bytes": 1100 * M,
+    "over_budget_bytes": 0, "pool_target_bytes": 1100 * M,
     "profit_hits": 7000, "expense_hits": 2500, "misses": 500, "bypassed_pages": 77,
     "failed_reads": 2, "failed_writes": 3, "backing_errors": 5, "checksum_errors": 11,
 }

@@ -20,12 +20,13 @@ def samples(machine: Machine) -> dict[str, int]:
 
 def test_values(machine: Machine) -> None:
     machine.device(0, **dict.fromkeys(COUNTERS, 0))
-    machine.device(4)
+    counters = COUNTERS | {"over_budget_bytes": 7 * M}
+    machine.device(4, **counters)
     found = samples(machine)
     wanted = {"size_bytes": 12 * G, "pool_min_bytes": 80 * M, "pool_max_bytes": 6 * G,
               "write_budget_bytes": 20 * G, "bypassed_bytes_total": 77 * PAGE}
-    gauges = "stored", "compressed", "mem_used", "backing_used", "pool_target"
-    for name, value in COUNTERS.items():
+    gauges = "stored", "compressed", "mem_used", "table", "fixed", "backing_used", "pool_target"
+    for name, value in counters.items():
         if not name.endswith("_pages"):
             wanted[name if name.removesuffix("_bytes") in gauges else f"{name}_total"] = value
     for name, value in wanted.items():

@@ -18,7 +18,7 @@ def test_table(machine: Machine) -> None:
     machine.swaps(("/dev/sda2", -2), ("/dev/ccswap0", 100))
     same(machine.output("status").splitlines(), [
         "NAME         SIZE STORED ON_DISK IN_RAM RAM_USED RATIO SAVED PROFIT PRIO",
-        "/dev/ccswap0  12G     4G      1G     3G     960M  3.20  2.1G    70%  100",
+        "/dev/ccswap0  12G     4G      1G     3G     960M  3.21  2.1G    70%  100",
     ])
 
 
@@ -40,26 +40,62 @@ def test_json_has_numbers(machine: Machine) -> None:
     machine.swaps(("/dev/ccswap0", 7))
     same(devices(machine, "--bytes", "--output-all"), [{
         "name": "/dev/ccswap0", "size": 12 * G, "stored": 4 * G, "on_disk": G, "in_ram": 3 * G,
-        "ram_used": 960 * M, "ratio": 3.2, "saved": 2112 * M,
+        "ram_used": 960 * M, "ratio": 3.21, "saved": 2115 * M,
         "profit": 70, "expense": 25, "missed": 5, "reads": 10000, "prio": 7,
         "same": 192 * M, "fast": 768 * M, "raw": 64 * M, "dense": 2 * G, "compressed": 900 * M,
         "target": 1100 * M, "pool_min": 80 * M, "pool_max": 6 * G, "backing": "/dev/sdb2",
         "disk_used": 300 * M, "disk_read": 700 * M, "disk_written": 5 * G, "errors": 21,
         "compressor": "lz4", "allocator": "cell", "policy": "adaptive", "mode": "swap",
+        "table": 12 * M, "fixed": 3 * M, "over_budget": 0,
     }])
     same(devices(machine, "-o", "size,profit,ratio"),
-         [{"size": "12G", "profit": "70%", "ratio": 3.2}])
+         [{"size": "12G", "profit": "70%", "ratio": 3.21}])
 
 
 def test_unknown_is_null(machine: Machine) -> None:
     folder = machine.device(same_pages=0, fast_pages=0, raw_pages=0, dense_pages=0,
                             mem_used_bytes=8 * K, profit_hits=0, expense_hits=0, misses=0,
-                            backing="none", pool_max="none")
+                            backing_pages=0, backing="none", pool_max="none")
     (folder / "stats/checksum_errors").unlink()
     unknown = "ratio", "profit", "prio", "backing", "pool_max", "errors"
     columns = ",".join((*unknown, "saved"))
     same(devices(machine, "-bo", columns), [dict.fromkeys(unknown) | {"saved": -8192}])
     same(machine.output("status", "-rno", columns), "- - - - - - -8K\n")
+
+
+def test_empty_file_is_unknown(machine: Machine) -> None:
+    machine.device(compressor="", policy=" ", mode="", pool_max="")
+    same(machine.output("status", "-rno", "compressor,policy,mode,pool_max,size"), "- - - - 12G\n")
+
+
+def on_disk(machine: Machine, in_ram: int, pool: int) -> Path:
+    """With 8G on the backing, and a table of 8 bytes a page."""
+    table = (8 * G + in_ram) // PAGE * 8
+    return machine.device(stored_bytes=8 * G + in_ram, backing_pages=8 * G // PAGE, same_pages=0,
+                          fast_pages=in_ram // PAGE, raw_pages=0, dense_pages=0,
+                          table_bytes=table, mem_used_bytes=table + pool)
+
+
+def test_table_of_what_is_on_disk_does_not_count_against_ram(machine: Machine) -> None:
+    cost = 2 * M + 8 * M // PAGE * 8
+    wanted = [{"ratio": round(8 * M / cost, 2), "saved": 8 * M - cost}]
+    folder = on_disk(machine, 8 * M, 2 * M)
+    same(devices(machine, "-bo", "ratio,saved"), wanted)
+    for name in "table_bytes", "fixed_bytes":
+        (folder / "stats" / name).unlink()
+    same(devices(machine, "-bo", "ratio,saved"), wanted)
+    same(machine.output("status", "-rno", "table,fixed"), "- -\n")
+
+
+def test_next_to_nothing_in_ram_has_no_ratio(machine: Machine) -> None:
+    for in_ram in 0, PAGE:
+        on_disk(machine, in_ram, 8 * PAGE)
+        same(machine.output("status", "-rno", "ratio,saved"), "- 0B\n")
+
+
+def test_real_waste_is_shown(machine: Machine) -> None:
+    on_disk(machine, 8 * M, 16 * M)
+    same(machine.output("status", "-rno", "ratio,saved"), "0.50 -8M\n")
 
 
 def test_no_device(machine: Machine) -> None:
@@ -91,6 +127,11 @@ def test_names_stay_text(machine: Machine) -> None:
     for options in "-no", "-rno":
         assert machine.output("status", options, "backing").removesuffix("\n").isprintable()
     same(len(machine.output("status", "-rno", "backing,size").split()), 2)
+
+
+def test_name_keeps_its_last_space(machine: Machine) -> None:
+    machine.device_on_file(b"/swap ")
+    same(devices(machine, "-o", "backing"), [{"backing": "/swap "}])
 
 
 def test_columns_are_documented(machine: Machine) -> None:

@@ -86,7 +86,7 @@ def test_screen(machine: Machine) -> None:
     machine.device()
     with terminal(machine) as screen:
         text = screen.start()
-        has(text, "4G stored of 12G. The 3G in RAM takes 960M: ratio 3.20", "/dev/sdb2",
+        has(text, "4G stored of 12G. The 3G in RAM takes 957M: ratio 3.21", "/dev/sdb2",
             f"dense        2G  {'■' * 32}\n", f"backing      1G  {'■' * 16}\n",
             "2 reads        3 writes", "  1.8K │    ██ ", "1G      2G      4G")
         same(len(text.rstrip().splitlines()), 24)
@@ -94,14 +94,24 @@ def test_screen(machine: Machine) -> None:
 
 def test_target_is_marked_at_its_depth(machine: Machine) -> None:
     machine.device(same_pages=G // PAGE, fast_pages=G // PAGE, raw_pages=0,
-                   dense_pages=3 * G // PAGE, mem_used_bytes=G, pool_target_bytes=512 * M)
+                   dense_pages=3 * G // PAGE, mem_used_bytes=G + 64 * M,
+                   stored_bytes=10 * G, backing_pages=5 * G // PAGE, table_bytes=128 * M,
+                   pool_target_bytes=576 * M)
     with terminal(machine) as screen:
         text = screen.start()
-        has(text, "target: 512M of RAM, which holds about 2G")
+        has(text, "target: 576M of RAM, which holds about 2G")
         # Eight bands, of two columns each, end at 2G.
         same(axis(text).index("▲"), 16)
         machine.put(0, pool_target_bytes=1000 * G)
         screen.until("▲$")
+
+
+def test_overrun_budget(machine: Machine) -> None:
+    machine.device(write_budget=10 * M)
+    with terminal(machine) as screen:
+        assert "BUDGET" not in screen.start()
+        machine.put(0, over_budget_bytes=131 * M)
+        screen.until("OVER BUDGET: 131M written past the write_budget of 10M a day.*target: ")
 
 
 def test_empty_device(machine: Machine) -> None:
@@ -136,7 +146,7 @@ def test_names_stay_text(machine: Machine) -> None:
     with terminal(machine) as screen:
         lines = screen.start().splitlines()
         has(lines[0], "ccswap0 ", "/é?[2J??長")
-        same(lines[1], "4G stored of 12G. The 3G in RAM takes 960M: ratio 3.20")
+        same(lines[1], "4G stored of 12G. The 3G in RAM takes 957M: ratio 3.21")
 
 
 def test_resize(machine: Machine) -> None:

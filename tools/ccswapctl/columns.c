@@ -5,7 +5,6 @@
 
 #include "columns.h"
 #include "device.h"
-#include "system.h"
 #include "text.h"
 
 const struct column columns[] = {
@@ -14,9 +13,9 @@ const struct column columns[] = {
 	{ "STORED", "what it holds now, uncompressed", KIND_SIZE, FIG_STORED },
 	{ "ON_DISK", "the part of STORED that is on the backing", KIND_SIZE, FIG_ON_DISK },
 	{ "IN_RAM", "the part of STORED that is in RAM", KIND_SIZE, FIG_IN_RAM },
-	{ "RAM_USED", "the RAM that this takes, with slack and tables", KIND_SIZE, FIG_RAM_USED },
-	{ "RATIO", "IN_RAM over RAM_USED", .kind = KIND_RATIO },
-	{ "SAVED", "IN_RAM less RAM_USED", .kind = KIND_SAVED },
+	{ "RAM_USED", "the RAM that STORED takes, with slack and table", KIND_SIZE, FIG_RAM_USED },
+	{ "RATIO", "IN_RAM over its part of RAM_USED", .kind = KIND_RATIO },
+	{ "SAVED", "IN_RAM less its part of RAM_USED", .kind = KIND_SAVED },
 	{ "PROFIT", "share of reads that the pool saved from a disk", KIND_SHARE, FIG_PROFIT },
 	{ "EXPENSE", "share of reads that the pool itself caused", KIND_SHARE, FIG_EXPENSE },
 	{ "MISSED", "share of reads that went to the backing", KIND_SHARE, FIG_MISSES },
@@ -39,6 +38,9 @@ const struct column columns[] = {
 	{ "ALLOCATOR", "how compressed pages are packed", .kind = KIND_SETTING },
 	{ "POLICY", "how the pool is sized", .kind = KIND_SETTING },
 	{ "MODE", "swap or cache; shown unasked when there is a cache", .kind = KIND_MODE },
+	{ "TABLE", "the part of RAM_USED that is the page table", KIND_SIZE, FIG_TABLE },
+	{ "FIXED", "RAM for buffers, which RAM_USED leaves out", KIND_SIZE, FIG_FIXED },
+	{ "OVER_BUDGET", "the part of DISK_WRITTEN past write_budget", KIND_SIZE, FIG_OVER_BUDGET },
 	{}
 };
 
@@ -62,10 +64,12 @@ static char *size(const char *sign, uint64_t bytes, bool bare)
 
 static char *saved(const struct snapshot *shot, bool bare)
 {
-	uint64_t held = shot->figures[FIG_IN_RAM], used = shot->figures[FIG_RAM_USED];
+	uint64_t held = shot->figures[FIG_IN_RAM], used = shot->figures[FIG_IN_RAM_COST];
 
 	if (held == UNKNOWN || used == UNKNOWN)
 		return NULL;
+	if (snapshot_is_drained(shot))
+		return size("", 0, bare);
 	return held < used ? size("-", used - held, bare) : size("", held - used, bare);
 }
 
@@ -86,11 +90,9 @@ static char *ratio(const struct snapshot *shot)
 
 static char *priority(int id)
 {
-	char *node = device_node(id);
-	const struct swap_area *area = system_find_swap(node);
+	int value = device_priority(id);
 
-	free(node);
-	return area ? format("%d", area->priority) : NULL;
+	return value == DEVICE_NOT_SWAP ? NULL : format("%d", value);
 }
 
 char *column_value(const struct column *column, const struct snapshot *shot, bool bare)

@@ -55,7 +55,11 @@ char *device_read(int id, const char *name)
 	char *path = device_file(id, name), *text = system_read(path);
 
 	free(path);
-	return text;
+	if (!text || *trim(text))
+		return text;
+	free(text);
+	errno = ENODATA;
+	return NULL;
 }
 
 char *device_mode(int id)
@@ -83,6 +87,15 @@ uint64_t device_counter(int id, const char *name)
 	free(text);
 	free(file);
 	return value;
+}
+
+int device_priority(int id)
+{
+	char *node = device_node(id);
+	const struct swap_area *area = system_find_swap(node);
+
+	free(node);
+	return area ? area->priority : DEVICE_NOT_SWAP;
 }
 
 char *device_backing(int id)

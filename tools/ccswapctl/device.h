@@ -3,10 +3,12 @@
 #ifndef CTL_DEVICE_H
 #define CTL_DEVICE_H
 
+#include <limits.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 #define DEVICES_MAX	256
+#define DEVICE_NOT_SWAP	INT_MIN
 
 /* The number in 0, ccswap0 or /dev/ccswap0, or -1. */
 int device_parse(const char *name);
@@ -22,7 +24,7 @@ int device_next(int id);
 char *device_node(int id);
 char *device_file(int id, const char *name);
 
-/* A file such as "size" or "stats/hit_history", or NULL if the device has gone. */
+/* A file such as "size" or "stats/hit_history", or NULL if it is empty or has gone. */
 char *device_read(int id, const char *name);
 
 /* "swap" or "cache", or NULL if it cannot be told. */
@@ -31,6 +33,9 @@ bool device_is_cache(int id);
 
 /* A file in stats/, or 0 if the device has gone. */
 uint64_t device_counter(int id, const char *name);
+
+/* As active swap, or else DEVICE_NOT_SWAP, which is below any. */
+int device_priority(int id);
 
 /* The backing as its owner knows it: a swap file by its own name. NULL if there is none. */
 char *device_backing(int id);

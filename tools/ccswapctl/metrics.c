@@ -25,6 +25,8 @@ static const struct metric {
 	{ FIG_ON_DISK, "tier_bytes", ",tier=\"backing\"", NULL },
 	{ FIG_COMPRESSED, "compressed_bytes", "", "The compressed size of the part in RAM." },
 	{ FIG_RAM_USED, "mem_used_bytes", "", "All RAM held for the contents, with overhead." },
+	{ FIG_TABLE, "table_bytes", "", "The part of that RAM which is the page table." },
+	{ FIG_FIXED, "fixed_bytes", "", "RAM for buffers, whatever the contents." },
 	{ FIG_TARGET, "pool_target_bytes", "", "The RAM that the policy aims to use." },
 	{ FIG_POOL_MIN, "pool_min_bytes", "", "The least RAM that the policy aims to use." },
 	{ FIG_POOL_MAX, "pool_max_bytes", "", "The most RAM that the pool may take." },

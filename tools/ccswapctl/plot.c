@@ -50,16 +50,18 @@ void plot_bar(struct terminal *terminal, const char *label, double share)
 
 /*
  * The target is RAM, and depths are uncompressed, so it reaches as deep as it would
- * hold at the present ratio. Same-filled pages have no depth.
+ * hold at the present ratio. Same-filled pages have no depth, and the page table of
+ * what is on the backing takes its part of the target first.
  */
 static double target_depth(const struct snapshot *shot)
 {
 	const uint64_t *figures = shot->figures;
+	uint64_t cost = figures[FIG_IN_RAM_COST], taken = figures[FIG_RAM_USED] - cost;
 	double ratio = 1;
 
 	if (snapshot_ratio(shot) > 0 && figures[FIG_IN_RAM] > figures[FIG_SAME])
-		ratio = (double)(figures[FIG_IN_RAM] - figures[FIG_SAME]) / figures[FIG_RAM_USED];
-	return figures[FIG_TARGET] * ratio;
+		ratio = (double)(figures[FIG_IN_RAM] - figures[FIG_SAME]) / cost;
+	return figures[FIG_TARGET] > taken ? (figures[FIG_TARGET] - taken) * ratio : 0;
 }
 
 static int column_of(const struct plot *plot, double depth)

@@ -10,6 +10,11 @@
 #include "snapshot.h"
 #include "text.h"
 
+/* What a page takes in the table, for a module that does not count the table. */
+#define ENTRY_BYTES	8
+/* The allocators grow by several pages for each size, so a pool this small is mostly slack. */
+#define DRAINED_PAGES	256
+
 static const char *const files[] = {
 	[FIG_SIZE] = "size",
 	[FIG_POOL_MIN] = "pool_min",
@@ -19,6 +24,8 @@ static const char *const files[] = {
 	[FIG_STORED] = "stats/stored_bytes",
 	[FIG_COMPRESSED] = "stats/compressed_bytes",
 	[FIG_RAM_USED] = "stats/mem_used_bytes",
+	[FIG_TABLE] = "stats/table_bytes",
+	[FIG_FIXED] = "stats/fixed_bytes",
 	[FIG_SAME] = "stats/same_pages",
 	[FIG_FAST] = "stats/fast_pages",
 	[FIG_RAW] = "stats/raw_pages",
@@ -75,6 +82,22 @@ static uint64_t sum(const struct snapshot *shot, enum figure first, enum figure 
 	return total;
 }
 
+/* Each stored page has an equal share of the table, wherever it is. */
+static uint64_t in_ram_cost(const struct snapshot *shot)
+{
+	uint64_t used = shot->figures[FIG_RAM_USED], table = shot->figures[FIG_TABLE];
+	uint64_t on_disk = shot->figures[FIG_ON_DISK], in_ram = shot->figures[FIG_IN_RAM], share;
+
+	if (used == UNKNOWN || in_ram == UNKNOWN || on_disk == UNKNOWN || !on_disk)
+		return used;
+	if (table == UNKNOWN)
+		share = on_disk / sysconf(_SC_PAGESIZE) * ENTRY_BYTES;
+	else
+		share = (double)table * on_disk / ((double)on_disk + in_ram) + 0.5;
+	/* The counters are not all read at the same moment. */
+	return share < used ? used - share : 0;
+}
+
 bool snapshot_take(struct snapshot *shot, int id)
 {
 	*shot = (struct snapshot){ .id = id };
@@ -83,6 +106,7 @@ bool snapshot_take(struct snapshot *shot, int id)
 	shot->figures[FIG_IN_RAM] = sum(shot, FIG_SAME, FIG_DENSE);
 	shot->figures[FIG_READS] = sum(shot, FIG_PROFIT, FIG_MISSES);
 	shot->figures[FIG_ERRORS] = sum(shot, FIG_FAILED_READS, FIG_CHECKSUM_ERRORS);
+	shot->figures[FIG_IN_RAM_COST] = in_ram_cost(shot);
 	read_history(shot);
 	return shot->figures[FIG_SIZE] != UNKNOWN && device_exists(id);
 }
@@ -94,8 +118,26 @@ double snapshot_quotient(const struct snapshot *shot, enum figure over, enum fig
 	return a == UNKNOWN || b == UNKNOWN || !b ? NAN : (double)a / b;
 }
 
-/* Pages on the backing take next to no RAM, and would flatter it. */
+bool snapshot_is_drained(const struct snapshot *shot)
+{
+	uint64_t on_disk = shot->figures[FIG_ON_DISK], in_ram = shot->figures[FIG_IN_RAM];
+
+	return on_disk != UNKNOWN && in_ram < on_disk &&
+	       in_ram < (uint64_t)DRAINED_PAGES * sysconf(_SC_PAGESIZE) &&
+	       in_ram <= shot->figures[FIG_IN_RAM_COST];
+}
+
+/* Pages on the backing would flatter it, and their part of the table would spoil it. */
 double snapshot_ratio(const struct snapshot *shot)
 {
-	return shot->figures[FIG_IN_RAM] ? snapshot_quotient(shot, FIG_IN_RAM, FIG_RAM_USED) : NAN;
+	if (!shot->figures[FIG_IN_RAM] || snapshot_is_drained(shot))
+		return NAN;
+	return snapshot_quotient(shot, FIG_IN_RAM, FIG_IN_RAM_COST);
+}
+
+bool snapshot_is_over_budget(const struct snapshot *shot)
+{
+	uint64_t over = shot->figures[FIG_OVER_BUDGET];
+
+	return shot->figures[FIG_WRITE_BUDGET] != UNKNOWN && over != UNKNOWN && over;
 }

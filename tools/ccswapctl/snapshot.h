@@ -14,13 +14,14 @@
 /* Those that the module counts in pages are in bytes here. */
 enum figure {
 	FIG_SIZE, FIG_POOL_MIN, FIG_POOL_MAX, FIG_WRITE_BUDGET, FIG_TARGET,
-	FIG_STORED, FIG_COMPRESSED, FIG_RAM_USED,
+	FIG_STORED, FIG_COMPRESSED, FIG_RAM_USED, FIG_TABLE, FIG_FIXED,
 	FIG_SAME, FIG_FAST, FIG_RAW, FIG_DENSE, FIG_ON_DISK,
 	FIG_DISK_USED, FIG_DISK_WRITTEN, FIG_DISK_READ, FIG_OVER_BUDGET, FIG_BYPASSED,
 	FIG_PROFIT, FIG_EXPENSE, FIG_MISSES,
 	FIG_FAILED_READS, FIG_FAILED_WRITES, FIG_DISK_ERRORS, FIG_CHECKSUM_ERRORS,
-	/* These are sums of the others. */
+	/* These follow from the others. */
 	FIG_IN_RAM, FIG_READS, FIG_ERRORS,
+	FIG_IN_RAM_COST,	/* FIG_RAM_USED, less the page table of what is on the backing */
 	NR_FIGURES
 };
 
@@ -40,7 +41,13 @@ bool snapshot_take(struct snapshot *shot, int id);
 /* One figure over another; NAN if either is unknown, or @under is 0. */
 double snapshot_quotient(const struct snapshot *shot, enum figure over, enum figure under);
 
-/* What is in RAM over all the RAM that it takes; NAN if nothing is. */
+/* Whether the pages are on the backing, but for too few to judge the compression by. */
+bool snapshot_is_drained(const struct snapshot *shot);
+
+/* What is in RAM over all the RAM that it takes; NAN if nothing is, or the pool is drained. */
 double snapshot_ratio(const struct snapshot *shot);
+
+/* Whether there is a write budget, and writes have gone past it. */
+bool snapshot_is_over_budget(const struct snapshot *shot);
 
 #endif

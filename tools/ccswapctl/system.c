@@ -23,16 +23,17 @@ char *system_read(const char *path)
 {
 	char text[FILE_MAX], *full = system_path(path);
 	FILE *file = fopen(full, "re");
-	int error;
+	int error, len;
 
 	free(full);
 	if (!file)
 		return NULL;
-	text[fread(text, 1, sizeof(text) - 1, file)] = 0;
+	len = fread(text, 1, sizeof(text), file);
+	len -= len && text[len - 1] == '\n';
 	error = ferror(file) ? errno : 0;
 	fclose(file);
 	errno = error;
-	return error ? NULL : format("%s", trim(text));
+	return error ? NULL : format("%.*s", len, text);
 }
 
 char *system_parameter(const char *name)

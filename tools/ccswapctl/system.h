@@ -12,7 +12,7 @@
 /* The result is the caller's to free, here and in the next two. */
 char *system_path(const char *path);
 
-/* A small file's text without the space around it, or NULL with errno set. */
+/* A small file's text without its last newline, or NULL with errno set. */
 char *system_read(const char *path);
 
 /* The last value of NAME=VALUE on the kernel's command line: "" for NAME alone, or NULL. */

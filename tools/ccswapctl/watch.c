@@ -66,7 +66,7 @@ static void draw_summary(struct view *view)
 	terminal_line(&view->terminal, "%s %s of %s. The %s in RAM takes %s: ratio %s",
 		      SIZE_OF(view, FIG_STORED), view->is_cache ? "cached" : "stored",
 		      SIZE_OF(view, FIG_SIZE), SIZE_OF(view, FIG_IN_RAM),
-		      SIZE_OF(view, FIG_RAM_USED), ratio);
+		      SIZE_OF(view, FIG_IN_RAM_COST), ratio);
 	free(backing);
 	free(policy);
 }
@@ -99,6 +99,10 @@ static void draw_rates(struct view *view)
 			      "FAILED   %7s reads  %7s writes  %7s backing %7s checksums",
 			      COUNT_OF(view, FIG_FAILED_READS), COUNT_OF(view, FIG_FAILED_WRITES),
 			      COUNT_OF(view, FIG_DISK_ERRORS), COUNT_OF(view, FIG_CHECKSUM_ERRORS));
+	if (snapshot_is_over_budget(&view->shot))
+		terminal_line(&view->terminal,
+			      "OVER BUDGET: %s written past the write_budget of %s a day",
+			      SIZE_OF(view, FIG_OVER_BUDGET), SIZE_OF(view, FIG_WRITE_BUDGET));
 }
 
 static void draw(struct view *view)
