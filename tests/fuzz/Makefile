@@ -20,7 +20,8 @@ decode_BUILD := $(MODULE) $(CODECS)
 encode_BUILD := $(MODULE) $(CODECS) -llz4
 size_BUILD := $(MODULE) $(ROOT)/ccswap/size.c
 config_BUILD := -D_GNU_SOURCE -include tool.h -I$(TOOL)/kernel \
-	$(ROOT)/ccswap/size.c $(addprefix $(TOOL)/,config.c device.c encoding.c settings.c text.c)
+	$(ROOT)/ccswap/size.c \
+	$(addprefix $(TOOL)/,config.c device.c encoding.c mistake.c settings.c text.c value.c)
 
 decode_OPTIONS := -max_len=9000
 encode_OPTIONS := -max_len=9000 -len_control=0

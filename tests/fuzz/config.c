@@ -12,8 +12,10 @@
 #include "tools/ccswapctl/commands.h"
 #include "tools/ccswapctl/config.h"
 #include "tools/ccswapctl/encoding.h"
+#include "tools/ccswapctl/mistake.h"
 #include "tools/ccswapctl/system.h"
 #include "tools/ccswapctl/text.h"
+#include "tools/ccswapctl/value.h"
 
 #undef free
 #undef vasprintf
@@ -58,7 +60,7 @@ void complain(const char *template, ...)
 	va_end(args);
 	assert(!has_control(message));
 	assert(!strcmp(message, valid_utf8(message)));
-	complaints++;
+	complaints += !!strncmp(message, "warning: ", strlen("warning: "));
 }
 
 void leave(void)
@@ -82,6 +84,11 @@ char *system_read(const char *path)
 	abort();
 }
 
+const struct swap_area *system_find_swap(const char *path)
+{
+	abort();
+}
+
 void usage_error(const char *template, ...)
 {
 	abort();
@@ -98,9 +105,14 @@ static void read_again(const struct settings *set)
 	struct settings again = {};
 
 	for (int id = 0; id < NR_SETTINGS; id++) {
+		char *text;
+
 		if (!set->values[id])
 			continue;
-		assert(settings_add(&again, "again", setting_name(id), set->values[id]));
+		text = format("%s", value_written(set->values[id]));
+		text = plain_text(text, strlen(text));
+		assert(!value_read(&text));
+		assert(settings_add(&again, "again", setting_name(id), text));
 		assert(!strcmp(again.values[id], set->values[id]));
 	}
 }
@@ -122,6 +134,7 @@ static void load(char *path)
 		devices++;
 		read_again(config.devices[id]);
 		complaints = 0;
+		mistakes_take();
 		assert(settings_agree(config.devices[id], 0) == !complaints);
 	}
 	assert(devices);
@@ -138,6 +151,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t len)
 	if (!setjmp(on_leaving))
 		load(format("/proc/self/fd/%d", file));
 	close(file);
+	mistakes_take();
 	while (nr_blocks)
 		free(blocks[--nr_blocks]);
 	return 0;

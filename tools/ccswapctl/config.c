@@ -3,7 +3,6 @@
  * The configuration file. inih would serve, but it passes over an empty section,
  * which here asks for a device, and it keeps quotes and hides line numbers.
  */
-#include <err.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,18 +10,19 @@
 
 #include "config.h"
 #include "encoding.h"
+#include "mistake.h"
 #include "system.h"
 #include "text.h"
+#include "value.h"
 
 #define DEFAULT_FILE	"/etc/ccswap.conf"
 #define FILE_MAX	65536
-/* More than this many, and it is some other kind of file. */
-#define ERRORS_MAX	10
 
 struct reader {
 	struct config *config;
 	struct settings *section;	/* NULL before the first */
 	const char *origin;
+	bool lost_heading;
 };
 
 static struct settings *new_settings(void)
@@ -37,83 +37,77 @@ static struct settings *device_settings(struct config *config, int id)
 	return config->devices[id];
 }
 
-static bool is_comment(const char *text)
+/* Even one that has lost a bracket, or the lines under it would go to the device above. */
+static bool is_heading(const char *line)
 {
-	text += strspn(text, " \t");
-	return !*text || *text == '#' || *text == ';';
+	size_t name_len = strcspn(line, "=:");
+
+	return *line == '[' || memchr(line, ']', name_len) ||
+	       !strncasecmp(line, "ccswap", strlen("ccswap"));
 }
 
 static bool read_section(struct reader *reader, char *line)
 {
 	char *rest = format("%s", line + 1), *name = trim(strsep(&rest, "]"));
-	int id = rest && is_comment(rest) ? device_parse(name) : -1;
+	int id = *line == '[' && rest && is_comment(rest) ? device_parse(name) : -1;
 
 	/* The lines under a bad heading are still checked. */
 	reader->section = id < 0 ? new_settings() : device_settings(reader->config, id);
-	if (id < 0)
-		warnx("%s: %s: expected a heading from [ccswap0] to [ccswap%d]", reader->origin,
-		      shown(line), DEVICES_MAX - 1);
-	return id >= 0;
-}
-
-/* Takes the quotes or the comment off a value. Returns NULL if the quotes are wrong. */
-static char *bare_value(char *text)
-{
-	/* In a path or a label, # and ; begin a comment only after a space. */
-	bool is_name = *text == '/' || text[strcspn(text, "=#;")] == '=';
-	char *to = text, quote = 0;
-
-	for (char *from = text; *from; from++) {
-		bool starts = from == text || from[-1] == '=' || from[-1] == ' ';
-
-		if (quote && *from == quote) {
-			*to = 0;
-			return is_comment(from + 1) ? trim(text) : NULL;
-		}
-		if (!quote && strchr("#;", *from) && (!is_name || strchr(" \t", from[-1])))
-			break;
-		if (!quote && starts && strchr("\"'", *from))
-			quote = *from;
-		else
-			*to++ = *from;
-	}
-	*to = 0;
-	return quote ? NULL : trim(text);
+	if (id >= 0)
+		return true;
+	mistake("%s: %s: expected a heading from [ccswap0] to [ccswap%d]", reader->origin,
+		shown(line), DEVICES_MAX - 1);
+	reader->lost_heading = true;
+	return false;
 }
 
 static bool read_setting(struct reader *reader, char *line)
 {
 	char *value = format("%s", line), *name = trim(strsep(&value, "=:"));
+	const char *wrong = "expected NAME = VALUE, or # before a comment";
 
-	if (!value || !*name) {
-		warnx("%s: %s: expected NAME = VALUE, or # before a comment", reader->origin,
-		      shown(line));
-		return false;
-	}
-	value = bare_value(trim(value));
-	if (!value) {
-		warnx("%s: %s: a quote is not closed, or something follows it", reader->origin,
-		      shown(line));
+	if (value && *name)
+		wrong = value_read(&value);
+	if (wrong) {
+		mistake("%s: %s: %s", reader->origin, shown(line), wrong);
 		return false;
 	}
 	return settings_add(reader->section ?: device_settings(reader->config, 0), reader->origin,
 			    name, value);
 }
 
+static void settle_doubts(const struct reader *reader)
+{
+	bool has_swap = false;
+
+	for (int id = 0; id < DEVICES_MAX; id++) {
+		struct settings *set = reader->config->devices[id];
+
+		/* Swap would overwrite a disk that may have been meant for a cache. */
+		if (set && set->origins[SET_MODE] && !set->values[SET_MODE])
+			set->values[SET_BACKING] = NULL;
+		has_swap |= set && !settings_is_cache(set);
+	}
+	/* The heading may have been that of the machine's only swap. */
+	if (reader->lost_heading && !has_swap)
+		device_settings(reader->config, 0);
+}
+
 static bool read_text(struct config *config, const char *path, char *text)
 {
 	struct reader reader = { .config = config };
-	int errors = 0;
+	bool ok = true;
 	char *line;
 
-	for (int number = 1; errors < ERRORS_MAX && (line = strsep(&text, "\n")); number++) {
+	for (int number = 1; (line = strsep(&text, "\n")); number++) {
 		line = trim(line);
 		if (is_comment(line))
 			continue;
 		reader.origin = format("%s:%d", shown(path), number);
-		errors += !(*line == '[' ? read_section : read_setting)(&reader, line);
+		ok &= (is_heading(line) ? read_section : read_setting)(&reader, line);
 	}
-	return !errors;
+	settle_doubts(&reader);
+	return ok;
 }
 
 static bool read_file(struct config *config, const char *path, bool may_be_absent)
@@ -121,20 +115,22 @@ static bool read_file(struct config *config, const char *path, bool may_be_absen
 	static char bytes[FILE_MAX + 1];
 	FILE *file = fopen(path, "re");
 	size_t len = file ? fread(bytes, 1, sizeof(bytes), file) : 0;
-	char *text;
+	int error = !file || ferror(file) ? errno : 0;
+	char *text = error || len > FILE_MAX ? NULL : plain_text(bytes, len);
 
-	if (!file && errno == ENOENT && may_be_absent)
+	if (file)
+		fclose(file);
+	if (text)
+		return read_text(config, path, text);
+	if (error == ENOENT && may_be_absent)
 		return true;
-	if (!file || ferror(file))
-		err(EXIT_FAILURE, "cannot read %s", shown(path));
-	fclose(file);
-	if (len > FILE_MAX)
-		errx(EXIT_FAILURE, "%s: too large; the most is %d KiB", shown(path),
-		     FILE_MAX / 1024);
-	text = plain_text(bytes, len);
-	if (!text)
-		errx(EXIT_FAILURE, "%s: not text; save it as UTF-8", shown(path));
-	return read_text(config, path, text);
+	if (error)
+		mistake("cannot read %s: %s", shown(path), strerror(error));
+	else if (len > FILE_MAX)
+		mistake("%s: too large; the most is %d KiB", shown(path), FILE_MAX / 1024);
+	else
+		mistake("%s: not text; save it as UTF-8", shown(path));
+	return false;
 }
 
 /* Arguments have the last word on the first device. */

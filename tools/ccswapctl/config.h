@@ -12,7 +12,8 @@ struct config {
 
 /*
  * From the file at @path, or the usual one if that is NULL, and NAME=VALUE arguments.
- * There is at least one device. Returns false, having said what is wrong.
+ * There is at least one device. Returns false, having said what is wrong; @config
+ * then holds the rest, and no backing that is in doubt.
  */
 bool config_load(struct config *config, const char *path, int argc, char **argv);
 

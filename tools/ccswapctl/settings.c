@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "commands.h"
+#include "mistake.h"
 #include "settings.h"
 #include "system.h"
 #include "text.h"
@@ -14,11 +15,15 @@
 #include "kernel/linux/types.h"
 #include "ccswap/size.h"
 
-#define TIB		(1ULL << 40)
+#define TIB		(UINT64_C(1) << 40)
 #define YEAR		(365 * 24 * 60 * 60)
 #define ZSTD_LEVEL_MAX	22
 /* mkswap takes no fewer. */
 #define LEAST_SWAP_PAGES 10
+#define SIZE_MOST	(8 * TIB)
+#define SIZE_IN_RAMS	3
+/* Nobody wants a size of fewer bytes, and some would want as many megabytes. */
+#define LIKELY_MEGABYTES (512 * 1024)
 
 /* A reader replaces *text with the value, and returns NULL; or returns what is wrong. */
 struct rule {
@@ -115,7 +120,7 @@ static const char *read_backing(const struct rule *rule, const char **text)
 	static const char *const tags[] = { "UUID", "PARTUUID", "LABEL", "PARTLABEL" };
 	char *value = format("%s", *text), *tag = trim(strsep(&value, "="));
 
-	/* The configuration file has no escapes, so check could not print these. */
+	/* Messages could not show such a name as it is typed. */
 	if (has_control(*text) || (strchr(*text, '"') && strchr(*text, '\'')))
 		return "it has a control character, or both kinds of quote; name a link to it";
 	if (**text == '/' || !read_choice(rule, text))
@@ -130,7 +135,7 @@ static const char *read_backing(const struct rule *rule, const char **text)
 }
 
 static const struct rule rules[NR_SETTINGS] = {
-	[SET_SIZE] = { "size", read_size, .least = LEAST_SWAP_PAGES, .most = 8 * TIB },
+	[SET_SIZE] = { "size", read_size, .least = LEAST_SWAP_PAGES, .most = SIZE_MOST },
 	[SET_COMPRESSOR] = { "compressor", read_choice, "auto", "auto lz4 lzo zstd wk",
 			     .can_change = true },
 	[SET_ALLOCATOR] = { "allocator", read_choice, "cell", .choices = "cell bucket" },
@@ -185,11 +190,12 @@ static uint64_t pool_max(const struct settings *set, uint64_t backing_bytes)
 const char *settings_get(const struct settings *set, enum setting id, uint64_t backing_bytes)
 {
 	uint64_t ram = ram_bytes(), page = sysconf(_SC_PAGESIZE);
+	uint64_t size = SIZE_IN_RAMS * ram + backing_bytes;
 
 	if (set->values[id])
 		return set->values[id];
 	if (id == SET_SIZE)
-		return format("%" PRIu64, ram + backing_bytes - (ram + backing_bytes) % page);
+		return format("%" PRIu64, size < SIZE_MOST ? size - size % page : SIZE_MOST);
 	if (id == SET_POOL_MAX && (backing_bytes || settings_is_cache(set)))
 		return format("%" PRIu64, ram / 4 * 3);
 	if (id == SET_POOL_MIN && pool_max(set, backing_bytes) < ram / 100)
@@ -197,6 +203,11 @@ const char *settings_get(const struct settings *set, enum setting id, uint64_t b
 	if (id == SET_POOL_MIN)
 		return format("%" PRIu64, ram / 100);
 	return rules[id].fallback;
+}
+
+uint64_t settings_number(const struct settings *set, enum setting id)
+{
+	return strtoull(settings_get(set, id, 0), NULL, 10);
 }
 
 /* Returns -1, having said so, if there is none. */
@@ -214,51 +225,68 @@ static int find(const char *origin, const char *name)
 		names = format("%s %s", names, rules[id].name);
 	}
 	if (nearest.found)
-		warnx("%s: no setting '%s'; did you mean %s?", origin, shown(name), nearest.found);
+		mistake("%s: no setting '%s'; did you mean %s?", origin, shown(name),
+			nearest.found);
 	else
-		warnx("%s: no setting '%s'; choose from:%s", origin, shown(name), names);
+		mistake("%s: no setting '%s'; choose from:%s", origin, shown(name), names);
 	return -1;
 }
 
-bool settings_add(struct settings *set, const char *origin, const char *name, const char *value)
+static void warn_of_no_unit(const char *origin, const struct rule *rule, const char *text)
 {
+	uint64_t bytes;
+
+	if (rule->read == read_size && is_between(text, 1, LIKELY_MEGABYTES - 1, &bytes))
+		warnx("warning: %s: %s = %s: with no unit that is bytes, so %s; did you mean %sM?",
+		      origin, rule->name, shown(text), human_size(bytes), shown(text));
+}
+
+bool settings_add(struct settings *set, const char *origin, const char *name, const char *text)
+{
+	const char *value = text, *wrong;
 	int id = find(origin, name);
-	const char *wrong;
 
 	if (id < 0)
 		return false;
+	wrong = rules[id].read(&rules[id], &value);
 	if (set->origins[id]) {
-		warnx("%s: %s is given twice; it was first given at %s", origin, rules[id].name,
-		      set->origins[id]);
+		mistake("%s: %s is given twice; it was first given at %s", origin, rules[id].name,
+			set->origins[id]);
+		/* If the two differ, there is no telling which was meant. */
+		if (wrong || (set->values[id] && strcmp(set->values[id], value)))
+			set->values[id] = NULL;
 		return false;
 	}
 	set->origins[id] = origin;
-	if (!*value) {
-		warnx("%s: %s has no value; give it one, or leave it out", origin, rules[id].name);
+	if (!*text) {
+		mistake("%s: %s has no value; give it one, or leave it out", origin,
+			rules[id].name);
 		return false;
 	}
-	wrong = rules[id].read(&rules[id], &value);
-	if (wrong)
-		warnx("%s: %s = %s: %s", origin, rules[id].name, shown(value), wrong);
-	else
-		set->values[id] = value;
-	return !wrong;
+	if (wrong) {
+		mistake("%s: %s = %s: %s", origin, rules[id].name, shown(text), wrong);
+		return false;
+	}
+	warn_of_no_unit(origin, &rules[id], text);
+	set->values[id] = value;
+	return true;
 }
 
-bool settings_suit_mode(const struct settings *set)
+bool settings_suit_mode(struct settings *set)
 {
 	bool ok = true;
 
 	for (int id = 0; id < NR_SETTINGS; id++) {
 		if (set->values[id] && !settings_take(set, id)) {
-			warnx("%s: %s does not go with mode = cache: %s; leave it out",
-			      set->origins[id], rules[id].name, not_for_a_cache[id]);
+			mistake("%s: %s does not go with mode = cache: %s; leave it out",
+				set->origins[id], rules[id].name, not_for_a_cache[id]);
+			set->values[id] = NULL;
 			ok = false;
 		}
 	}
 	if (settings_is_cache(set) && !strcmp(settings_get(set, SET_BACKING, 0), "none")) {
-		warnx("%s: mode = cache needs a backing: the disk or partition to cache",
-		      set->origins[SET_BACKING] ?: set->origins[SET_MODE]);
+		mistake("%s: mode = cache needs a backing: the disk or partition to cache",
+			set->origins[SET_BACKING] ?: set->origins[SET_MODE]);
 		ok = false;
 	}
 	return ok;
@@ -270,8 +298,8 @@ bool settings_agree(const struct settings *set, uint64_t backing_bytes)
 
 	if (least <= pool_max(set, backing_bytes))
 		return true;
-	warnx("%s: pool_min, %s, is above pool_max, %s", set->origins[SET_POOL_MIN],
-	      human_size(least), human_size(pool_max(set, backing_bytes)));
+	mistake("%s: pool_min, %s, is above pool_max, %s", set->origins[SET_POOL_MIN],
+		human_size(least), human_size(pool_max(set, backing_bytes)));
 	return false;
 }
 
@@ -285,7 +313,10 @@ bool settings_from_arguments(struct settings *set, int argc, char **argv)
 	for (int i = 0; i < argc; i++) {
 		char *value = format("%s", argv[i]), *name = strsep(&value, "=");
 
-		ok &= settings_add(set, "the command line", trim(name), trim(value));
+		/* A file's name may really end in a space. */
+		if (*value != '/' || access(value, F_OK))
+			value = trim(value);
+		ok &= settings_add(set, "the command line", trim(name), value);
 	}
 	return ok;
 }

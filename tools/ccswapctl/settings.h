@@ -33,9 +33,15 @@ bool settings_take(const struct settings *set, enum setting id);
 /* The value that is given, or else the default. */
 const char *settings_get(const struct settings *set, enum setting id, uint64_t backing_bytes);
 
-/* These have said what is wrong if they return false. */
-bool settings_add(struct settings *set, const char *origin, const char *name, const char *value);
-bool settings_suit_mode(const struct settings *set);
+/* The same as a number, for a device with no backing. "none" is 0. */
+uint64_t settings_number(const struct settings *set, enum setting id);
+
+/*
+ * These have said what is wrong if they return false. The first two then leave only
+ * the values that are beyond doubt.
+ */
+bool settings_add(struct settings *set, const char *origin, const char *name, const char *text);
+bool settings_suit_mode(struct settings *set);
 bool settings_agree(const struct settings *set, uint64_t backing_bytes);
 
 /* From NAME=VALUE arguments. Anything else is wrong usage. */

@@ -10,14 +10,22 @@
 #define SHOWN_MAX	256
 #define WORD_MAX	32
 
+char *vformat(const char *template, va_list args)
+{
+	char *text;
+
+	if (vasprintf(&text, template, args) < 0)
+		errx(EXIT_FAILURE, "out of memory");
+	return text;
+}
+
 char *format(const char *template, ...)
 {
 	va_list args;
 	char *text;
 
 	va_start(args, template);
-	if (vasprintf(&text, template, args) < 0)
-		errx(EXIT_FAILURE, "out of memory");
+	text = vformat(template, args);
 	va_end(args);
 	return text;
 }
@@ -69,7 +77,8 @@ static char *escape(const char *text, size_t most, bool controls)
 	char *escaped = format("%*s", 4 * (int)strnlen(text, most + 3) + 3, ""), *to = escaped;
 
 	for (const char *start = text; *text && (size_t)(text - start) < most;) {
-		size_t len = controls && is_control(text) ? 0 : character_length(text);
+		bool is_unsafe = is_control(text) || !strncmp(text, "\u2028", strlen("\u2028"));
+		size_t len = controls && is_unsafe ? 0 : character_length(text);
 
 		if (len)
 			to = mempcpy(to, text, len);
@@ -81,7 +90,7 @@ static char *escape(const char *text, size_t most, bool controls)
 	return escaped;
 }
 
-const char *shown(const char *text)
+char *shown(const char *text)
 {
 	return escape(text, SHOWN_MAX, true);
 }
@@ -91,17 +100,22 @@ char *valid_utf8(const char *text)
 	return escape(text, strlen(text), false);
 }
 
-const char *shell_word(const char *text)
+char *shell_word(const char *text)
 {
 	static const char plain[] =
 		"/._-+=:,@0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-	char *word = "";
+	char *safe, *word, *to;
 
 	if (*text && !text[strspn(text, plain)])
-		return text;
-	for (text = shown(text); *text; text++)
-		word = format(*text == '\'' ? "%s'\\'%c" : "%s%c", word, *text);
-	return format("'%s'", word);
+		return format("%s", text);
+	safe = shown(text);
+	word = allocate(4 * strlen(safe) + 3);
+	to = stpcpy(word, "'");
+	for (text = safe; *text; text++)
+		to += sprintf(to, *text == '\'' ? "'\\'%c" : "%c", *text);
+	stpcpy(to, "'");
+	free(safe);
+	return word;
 }
 
 struct short_text scaled(double value, double base, const char *no_unit)
@@ -161,11 +175,6 @@ bool same_word(const char *a, const char *b)
 	for (; *a && lower(*a) == lower(*b); a++)
 		b++;
 	return !*a && !*b;
-}
-
-static size_t least(size_t a, size_t b)
-{
-	return a < b ? a : b;
 }
 
 /* Letters to add, drop, change or exchange with a neighbour. */

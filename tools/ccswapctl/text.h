@@ -3,23 +3,30 @@
 #ifndef CTL_TEXT_H
 #define CTL_TEXT_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #define COUNT(array)	(sizeof(array) / sizeof(*(array)))
 
-/* Exits when out of memory. */
+static inline uint64_t least(uint64_t a, uint64_t b)
+{
+	return a < b ? a : b;
+}
+
+/* These exit when out of memory. */
+char *vformat(const char *template, va_list args) __attribute__((format(printf, 1, 0)));
 char *format(const char *template, ...) __attribute__((format(printf, 1, 2)));
 
 /* Zeroed. Exits likewise. */
 void *allocate(size_t bytes);
 
 /* A user's text, fit for a message: on one line, with no control character, and not long. */
-const char *shown(const char *text);
+char *shown(const char *text);
 
 /* The same as one word for a shell, in a command that the user is told to run. */
-const char *shell_word(const char *text);
+char *shell_word(const char *text);
 
 /* As lsblk writes sizes: 0B, 512M, 1.5G. */
 char *human_size(uint64_t bytes);
