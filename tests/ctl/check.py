@@ -33,13 +33,28 @@ def swap_file(machine: Machine, name: str = "swapfile") -> Path:
 
 def test_defaults(machine: Machine) -> None:
     same(bare(machine.output("check")), [
-        "[ccswap0]", f"size = {RAM}", "compressor = auto", "allocator = cell", "dense = zstd",
+        "[ccswap0]", f"size = {3 * RAM}", "compressor = auto", "allocator = cell", "dense = zstd",
         "dense_after = 120", "group_pages = 8", "backing = none", "write_budget = none",
         "policy = adaptive", f"pool_min = {RAM // 100}", "pool_max = none", "priority = 100",
         "mode = swap",
     ])
     has(machine.refusal("check", "--config", machine.root / "absent"), "cannot read", "absent")
     has(machine.refusal("check", "--config", machine.root), "cannot read")
+
+
+def test_default_size_stops_at_the_limit(machine: Machine) -> None:
+    machine.write("proc/meminfo", f"MemTotal: {4 * G} kB\n")
+    same(bare(machine.output("check"))[1], f"size = {8 * K * G}")
+
+
+def test_bare_number_meant_as_megabytes(machine: Machine) -> None:
+    for name in "size", "pool_max", "pool_min", "write_budget":
+        done = machine.run("check", f"{name}={256 * K}")
+        has(done.stdout, f"{name} = {256 * K} ")
+        has(done.stderr, "warning", f"{name} = {256 * K}", "256K", f"did you mean {256 * K}M?")
+        for clear in f"{256 * K}B", "256K", str(M):
+            machine.output("check", f"{name}={clear}")
+    machine.output("check", "pool_min=0", "dense_after=8192")
 
 
 def test_sizes(machine: Machine) -> None:
@@ -75,7 +90,7 @@ def test_sections_and_arguments(machine: Machine) -> None:
     lines = read(machine, "size = 1G\n[ccswap7]\n[ccswap0]\npriority = 1\n", "size=3G")
     same([line for line in lines if line.startswith(("[", "size", "priority"))],
          ["[ccswap0]", f"size = {3 * G}", "priority = 1",
-          "[ccswap7]", f"size = {RAM}", "priority = 100"])
+          "[ccswap7]", f"size = {3 * RAM}", "priority = 100"])
 
 
 def test_mistakes(machine: Machine) -> None:
@@ -98,6 +113,10 @@ def test_mistakes(machine: Machine) -> None:
         "backing = sdb2": "a full path",
         "Priority = 2": f"given twice; it was first given at {machine.root / FILE}:1",
         "[zram0]": "expected a heading",
+        "ccswap1]": "expected a heading",
+        "backing = $'/a": "a quote is not closed",
+        r"backing = $'/a\x00b'": r"written \xNN",
+        r"backing = $'/a\n'": r"written \xNN",
     }.items():
         has(refusal(machine, f"priority = 1\n{line}\n"), f"{machine.root / FILE}:2: ", cause)
 
@@ -118,7 +137,7 @@ def test_size_limit(machine: Machine) -> None:
 def test_swap_file(machine: Machine) -> None:
     path = swap_file(machine)
     has("\n".join(read(machine, f"backing = {path}")), f"backing = {path}",
-        f"size = {RAM + M}\n", f"pool_max = {RAM // 4 * 3}")
+        f"size = {3 * RAM + M}\n", f"pool_max = {RAM // 4 * 3}")
     has(refusal(machine, f"backing = {path}\n[ccswap1]\nbacking = {path}"), "the same backing")
     path.chmod(0o644)
     has(refusal(machine, f"backing = {path}"), f"chmod 600 {path}")
@@ -130,7 +149,7 @@ def test_swap_file(machine: Machine) -> None:
 def test_absent_backing(machine: Machine) -> None:
     done = machine.run("check", f"backing={machine.root}/absent")
     has(done.stderr, "warning", "swap starts without it")
-    has(done.stdout, f"size = {RAM} ")
+    has(done.stdout, f"size = {3 * RAM} ")
 
 
 def test_backing_is_active_swap(machine: Machine) -> None:
@@ -156,7 +175,18 @@ def test_zswap_and_zram(machine: Machine) -> None:
     machine.write("sys/module/zswap/parameters/enabled", "N\n")
     machine.swaps(("/dev/zram0", 150), ("/dev/ccswap1", 300))
     has(machine.run("check").stderr, "/dev/zram0 has priority 150", "swapoff /dev/zram0")
+    has(machine.run("check", "priority=150").stderr, "stripes", "swapoff /dev/zram0")
     machine.output("check", "priority=151")
+
+
+def test_pool_max_keeps_pages_from_swap_that_waits_behind(machine: Machine) -> None:
+    machine.output("check", "pool_max=1G")
+    machine.swaps(("/dev/sda2", -2))
+    has(machine.run("check", "pool_max=1G").stderr, "warning", "pool_max", "writes fail",
+        "backing = /dev/sda2", "size = 1024M")
+    for cure in "size=1024M", f"backing={swap_file(machine)}":
+        machine.output("check", "pool_max=1G", cure)
+    machine.output("check")
 
 
 def test_output_reads_back(machine: Machine) -> None:
@@ -165,6 +195,12 @@ def test_output_reads_back(machine: Machine) -> None:
         machine.write(FILE, SAMPLE)
         first = machine.output("check", f"backing={path}", "pool_min=3%")
         has(first, str(path))
+        same(read(machine, first), bare(first))
+    for name in ("Bob’s", "“a” b", "no\u00a0break", "a\u200b\\x41", "a\u2028size = 1G", "last ",
+                 "it's\u3000"):
+        machine.write(FILE, "")
+        first = machine.output("check", f"backing={swap_file(machine, name)}")
+        has(first, f"size = {3 * RAM + M} ")
         same(read(machine, first), bare(first))
     for name in "/a\nsize = 1G", "/a'b\"c":
         has(machine.refusal("check", f"backing={name}"), "name a link")

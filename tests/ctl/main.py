@@ -8,6 +8,7 @@ import traceback
 from fnmatch import fnmatch
 from pathlib import Path
 
+import backing
 import cache
 import check
 import metrics
@@ -19,14 +20,15 @@ from machine import Machine
 
 def main(program: str, globs: list[str]) -> int:
     tests = {f"{suite.__name__}_{name.removeprefix('test_')}": test
-             for suite in (usage, status, metrics, watch, check, cache)
+             for suite in (usage, status, metrics, watch, check, backing, cache)
              for name, test in vars(suite).items() if name.startswith("test_")}
     chosen = [name for name in tests if any(fnmatch(name, glob) for glob in globs)]
     if not chosen:
         sys.exit(f"no test matches; choose from: {' '.join(tests)}")
     failed = False
     for name in chosen:
-        with tempfile.TemporaryDirectory() as root:
+        # /tmp may be a tmpfs, where a swap file is refused.
+        with tempfile.TemporaryDirectory(dir="/var/tmp") as root:
             try:
                 tests[name](Machine(Path(program), Path(root).resolve()))
                 print(f"ok ctl: {name}", flush=True)

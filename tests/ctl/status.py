@@ -98,6 +98,41 @@ def test_real_waste_is_shown(machine: Machine) -> None:
     same(machine.output("status", "-rno", "ratio,saved"), "0.50 -8M\n")
 
 
+def warnings(machine: Machine, *arguments: str) -> str:
+    """They leave the output as it is, and the exit status at 0."""
+    done = machine.run("status", "-rno", "size", *arguments)
+    same(set(done.stdout.splitlines()), {"12G"})
+    json.loads(machine.run("status", "--json", *arguments).stdout)
+    return done.stderr
+
+
+def test_warns_of_an_overrun_budget(machine: Machine) -> None:
+    machine.device(0)
+    machine.device(1, write_budget=10 * M, over_budget_bytes=131 * M)
+    has(warnings(machine), "ccswap1", "131M past its write_budget of 10M", "pool_max")
+    same(machine.run("status", "-rno", "over_budget").stdout, "0B\n131M\n")
+    same(warnings(machine, "ccswap0"), "")
+    machine.put(1, write_budget="none")
+    same(warnings(machine), "")
+
+
+def test_warns_of_a_scheduler(machine: Machine) -> None:
+    machine.device()
+    for choice in "[none] mq-deadline bfq ", "none":
+        machine.write("sys/block/ccswap0/queue/scheduler", f"{choice}\n")
+        same(warnings(machine), "")
+    machine.write("sys/block/ccswap0/queue/scheduler", "none mq-deadline [bfq] \n")
+    has(warnings(machine), "scheduler bfq", "none | sudo tee /sys/block/ccswap0/queue/scheduler")
+
+
+def test_warns_of_zram_that_came_later(machine: Machine) -> None:
+    machine.device()
+    machine.swaps(("/dev/ccswap0", 100), ("/dev/zram0", 99))
+    same(warnings(machine), "")
+    machine.swaps(("/dev/ccswap0", 100), ("/dev/zram0", 100))
+    has(warnings(machine), "stripes", "swapoff /dev/zram0")
+
+
 def test_no_device(machine: Machine) -> None:
     same(devices(machine), [])
     same(machine.output("status"), "")

@@ -48,13 +48,15 @@ def test_help_and_version(machine: Machine) -> None:
 
 
 def test_lost_output_fails(machine: Machine) -> None:
-    machine.device()
+    for number in range(9):
+        machine.device(number, over_budget_bytes=1)
+    machine.write("etc/ccswap.conf", "".join(f"[ccswap{number}]\n" for number in range(9)))
     for command in "status", "metrics", "check", "--help":
         with open("/dev/full", "wb") as full:
             done = subprocess.run([machine.program, command], stdout=full, stderr=subprocess.PIPE,
                                   env=machine.environment(False), text=True, check=False)
         same(done.returncode, 1)
-        has(done.stderr, "cannot write the output")
+        has(done.stderr, "cannot write the output: No space left on device")
 
 
 def test_reading_needs_no_root(machine: Machine) -> None:

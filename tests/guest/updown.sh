@@ -39,6 +39,13 @@ with_fstab() {
 	at_exit umount /etc/fstab
 }
 
+# new_swap_file PATH
+new_swap_file() {
+	host fallocate -l 8M "$1"
+	chmod 600 "$1"
+	host mkswap -q "$1" 2>/dev/null
+}
+
 # A swap file of 8 MiB on a filesystem, with a space in its name.
 make_swap_file() {
 	SWAP_FILE='/tmp/fs/swap file'
@@ -48,9 +55,7 @@ make_swap_file() {
 	mount "$DISK" fs
 	at_exit eventually umount /tmp/fs
 	at_exit unload
-	host fallocate -l 8M "$SWAP_FILE"
-	chmod 600 "$SWAP_FILE"
-	host mkswap -q "$SWAP_FILE"
+	new_swap_file "$SWAP_FILE"
 }
 
 # up_as_cache [BACKING]
@@ -108,9 +113,13 @@ test_up_and_down_spare_a_device_that_holds_other_data() {
 
 test_up_on_a_running_device_changes_what_can_change() {
 	up 'size = 16M'
-	expect_warning 'another size' up 'size = 32M' 'group_pages = 2'
+	expect_error 'size = 32M is not applied*with 16M*down' up 'size = 32M' 'group_pages = 2'
 	expect_setting size $((16 * MIB))
 	expect_setting group_pages 2
+	format "$DISK"
+	expect_error "backing = $DISK is not applied*with none*priority = 7 is not applied*with 100" \
+		up "backing = $DISK" 'priority = 7'
+	up 'size = 16M'
 }
 
 test_up_shows_the_module_s_reason_and_leaves_nothing() {
@@ -195,15 +204,14 @@ test_a_swap_file_that_fstab_turns_on_is_left_alone() {
 test_a_swap_file_that_dphys_turns_on_is_left_alone() {
 	local enabled=root/etc/systemd/system/multi-user.target.wants
 
-	truncate -s 8M pi-swap
-	chmod 600 pi-swap
-	host mkswap -q pi-swap 2>/dev/null
+	make_swap_file
+	mv "$SWAP_FILE" fs/pi-swap
 	mkdir -p "$enabled" root/proc
 	cp /proc/meminfo root/proc
 	touch "$enabled/dphys-swapfile.service"
-	echo 'CONF_SWAPFILE="/tmp/pi-swap" # moved' >root/etc/dphys-swapfile
+	echo 'CONF_SWAPFILE="/tmp/fs/pi-swap" # moved' >root/etc/dphys-swapfile
 	CCSWAP_SYSROOT=root expect_warning 'without it*disable dphys-swapfile' \
-		ctl check backing=/tmp/pi-swap
+		ctl check backing=/tmp/fs/pi-swap
 }
 
 test_up_makes_a_cache_and_writes_nothing_to_the_disk() {
@@ -276,6 +284,28 @@ test_a_cache_with_no_disk_does_not_keep_swap_off() {
 	expect "swap areas" "$(swaps)" = /dev/ccswap1:100
 }
 
+test_status_shows_no_harm_when_the_pages_are_on_the_backing() {
+	local figures
+
+	format "$DISK"
+	up "backing = $DISK" 'policy = fixed'
+	start_program private 48 sparse
+	evict
+	write_back all
+	ctl status -o +table,fixed,compressed >&2
+	expect_match "ratio and saved" "$(ctl status -rno ratio,saved)" '- 0B'
+	stop_program
+	ctl down
+	load "backing=$DISK" policy=fixed
+	blocks "$DEV" write 0 32768 almost-same 1
+	write_back all
+	blocks "$DEV" write 0 64 sparse 1
+	ctl status -o +table,fixed,compressed >&2
+	read -ra figures <<<"$(ctl status -rbno ratio,saved)"
+	expect "the ratio's whole part" "${figures[0]%.*}" -ge 1
+	expect "saved" "${figures[1]}" -gt 0
+}
+
 test_set_changes_everything_or_nothing() {
 	up 'pool_min = 1M' 'pool_max = 2M'
 	ctl set pool_min=8M pool_max=16M
@@ -317,6 +347,24 @@ test_down_refuses_data_that_has_nowhere_to_go() {
 	ctl down --force 2>/dev/null || true
 	expect "kills that --force risked" "$(vmstat oom_kill)" -gt "$kills"
 	stop_program 2>/dev/null || true
+}
+
+test_down_does_not_take_another_device_s_size_for_room() {
+	format "$DISK_4096"
+	up '[ccswap0]' '[ccswap1]' "backing = $DISK_4096" 'pool_max = 1M' 'priority = 1'
+	start_unconfined 130 almost-same
+	# The backing, and twice pool_max for what compression gains.
+	expect_error "M of RAM and $((16 * SCALE + 2))M of other swap" ctl down ccswap0
+	step check
+	stop_program
+}
+
+test_up_and_set_warn_when_pool_max_keeps_pages_from_a_disk() {
+	format "$DISK"
+	swapon "$DISK"
+	expect_warning "writes fail*backing = $DISK*size = 8M" up 'pool_max = 8M'
+	expect_warning 'writes fail*size = 16M' ctl set pool_max=16M
+	expect "warnings" "$(ctl set pool_max=none 2>&1)" = ''
 }
 
 test_a_long_down_shows_progress() {

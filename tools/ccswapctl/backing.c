@@ -5,28 +5,17 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-#include <unistd.h>
 
 #include "backing.h"
 #include "cache.h"
 #include "device.h"
 #include "disk.h"
-#include "loop.h"
+#include "mistake.h"
 #include "probe.h"
 #include "rivals.h"
+#include "swapfile.h"
 #include "system.h"
 #include "text.h"
-
-static uint64_t size_of(const struct stat *status)
-{
-	char *sectors;
-
-	if (S_ISREG(status->st_mode))
-		return status->st_size;
-	sectors = system_read(format("/sys/dev/block/%u:%u/size", major(status->st_rdev),
-				     minor(status->st_rdev)));
-	return sectors ? strtoull(sectors, NULL, 10) * 512 : 0;
-}
 
 static char *locate(const struct settings *set, struct stat *status)
 {
@@ -35,7 +24,7 @@ static char *locate(const struct settings *set, struct stat *status)
 	if (!path || stat(path, status))
 		return NULL;
 	/* An array that is still being assembled, or a drive with no medium. */
-	if (settings_is_cache(set) && S_ISBLK(status->st_mode) && !size_of(status)) {
+	if (settings_is_cache(set) && S_ISBLK(status->st_mode) && !disk_size(path)) {
 		errno = ENOENT;
 		return NULL;
 	}
@@ -94,21 +83,19 @@ static const char *fault_in_contents(const char *path)
 	return format("it holds %s, not swap; name a swap partition", shown(type));
 }
 
-static const char *fault_in(const char *path, const struct stat *status)
+static const char *fault_in(const char *path, const struct stat *status, bool force)
 {
+	const char *fault;
+
 	if (!S_ISBLK(status->st_mode) && !S_ISREG(status->st_mode))
 		return "it is neither a partition nor a file";
+	fault = S_ISREG(status->st_mode) ? swapfile_fault(path, status) : NULL;
+	if (!fault && !force && disk_is_in_ram(path))
+		return "it is in RAM itself, so moving pages there frees nothing.\n"
+		       "Name a disk, or none; --force takes it all the same.";
 	if (system_find_swap(path))
 		return how_to_hand_over(path);
-	if (S_ISREG(status->st_mode) && loop_find(path))
-		return format("it is in use behind %s; stop whatever set that up", loop_find(path));
-	if (S_ISREG(status->st_mode) && status->st_mode & (S_IRWXG | S_IRWXO))
-		return format("other users could read swapped memory in it; run: sudo chmod 600 %s",
-			      shell_word(path));
-	if (S_ISREG(status->st_mode) && status->st_uid && status->st_uid != geteuid())
-		return format("its owner could read swapped memory in it; run: sudo chown root %s",
-			      shell_word(path));
-	return fault_in_contents(path);
+	return fault ?: fault_in_contents(path);
 }
 
 static bool takes_the_image(const struct stat *status)
@@ -129,10 +116,13 @@ static bool warn_of_boot(const char *what, const char *path, const struct stat *
 	/* A partition is held exclusively, but nothing keeps swapon off a file. */
 	bool unsafe = cure && S_ISREG(status->st_mode);
 
-	if (cure)
+	if (unsafe)
+		mistake("warning: %s: it would be turned on as plain swap at boot, and then be\n"
+			"refused as a backing; so swap starts without it now. To stop that:\n  %s",
+			what, cure);
+	else if (cure)
 		warnx("warning: %s: it would be turned on as plain swap at boot, and then be\n"
-		      "refused as a backing%s. To stop that:\n  %s",
-		      what, unsafe ? "; so swap starts without it now" : "", cure);
+		      "refused as a backing. To stop that:\n  %s", what, cure);
 	if (takes_the_image(status))
 		warnx("warning: %s: the machine hibernates to it, and cannot while it is a\n"
 		      "backing. Give resume= another swap partition, or choose another backing.",
@@ -157,7 +147,7 @@ static const char *outcome_without(int id, const struct settings *set)
 					    "ccswap%d is not made", id);
 }
 
-bool backing_find(struct backing *backing, int id, const struct settings *set)
+bool backing_find(struct backing *backing, int id, const struct settings *set, bool force)
 {
 	const char *what, *fault;
 	struct stat status;
@@ -172,23 +162,25 @@ bool backing_find(struct backing *backing, int id, const struct settings *set)
 	path = locate(set, &status);
 	if (!path) {
 		fault = errno == ENOENT ? "it is absent" : strerror(errno);
-		warnx("warning: %s: %s, so %s", what, fault, outcome_without(id, set));
+		mistake("warning: %s: %s, so %s", what, fault, outcome_without(id, set));
 		return true;
 	}
 
 	owner = owner_of(path);
-	if (owner < 0)
-		fault = settings_is_cache(set) ? cache_fault(id, path) : fault_in(path, &status);
-	else
+	if (owner >= 0)
 		fault = owner == id ? NULL : format("it is the backing of ccswap%d", owner);
+	else if (settings_is_cache(set))
+		fault = cache_fault(id, path);
+	else
+		fault = fault_in(path, &status, force);
 	if (fault) {
-		warnx("%s: %s", what, fault);
+		mistake("%s: %s", what, fault);
 		return false;
 	}
 	if (settings_is_cache(set))
 		warn_of_fstab(what, id, path);
 	else if (!warn_of_boot(what, path, &status) && owner != id)
 		return true;
-	*backing = (struct backing){ path, S_ISREG(status.st_mode), size_of(&status) };
+	*backing = (struct backing){ path, S_ISREG(status.st_mode), disk_size(path) };
 	return true;
 }

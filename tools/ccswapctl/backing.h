@@ -14,7 +14,10 @@ struct backing {
 /* Whether it is named but has not appeared, so that waiting may help. */
 bool backing_is_absent(const struct settings *set);
 
-/* For device @id. Warns of what is amiss, and returns false if the device should not be made. */
-bool backing_find(struct backing *backing, int id, const struct settings *set);
+/*
+ * For device @id. Warns of what is amiss, and returns false if the backing is refused.
+ * With @force, one that is in RAM is not.
+ */
+bool backing_find(struct backing *backing, int id, const struct settings *set, bool force);
 
 #endif

@@ -12,24 +12,25 @@
 #include "disk.h"
 #include "rivals.h"
 #include "text.h"
+#include "value.h"
 
 static void print_setting(const struct settings *set, enum setting id,
 			  const struct backing *backing)
 {
 	const char *value = settings_get(set, id, backing->bytes), *note = NULL;
+	const char *written = value_written(value);
 
 	if (setting_is_size(id) && strcmp(value, "none"))
 		note = human_size(strtoull(value, NULL, 10));
-	if (id == SET_BACKING && backing->path && strcmp(value, backing->path))
+	if (id == SET_BACKING && backing->path &&
+	    (*written == '$' || strcmp(value, backing->path)))
 		note = shown(backing->path);
 	if (id == SET_BACKING && !backing->path && strcmp(value, "none"))
 		note = "not to be had now";
 	if (!set->values[id])
 		note = note ? format("%s, the default", note) : "the default";
-	if (strpbrk(value, " #;'\""))
-		value = format(strchr(value, '"') ? "'%s'" : "\"%s\"", value);
 
-	value = format("%s = %s", setting_name(id), value);
+	value = format("%s = %s", setting_name(id), written);
 	if (note)
 		printf("%-32s # %s\n", value, note);
 	else
@@ -70,23 +71,48 @@ static bool is_own(const struct config *config, const struct backing *backings, 
 	return true;
 }
 
+static void warn_of_rivals(const struct config *config, const struct backing *backings)
+{
+	int highest = -1;
+
+	for (int id = 0; id < DEVICES_MAX; id++) {
+		const struct settings *set = config->devices[id];
+		int priority;
+
+		if (!set || settings_is_cache(set))
+			continue;
+		priority = settings_number(set, SET_PRIORITY);
+		if (priority > highest)
+			highest = priority;
+		if (!backings[id].path)
+			rivals_warn_of_pool_max(id, settings_number(set, SET_SIZE),
+						settings_number(set, SET_POOL_MAX), priority);
+	}
+	if (highest >= 0)
+		rivals_warn(highest);
+}
+
 int command_check(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "config", required_argument, NULL, 'c' },
+		{ "force", no_argument, NULL, 'f' },
 		{ "help", no_argument, NULL, 'h' },
 		{}
 	};
 	static struct backing backings[DEVICES_MAX];
 	static struct config config;
-	int option, id, highest = -1, printed = 0;
+	int option, id, printed = 0;
 	const char *path = NULL;
-	bool ok = true;
+	bool force = false, ok = true;
 
-	while ((option = getopt_long(argc, argv, ":hc:", options, NULL)) != -1) {
-		if (option != 'c')
+	while ((option = getopt_long(argc, argv, ":hc:f", options, NULL)) != -1) {
+		if (option == 'c')
+			path = optarg;
+		else if (option == 'f')
+			force = true;
+		else
 			usage_option(option, argv);
-		path = optarg;
 	}
 	if (!config_load(&config, path, argc - optind, argv + optind))
 		return EXIT_FAILURE;
@@ -94,7 +120,8 @@ int command_check(int argc, char **argv)
 		struct settings *set = config.devices[id];
 
 		if (set)
-			ok &= settings_suit_mode(set) && backing_find(&backings[id], id, set) &&
+			ok &= settings_suit_mode(set) &&
+			      backing_find(&backings[id], id, set, force) &&
 			      is_own(&config, backings, id) &&
 			      settings_agree(set, backings[id].bytes);
 	}
@@ -108,11 +135,8 @@ int command_check(int argc, char **argv)
 			continue;
 		printf("%s[ccswap%d]\n", printed++ ? "\n" : "", id);
 		print_device(set, &backings[id]);
-		if (!settings_is_cache(set) && atoi(settings_get(set, SET_PRIORITY, 0)) > highest)
-			highest = atoi(settings_get(set, SET_PRIORITY, 0));
 	}
-	fflush(stdout);
-	if (highest >= 0)
-		rivals_warn(highest);
+	flush_output();
+	warn_of_rivals(&config, backings);
 	return EXIT_SUCCESS;
 }

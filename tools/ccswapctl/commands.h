@@ -13,6 +13,9 @@ int command_status(int argc, char **argv);
 int command_watch(int argc, char **argv);
 int command_metrics(int argc, char **argv);
 
+/* So that warnings come after it. finish() reports a failure. */
+void flush_output(void);
+
 /* The exit status, which is a failure if output was lost. */
 int finish(int status);
 

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <blkid.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <glob.h>
 #include <libmount.h>
+#include <linux/magic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <sys/sysmacros.h>
 
 #include "device.h"
@@ -24,6 +27,17 @@ static dev_t number_of(const char *path)
 static char *file_of(dev_t disk, const char *name)
 {
 	return format("/sys/dev/block/%u:%u/%s", major(disk), minor(disk), name);
+}
+
+uint64_t disk_size(const char *path)
+{
+	struct stat status;
+
+	if (stat(path, &status))
+		return 0;
+	if (S_ISREG(status.st_mode))
+		return status.st_size;
+	return strtoull(system_read(file_of(status.st_rdev, "size")) ?: "", NULL, 10) * 512;
 }
 
 static bool file_names(const char *file, dev_t disk)
@@ -46,6 +60,47 @@ bool disks_overlap(const char *a, const char *b)
 	dev_t x = number_of(a), y = number_of(b);
 
 	return is_same_file(a, b) || is_within(x, y) || is_within(y, x);
+}
+
+bool file_is_on_tmpfs(const char *path)
+{
+	struct statfs filesystem;
+
+	return !statfs(path, &filesystem) && (filesystem.f_type == TMPFS_MAGIC ||
+					      (unsigned int)filesystem.f_type == RAMFS_MAGIC);
+}
+
+/* @folder is the device's own in sysfs, by any link. */
+static bool is_ram(const char *folder)
+{
+	char *real = realpath(system_path(folder), NULL), *file;
+	glob_t slaves = {};
+	bool found;
+
+	if (!real)
+		return false;
+	if (!fnmatch("zram[0-9]*", basename(real), 0) || !fnmatch("ram[0-9]*", basename(real), 0))
+		return true;
+	if (system_read(format("%s/partition", folder)))
+		return is_ram(format("%s/..", folder));
+	file = system_read(format("%s/loop/backing_file", folder));
+	found = file && disk_is_in_ram(file);
+	glob(format("%s/slaves/*", real), 0, NULL, &slaves);
+	for (size_t i = 0; i < slaves.gl_pathc && !found; i++)
+		found = is_ram(format("%s/slaves/%s", folder, basename(slaves.gl_pathv[i])));
+	globfree(&slaves);
+	return found;
+}
+
+bool disk_is_in_ram(const char *path)
+{
+	struct stat status;
+
+	if (stat(path, &status))
+		return false;
+	if (S_ISBLK(status.st_mode))
+		return is_ram(file_of(status.st_rdev, "."));
+	return file_is_on_tmpfs(path) || is_ram(file_of(status.st_dev, "."));
 }
 
 int disk_ccswap_id(const char *path)

@@ -4,6 +4,7 @@
 #define CTL_DISK_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 /*
  * The path that a path or a tag such as UUID=... stands for, or NULL with errno set.
@@ -11,8 +12,17 @@
  */
 char *disk_locate(const char *name);
 
+/* Of a disk or a file, in bytes; 0 if it cannot be told. */
+uint64_t disk_size(const char *path);
+
 /* Whether they are the same disk or file, or one is a partition of the other. */
 bool disks_overlap(const char *a, const char *b);
+
+/* Or on a ramfs. */
+bool file_is_on_tmpfs(const char *path);
+
+/* Whether a disk or a file is, or is built on, zram, a RAM disk or a tmpfs. */
+bool disk_is_in_ram(const char *path);
 
 /* The ccswap device that it is, or is a partition of; or -1. */
 int disk_ccswap_id(const char *path);

@@ -23,6 +23,8 @@
 #define EVERY_DEVICE	(-1)
 /* Seconds between lines of progress, where they cannot overwrite each other. */
 #define LOG_EVERY	5
+/* How well a program's pages compress. */
+#define USUAL_RATIO	3
 
 /* In order. Idle caches make room for swapoff, and swap may be what holds a busy one. */
 enum stage { STAYS, IDLE_CACHE, SWAP, BUSY_CACHE, NR_STAGES };
@@ -39,6 +41,25 @@ static enum stage stage_of(int id, int chosen, const char *only)
 	return disk_release_steps(device_node(id)) ? BUSY_CACHE : IDLE_CACHE;
 }
 
+/* Uncompressed, so it errs on the safe side. */
+static uint64_t room_on_backing(int id)
+{
+	const char *backing = device_read(id, "backing");
+	uint64_t size = backing && *backing == '/' ? disk_size(backing) : 0;
+
+	return size - least(size, device_counter(id, "backing_used_bytes"));
+}
+
+/* What pool_max leaves room for, uncompressed. */
+static uint64_t room_in_pool(int id)
+{
+	uint64_t most = strtoull(device_read(id, "pool_max") ?: "", NULL, 10);
+
+	if (!most)
+		return UINT64_MAX;
+	return USUAL_RATIO * (most - least(most, device_counter(id, "mem_used_bytes")));
+}
+
 /* Pages in the swap cache are in RAM already, and the pool's own RAM comes free. */
 static bool data_fits(const enum stage *stages)
 {
@@ -49,20 +70,26 @@ static bool data_fits(const enum stage *stages)
 		if (stages[id] == IDLE_CACHE)
 			ram += device_counter(id, "mem_used_bytes");
 	for (const struct swap_area *area = system_swaps(); area->path; area++) {
+		uint64_t room = area->size - area->used, on_disk;
 		int id = device_parse(area->path);
 
 		used += area->used;
 		if (id >= 0 && stages[id] == SWAP) {
 			data += area->used;
 			ram += device_counter(id, "mem_used_bytes");
-		} else if (id < 0 ? !strncmp(area->path, "/dev/zram", 9) : !device_backing(id)) {
-			compressing += area->size - area->used;
+		} else if (id >= 0) {
+			/* A device's size promises far more than its backing holds. */
+			on_disk = least(room, room_on_backing(id));
+			other_swap += on_disk;
+			compressing += least(room - on_disk, room_in_pool(id));
+		} else if (disk_is_in_ram(area->path)) {
+			compressing += room;
 		} else {
-			other_swap += area->size - area->used;
+			other_swap += room;
 		}
 	}
-	/* What moves to swap in RAM takes about a third of the room there. */
-	other_swap += (compressing < 3 * ram ? compressing : 3 * ram) * 2 / 3;
+	/* What moves to swap in RAM still takes some of the room there. */
+	other_swap += least(compressing, USUAL_RATIO * ram) * (USUAL_RATIO - 1) / USUAL_RATIO;
 	if (cached && cached <= used)
 		data -= (double)data * cached / used;
 	if (data <= ram + other_swap)

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -9,6 +8,7 @@
 #include <unistd.h>
 
 #include "loop.h"
+#include "mistake.h"
 #include "system.h"
 #include "text.h"
 
@@ -71,7 +71,7 @@ static int attach(int fd, const char *file, char **path)
 			break;
 	}
 	if (loop < 0)
-		warn("cannot put %s behind a loop device", shown(file));
+		mistake("cannot put %s behind a loop device: %s", shown(file), strerror(errno));
 	close(control);
 	return loop;
 }
@@ -81,7 +81,7 @@ int loop_attach(const char *file, char **path)
 	int fd = open(file, O_RDWR | O_CLOEXEC), loop;
 
 	if (fd < 0) {
-		warn("cannot open %s", shown(file));
+		mistake("cannot open %s: %s", shown(file), strerror(errno));
 		return -1;
 	}
 	loop = attach(fd, file, path);
@@ -89,7 +89,8 @@ int loop_attach(const char *file, char **path)
 	if (loop < 0 || is_direct(loop))
 		return loop;
 	/* Through the page cache, each write would need the memory that it is to free. */
-	warnx("the filesystem that holds %s has no direct I/O; use a swap partition", shown(file));
+	mistake("the filesystem that holds %s has no direct I/O; use a swap partition",
+		shown(file));
 	close(loop);
 	return -1;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ccswapctl: the command line. */
 #include <err.h>
+#include <errno.h>
 #include <getopt.h>
 #include <locale.h>
 #include <stdarg.h>
@@ -17,13 +18,13 @@ static const char help[] =
 	"Turn compressed swap and disk caches on and off, and see what they are doing.\n"
 	"\n"
 	"Commands:\n"
-	"  up [--config FILE] [--only swap|cache] [--boot] [NAME=VALUE...]\n"
+	"  up [--config FILE] [--only swap|cache] [--boot] [--force] [NAME=VALUE...]\n"
 	"                 load the module, make the devices and swap on all but caches\n"
 	"  down [--force] [--only swap|cache] [DEVICE]\n"
 	"                 undo that; --force even if programs may be killed for it\n"
 	"  set [DEVICE] NAME=VALUE...\n"
 	"                 change settings until the device goes down\n"
-	"  check [--config FILE] [NAME=VALUE...]\n"
+	"  check [--config FILE] [--force] [NAME=VALUE...]\n"
 	"                 print the settings that up would use, or what is wrong\n"
 	"  status [--json] [--bytes] [--raw] [--noheadings] [--output LIST] [DEVICE]\n"
 	"                 what is stored, in how much RAM; --help explains the columns\n"
@@ -70,11 +71,22 @@ void usage_error(const char *format, ...)
 	exit(EXIT_USAGE);
 }
 
+/* The stream remembers that a write failed, but not why. */
+static int output_error;
+
+void flush_output(void)
+{
+	if (fflush(stdout))
+		output_error = errno;
+}
+
 int finish(int status)
 {
-	if (!fflush(stdout) && !ferror(stdout))
+	flush_output();
+	if (!ferror(stdout))
 		return status;
-	warn("cannot write the output");
+	warnx("cannot write the output: %s",
+	      output_error ? strerror(output_error) : "some of it was lost");
 	return EXIT_FAILURE;
 }
 

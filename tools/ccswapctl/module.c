@@ -10,6 +10,7 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
+#include "mistake.h"
 #include "module.h"
 #include "system.h"
 #include "text.h"
@@ -97,6 +98,7 @@ bool module_remove_device(int id)
 		}
 		usleep(FIRST_WAIT_US << waits);
 	}
+	mistakes_keep(id, "");
 	return true;
 }
 

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <blkid.h>
 #include <err.h>
+#include <inttypes.h>
 #include <libmount.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "device.h"
+#include "disk.h"
 #include "probe.h"
 #include "rivals.h"
 #include "system.h"
@@ -100,20 +103,60 @@ const char *rivals_boot_cure(const char *path)
 	return cure ?: dphys_cure(path);
 }
 
+static void warn_of_priority(const struct swap_area *area, int priority)
+{
+	char *name = shown(area->path), *word = shell_word(area->path);
+
+	warnx("warning: %s has priority %d to ccswap's %d, so %s. Run:\n"
+	      "  sudo swapoff %s\n"
+	      "and disable what sets it up at boot, or give ccswap a higher priority.",
+	      name, area->priority, priority,
+	      area->priority > priority ? "it takes pages first" :
+					  "the kernel stripes pages\nacross the two", word);
+	free(word);
+	free(name);
+}
+
 void rivals_warn(int priority)
 {
-	const char *zswap = system_read("/sys/module/zswap/parameters/enabled");
+	char *zswap = system_read("/sys/module/zswap/parameters/enabled");
 
 	if (zswap && *zswap == 'Y')
 		warnx("warning: zswap is on, and takes pages before ccswap sees them. Run:\n"
 		      "  echo N | sudo tee /sys/module/zswap/parameters/enabled\n"
 		      "and add zswap.enabled=0 to the kernel's command line.");
+	free(zswap);
+	for (const struct swap_area *area = system_swaps(); area->path; area++)
+		if (area->priority >= priority && device_parse(area->path) < 0)
+			warn_of_priority(area, priority);
+}
+
+void rivals_warn_of_pool_max(int id, uint64_t size, uint64_t pool_max, int priority)
+{
+	/* Rounded down, so that the cure is one. */
+	char *fitting = pool_max >> 20 ? format("%" PRIu64 "M", pool_max >> 20) :
+					 format("%" PRIu64 "K", pool_max >> 10);
+
+	if (!pool_max || size <= pool_max)
+		return;
 	for (const struct swap_area *area = system_swaps(); area->path; area++) {
-		if (area->priority < priority || !strncmp(area->path, "/dev/ccswap", 11))
+		if (area->priority >= priority || device_parse(area->path) >= 0 ||
+		    disk_is_in_ram(area->path))
 			continue;
-		warnx("warning: %s has priority %d to ccswap's %d, so it takes pages. Run:\n"
-		      "  sudo swapoff %s\n"
-		      "and disable what sets it up at boot, or give ccswap a higher priority.",
-		      shown(area->path), area->priority, priority, shell_word(area->path));
+		warnx("warning: ccswap%d has no backing, so at pool_max its writes fail. The\n"
+		      "kernel moves on to the next swap only when all %s of its size is in use.\n"
+		      "Make that swap the backing, or give a size that fits:\n"
+		      "  backing = %s\n"
+		      "  size = %s", id, human_size(size), shown(area->path), fitting);
+		return;
 	}
+}
+
+void rivals_warn_of_device(int id)
+{
+	const char *size = device_read(id, "size"), *pool_max = device_read(id, "pool_max");
+
+	if (size && pool_max && !device_backing(id))
+		rivals_warn_of_pool_max(id, strtoull(size, NULL, 10), strtoull(pool_max, NULL, 10),
+					device_priority(id));
 }

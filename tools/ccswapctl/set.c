@@ -9,6 +9,7 @@
 #include "commands.h"
 #include "device.h"
 #include "module.h"
+#include "rivals.h"
 #include "text.h"
 
 int command_set(int argc, char **argv)
@@ -41,5 +42,9 @@ int command_set(int argc, char **argv)
 		errx(EXIT_FAILURE, "there is no ccswap%d", id);
 
 	module_take_turn("set");
-	return change_settings(id, &set) ? EXIT_SUCCESS : EXIT_FAILURE;
+	if (!change_settings(id, &set))
+		return EXIT_FAILURE;
+	if (set.values[SET_POOL_MAX])
+		rivals_warn_of_device(id);
+	return EXIT_SUCCESS;
 }

@@ -11,6 +11,7 @@
 #include "columns.h"
 #include "commands.h"
 #include "device.h"
+#include "health.h"
 #include "text.h"
 
 #define CHOSEN_MAX	64
@@ -186,16 +187,18 @@ static void add_line(struct libscols_table *table, const struct request *request
 
 int command_status(int argc, char **argv)
 {
+	static struct snapshot shots[DEVICES_MAX];
 	struct libscols_table *table;
 	struct request request = {};
-	struct snapshot shot;
-	int id, error = 0;
+	int id, count = 0, error = 0;
 
 	read_options(&request, argc, argv);
 	table = new_table(&request);
 	for_each_device(id)
-		if ((request.device < 0 || request.device == id) && snapshot_take(&shot, id))
-			add_line(table, &request, &shot);
+		if (request.device < 0 || request.device == id)
+			count += snapshot_take(&shots[count], id);
+	for (int n = 0; n < count; n++)
+		add_line(table, &request, &shots[n]);
 
 	/* Some versions of the library print nothing for an empty table, even as JSON. */
 	if (!scols_table_is_empty(table))
@@ -206,5 +209,7 @@ int command_status(int argc, char **argv)
 		warnx("there is no device; run: sudo ccswapctl up");
 	scols_unref_table(table);
 	must(!error);
+	flush_output();
+	health_warn(shots, count);
 	return EXIT_SUCCESS;
 }

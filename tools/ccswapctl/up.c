@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The up command. */
 #include <err.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <getopt.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/swap.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "backing.h"
@@ -16,7 +11,8 @@
 #include "change.h"
 #include "commands.h"
 #include "config.h"
-#include "loop.h"
+#include "make.h"
+#include "mistake.h"
 #include "module.h"
 #include "rivals.h"
 #include "system.h"
@@ -29,123 +25,63 @@
 
 struct request {
 	struct config config;	/* the devices that are still to do */
-	bool at_boot;
-	int highest;		/* priority, of the swap that is up; or -1 */
+	const char *mistakes;	/* in the configuration file as a whole */
+	bool at_boot, force;
+	int highest;		/* priority, of the swap that is up; or DEVICE_NOT_SWAP */
 };
 
-static int priority_of(const struct settings *set)
+static const char *value_in_force(int id, enum setting setting)
 {
-	return atoi(settings_get(set, SET_PRIORITY, 0));
-}
-
-static bool add_device(int id, const struct settings *set, const struct backing *backing)
-{
-	char *words = format("id=%d", id), *path = (char *)backing->path;
-	const char *reason;
-	int loop = -1;
-
-	/* An older module does not know the name, and has only swap. */
-	if (settings_is_cache(set))
-		words = format("%s mode=cache", words);
-	for (int setting = 0; setting < NR_SETTINGS; setting++)
-		if (set->values[setting] && setting != SET_BACKING && setting != SET_PRIORITY &&
-		    setting != SET_MODE)
-			words = format("%s %s=%s", words, setting_name(setting),
-				       set->values[setting]);
-	if (backing->is_file) {
-		loop = loop_attach(backing->path, &path);
-		if (loop < 0)
-			return false;
-	}
-	/* The module would take what follows a space for another setting. */
-	if (path && strpbrk(path, " \t\r\n")) {
-		warnx("backing = %s: a device's path cannot have a space in it", shown(path));
-		return false;
-	}
-	reason = module_write(MODULE_ADD, path ? format("%s backing=%s", words, path) : words);
-	if (reason && errno == EBUSY && settings_is_cache(set))
-		warnx("cannot make ccswap%d: %s\nEnd what has the disk; this may name it:\n"
-		      "  sudo fuser -vm %s", id, reason, shell_word(path));
-	else if (reason)
-		warnx("cannot make ccswap%d: %s", id, errno == ENOMEM ? "out of memory" : reason);
-	close(loop);
-	return !reason;
-}
-
-static bool make_swap(char *node)
-{
-	char *const arguments[] = { format("mkswap"), node, NULL };
-	posix_spawn_file_actions_t actions;
-	int error, status;
-	pid_t child;
-
-	/* Not every way of becoming root brings these. */
-	setenv("PATH", format("%s:/usr/sbin:/sbin", getenv("PATH") ?: "/usr/bin:/bin"), 1);
-	posix_spawn_file_actions_init(&actions);
-	posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-	error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ);
-	posix_spawn_file_actions_destroy(&actions);
-	if (!error && waitpid(child, &status, 0) == child && !status)
-		return true;
-	warnx("cannot run mkswap on %s: %s", node, error ? strerror(error) : "it failed");
-	return false;
-}
-
-static bool swap_on(int id, int priority)
-{
-	char *node = device_node(id), *mode = device_mode(id);
-
-	/* Whatever led here, mkswap on a cache would go through to somebody's disk. */
-	if (!mode || strcmp(mode, "swap")) {
-		warnx("%s is not in swap mode, so mkswap is not run on it", node);
-		return false;
-	}
-	if (!make_swap(node))
-		return false;
-	if (!swapon(node, SWAP_FLAG_PREFER | priority << SWAP_FLAG_PRIO_SHIFT))
-		return true;
-	if (errno == ENOMEM)
-		warnx("cannot swap on %s: the kernel has no memory for its map; lower size", node);
-	else
-		warn("cannot swap on %s", node);
-	return false;
+	if (setting == SET_PRIORITY)
+		return format("%d", device_priority(id));
+	if (setting == SET_BACKING)
+		return device_backing(id) ?: "none";
+	return device_read(id, setting_name(setting)) ?: "none";
 }
 
 static bool is_in_force(int id, const struct settings *set, enum setting setting,
 			const struct backing *backing)
 {
-	const char *now;
+	const char *now = value_in_force(id, setting);
 
 	/* bring_up() has seen to that. */
 	if (setting == SET_MODE)
 		return true;
-	if (setting == SET_PRIORITY)
-		return system_find_swap(device_node(id))->priority == priority_of(set);
-	if (setting == SET_BACKING) {
-		now = device_backing(id);
-		if (!now || !backing->path)
-			return !now && !backing->path;
-		return is_same_file(now, backing->path) ||
-		       is_same_file(device_read(id, "backing") ?: now, backing->path);
-	}
-	now = device_read(id, setting_name(setting));
-	return now && !strcmp(now, set->values[setting]);
+	if (setting != SET_BACKING)
+		return !strcmp(now, set->values[setting]);
+	if (!backing->path)
+		return !strcmp(now, "none");
+	return *now == '/' && (is_same_file(now, backing->path) ||
+			       is_same_file(device_read(id, "backing") ?: now, backing->path));
+}
+
+static const char *for_people(enum setting setting, const char *value)
+{
+	return setting_is_size(setting) ? human_size(strtoull(value, NULL, 10)) : shown(value);
 }
 
 static bool bring_into_line(int id, const struct settings *set, const struct backing *backing)
 {
-	for (int setting = 0; setting < NR_SETTINGS; setting++)
-		if (set->values[setting] && !setting_can_change(setting) &&
-		    !is_in_force(id, set, setting, backing))
-			warnx("warning: ccswap%d is up with another %s; run down, then up",
-			      id, setting_name(setting));
-	return change_settings(id, set);
+	bool ok = true;
+
+	for (int setting = 0; setting < NR_SETTINGS; setting++) {
+		if (!set->values[setting] || setting_can_change(setting) ||
+		    is_in_force(id, set, setting, backing))
+			continue;
+		warnx("%s: %s = %s is not applied: ccswap%d is up with %s", set->origins[setting],
+		      setting_name(setting), for_people(setting, set->values[setting]), id,
+		      for_people(setting, value_in_force(id, setting)));
+		ok = false;
+	}
+	if (!ok)
+		warnx("to change that, first run: sudo ccswapctl down ccswap%d", id);
+	return change_settings(id, set) && ok;
 }
 
 /* A cache is whole as soon as it exists, so it is never something left half done. */
 static bool is_up(int id)
 {
-	return device_is_cache(id) || (device_exists(id) && system_find_swap(device_node(id)));
+	return device_is_cache(id) || (device_exists(id) && device_priority(id) != DEVICE_NOT_SWAP);
 }
 
 static bool is_up_in_other_mode(int id, const struct settings *set)
@@ -159,49 +95,81 @@ static bool is_up_in_other_mode(int id, const struct settings *set)
 	return true;
 }
 
-static bool bring_up(int id, const struct settings *set, bool at_boot)
+/* *@blamed is as for make_device(). */
+static bool try_to_bring_up(const struct request *request, int id, enum setting *blamed)
 {
-	bool is_cache = settings_is_cache(set);
+	const struct settings *set = request->config.devices[id];
 	struct backing backing;
 
-	if (is_up_in_other_mode(id, set) || !backing_find(&backing, id, set) ||
-	    !settings_agree(set, backing.bytes))
+	if (!backing_find(&backing, id, set, request->force)) {
+		*blamed = SET_BACKING;
 		return false;
+	}
+	if (!settings_agree(set, backing.bytes)) {
+		*blamed = SET_POOL_MIN;
+		return false;
+	}
 	if (is_up(id))
 		return bring_into_line(id, set, &backing);
 	/* To win the race with fstab would fail its mount, and the boot with it. */
-	if (is_cache && (!backing.path || (at_boot && cache_fstab_cure(id, backing.path))))
+	if (settings_is_cache(set) &&
+	    (!backing.path || (request->at_boot && cache_fstab_cure(id, backing.path))))
 		return false;
 	/* What a half-finished run has left may have other settings, so start afresh. */
 	if (device_exists(id) && (!change_loses_nothing(id) || !module_remove_device(id)))
 		return false;
-	if (!module_load() || !add_device(id, set, &backing))
+	return make_device(id, set, &backing, blamed);
+}
+
+/* Returns false if there is no doing without it. */
+static bool leave_out(int id, struct settings *set, enum setting setting)
+{
+	if (setting == NR_SETTINGS || !set->values[setting] ||
+	    (settings_is_cache(set) && (setting == SET_BACKING || setting == SET_MODE)))
 		return false;
-	/* The kernel looks for partitions when it is first opened. */
-	if (is_cache)
-		close(open(device_node(id), O_RDONLY | O_CLOEXEC));
-	if (is_cache || swap_on(id, priority_of(set)))
-		return true;
-	if (!device_is_cache(id))
-		module_remove_device(id);
+	warnx("ccswap%d goes without the %s of %s", id, setting_name(setting),
+	      set->origins[setting]);
+	set->values[setting] = NULL;
+	return true;
+}
+
+/* Nobody is there to mend a mistake at boot, and some swap is better than none. */
+static bool bring_up(const struct request *request, int id)
+{
+	struct settings *set = request->config.devices[id];
+	enum setting blamed;
+
+	if ((!settings_suit_mode(set) && !request->at_boot) || is_up_in_other_mode(id, set))
+		return false;
+	do {
+		blamed = NR_SETTINGS;
+		if (try_to_bring_up(request, id, &blamed))
+			return true;
+	} while (request->at_boot && leave_out(id, set, blamed));
 	return false;
 }
 
 /* A turn for each device, so that the wait for a backing holds up no other command. */
 static bool bring_up_in_turn(struct request *request, int id)
 {
-	const struct settings *set = request->config.devices[id];
+	const char *mistakes;
 	bool was_loaded, ok;
 
 	module_take_turn("up");
 	was_loaded = module_is_loaded();
-	ok = bring_up(id, set, request->at_boot);
-	if (!ok && !was_loaded && module_is_loaded())
+	ok = bring_up(request, id);
+	mistakes = mistakes_take();
+	if (ok)
+		mistakes_keep(id, format("%s%s", request->mistakes, mistakes));
+	else if (!was_loaded && module_is_loaded())
 		module_unload();
 	module_end_turn();
-	if (ok && !settings_is_cache(set) && priority_of(set) > request->highest)
-		request->highest = priority_of(set);
-	return ok;
+	if (!ok)
+		return false;
+	rivals_warn_of_device(id);
+	if (device_priority(id) > request->highest)
+		request->highest = device_priority(id);
+	return true;
 }
 
 /* One device's trouble, or its wait, does not cost the machine the others. */
@@ -234,22 +202,12 @@ static bool bring_all_up(struct request *request)
 	return ok;
 }
 
-/* Drops the devices of the other mode, and those that cannot be. False if any cannot. */
-static bool choose(struct config *config, const char *only)
+static void drop_other_mode(struct config *config, const char *mode)
 {
-	bool ok = true;
-
-	for (int id = 0; id < DEVICES_MAX; id++) {
-		const struct settings *set = config->devices[id];
-
-		if (set && only && strcmp(only, settings_get(set, SET_MODE, 0))) {
+	for (int id = 0; id < DEVICES_MAX; id++)
+		if (config->devices[id] &&
+		    strcmp(mode, settings_get(config->devices[id], SET_MODE, 0)))
 			config->devices[id] = NULL;
-		} else if (set && !settings_suit_mode(set)) {
-			config->devices[id] = NULL;
-			ok = false;
-		}
-	}
-	return ok;
 }
 
 int command_up(int argc, char **argv)
@@ -257,6 +215,7 @@ int command_up(int argc, char **argv)
 	static const struct option options[] = {
 		{ "boot", no_argument, NULL, 'b' },
 		{ "config", required_argument, NULL, 'c' },
+		{ "force", no_argument, NULL, 'f' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "only", required_argument, NULL, 'o' },
 		{}
@@ -266,27 +225,34 @@ int command_up(int argc, char **argv)
 	int option;
 	bool ok;
 
-	while ((option = getopt_long(argc, argv, ":hc:", options, NULL)) != -1) {
+	while ((option = getopt_long(argc, argv, ":hc:f", options, NULL)) != -1) {
 		if (option == 'b')
 			request.at_boot = true;
 		else if (option == 'c')
 			path = optarg;
+		else if (option == 'f')
+			request.force = true;
 		else if (option == 'o')
 			only = only_mode(optarg);
 		else
 			usage_option(option, argv);
 	}
-	if (!config_load(&request.config, path, argc - optind, argv + optind))
-		return EXIT_FAILURE;
+	if (!config_load(&request.config, path, argc - optind, argv + optind)) {
+		if (!request.at_boot)
+			return EXIT_FAILURE;
+		warnx("going on with the settings that are valid, and defaults for the rest");
+	}
+	request.mistakes = mistakes_take();
 	if (disable && strchr("1yY", *disable) && !module_is_loaded())
 		errx(EXIT_FAILURE,
 		     "ccswap.disable=1 is on the kernel's command line; boot without it");
 	module_need_root("up");
 
-	request.highest = -1;
-	ok = choose(&request.config, only);
-	ok &= bring_all_up(&request);
-	if (request.highest >= 0)
+	if (only)
+		drop_other_mode(&request.config, only);
+	request.highest = DEVICE_NOT_SWAP;
+	ok = bring_all_up(&request);
+	if (request.highest != DEVICE_NOT_SWAP)
 		rivals_warn(request.highest);
 	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }

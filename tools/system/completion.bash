@@ -23,8 +23,8 @@ _ccswapctl_words() {
 	[[ $2 != /* ]] || devices=$(compgen -G '/dev/ccswap[0-9]*')
 	case $1 in
 	'') echo up down status set check watch metrics --help --version ;;
-	up) echo --config --only --boot "$fixed" "$changeable" ;;
-	check) echo --config "$fixed" "$changeable" ;;
+	up) echo --config --only --boot --force "$fixed" "$changeable" ;;
+	check) echo --config --force "$fixed" "$changeable" ;;
 	down) echo --force --only "$devices" ;;
 	status) echo --json --bytes --raw --noheadings --output --output-all "$devices" ;;
 	watch) echo --interval "$devices" ;;
