@@ -13,6 +13,7 @@ release = $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
 module_dir = /usr/src/ccswap-$(release)
 unit_dir := $(SYSTEM_LIBDIR)/systemd/system
 hibernating_units := hibernate hybrid-sleep suspend-then-hibernate
+drop_in = $(unit_dir)/systemd-$1.service.d/ccswap.conf
 
 module_files = Kbuild dkms.conf $(shell find ccswap alloc compress tools/probes -name '*.[ch]')
 
@@ -24,7 +25,10 @@ installed_programs := \
 installed_texts := \
 	tools/system/ccswap.service:$(unit_dir)/ccswap.service \
 	tools/system/ccswap-cache.service:$(unit_dir)/ccswap-cache.service \
-	$(hibernating_units:%=tools/system/hibernate.conf:$(unit_dir)/systemd-%.service.d/ccswap.conf) \
+	tools/system/ccswap-restore@.service:$(unit_dir)/ccswap-restore@.service \
+	tools/system/hibernate.conf:$(call drop_in,hibernate) \
+	tools/system/hibernate.conf:$(call drop_in,hybrid-sleep) \
+	tools/system/suspend-then-hibernate.conf:$(call drop_in,suspend-then-hibernate) \
 	tools/system/59-ccswap.rules:$(SYSTEM_LIBDIR)/udev/rules.d/59-ccswap.rules \
 	tools/system/completion.bash:$(DATADIR)/bash-completion/completions/ccswapctl \
 	tools/man/ccswapctl.8:$(DATADIR)/man/man8/ccswapctl.8 \

@@ -92,10 +92,15 @@ power_on() {
 
 # boot STEP [KERNEL PARAMETER...]: that step of tests/system/guest passes, and shutdown is clean.
 boot() {
+	boot_and_fail_units "$@"
+	expect_not_on_console 'Failed to start|Failed with result'
+}
+
+# The same, for a step that makes units fail on purpose.
+boot_and_fail_units() {
 	power_on "$@"
 	grep -q '^passed' "$work/machine/output" || fail "the guest's step '$1' failed"
-	expect_not_on_console 'ordering cycle|Failed (unmounting|deactivating|to start)|Failed with result'
-	expect_not_on_console 'timed out|Unable to finalize'
+	expect_not_on_console 'ordering cycle|Failed (unmounting|deactivating)|timed out|Unable to finalize'
 	expect_unmounted vda
 }
 
