@@ -91,6 +91,8 @@ def test_next_to_nothing_in_ram_has_no_ratio(machine: Machine) -> None:
     for in_ram in 0, PAGE:
         on_disk(machine, in_ram, 8 * PAGE)
         same(machine.output("status", "-rno", "ratio,saved"), "- 0B\n")
+    machine.put(0, backing_pages=0, stored_bytes=PAGE)
+    same(machine.output("status", "-rno", "ratio"), "-\n")
 
 
 def test_real_waste_is_shown(machine: Machine) -> None:
@@ -114,6 +116,14 @@ def test_warns_of_an_overrun_budget(machine: Machine) -> None:
     same(warnings(machine, "ccswap0"), "")
     machine.put(1, write_budget="none")
     same(warnings(machine), "")
+
+
+def test_repeats_the_mistakes_of_boot(machine: Machine) -> None:
+    machine.device(0)
+    machine.device(1)
+    machine.write("run/ccswap/ccswap1.mistakes", "  ccswap.conf:2: size is given twice\n")
+    has(warnings(machine), "ccswap1 is not up as it was configured", "size is given twice")
+    same(warnings(machine, "ccswap0"), "")
 
 
 def test_warns_of_a_scheduler(machine: Machine) -> None:

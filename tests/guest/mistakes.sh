@@ -51,10 +51,12 @@ test_boot_never_guesses_at_a_backing() {
 	format "$DISK_4096" 1
 	expect_boot_without_backing 'given twice' "backing = $DISK" "backing = $DISK_4096"
 	expect_boot_without_backing 'did you mean cache' 'mode = cahce' "backing = $DISK"
+	expect_boot_without_backing 'did you mean mode' 'mdoe = cache' "backing = $DISK"
 	expect_boot_without_backing 'expected a heading' 'ccswap1]' "backing = $DISK"
 	expect_boot_without_backing 'too small' "backing = $DISK_4096"
 	expect_boot_without_backing 'it is absent' 'backing = /dev/absent'
-	at_boot "backing = $DISK" 'szie = 16M'
+	at_boot "backing = $DISK" 'szie = 16M' 'ccswap.size = 16M' 'group_pages = 2'
+	expect_setting group_pages 2
 	expect_setting backing "$DISK"
 }
 

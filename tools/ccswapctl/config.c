@@ -40,10 +40,10 @@ static struct settings *device_settings(struct config *config, int id)
 /* Even one that has lost a bracket, or the lines under it would go to the device above. */
 static bool is_heading(const char *line)
 {
-	size_t name_len = strcspn(line, "=:");
+	char *name = format("%.*s", (int)strcspn(line, "=:#;"), line);
 
-	return *line == '[' || memchr(line, ']', name_len) ||
-	       !strncasecmp(line, "ccswap", strlen("ccswap"));
+	return *line == '[' || strchr(name, ']') ||
+	       (!is_number(trim(name)) && device_parse(name) >= 0);
 }
 
 static bool read_section(struct reader *reader, char *line)
@@ -63,17 +63,18 @@ static bool read_section(struct reader *reader, char *line)
 
 static bool read_setting(struct reader *reader, char *line)
 {
+	struct settings *set = reader->section ?: device_settings(reader->config, 0);
 	char *value = format("%s", line), *name = trim(strsep(&value, "=:"));
 	const char *wrong = "expected NAME = VALUE, or # before a comment";
 
 	if (value && *name)
 		wrong = value_read(&value);
-	if (wrong) {
+	if (wrong)
 		mistake("%s: %s: %s", reader->origin, shown(line), wrong);
-		return false;
-	}
-	return settings_add(reader->section ?: device_settings(reader->config, 0), reader->origin,
-			    name, value);
+	else if (settings_add(set, reader->origin, name, value))
+		return true;
+	set->may_be_cache |= same_word(name, "mode") || strcasestr(line, "cache");
+	return false;
 }
 
 static void settle_doubts(const struct reader *reader)
@@ -84,7 +85,7 @@ static void settle_doubts(const struct reader *reader)
 		struct settings *set = reader->config->devices[id];
 
 		/* Swap would overwrite a disk that may have been meant for a cache. */
-		if (set && set->origins[SET_MODE] && !set->values[SET_MODE])
+		if (set && set->may_be_cache && !set->values[SET_MODE])
 			set->values[SET_BACKING] = NULL;
 		has_swap |= set && !settings_is_cache(set);
 	}

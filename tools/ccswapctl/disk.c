@@ -16,6 +16,8 @@
 #include "system.h"
 #include "text.h"
 
+#define LAYERS_MAX	16
+
 /* 0 for anything but a block device. */
 static dev_t number_of(const char *path)
 {
@@ -70,10 +72,20 @@ bool file_is_on_tmpfs(const char *path)
 					      (unsigned int)filesystem.f_type == RAMFS_MAGIC);
 }
 
-/* @folder is the device's own in sysfs, by any link. */
-static bool is_ram(const char *folder)
+/* The folder in sysfs of a disk, or of the disk that a file is on. */
+static const char *folder_of(const char *path)
 {
-	char *real = realpath(system_path(folder), NULL), *file;
+	struct stat status;
+
+	if (stat(path, &status))
+		return NULL;
+	return file_of(S_ISBLK(status.st_mode) ? status.st_rdev : status.st_dev, ".");
+}
+
+/* @layers has a limit, since a mount can hide a loop device's file behind one that is on it. */
+static bool is_ram(const char *folder, int layers)
+{
+	char *real = folder && layers ? realpath(system_path(folder), NULL) : NULL, *file;
 	glob_t slaves = {};
 	bool found;
 
@@ -82,25 +94,23 @@ static bool is_ram(const char *folder)
 	if (!fnmatch("zram[0-9]*", basename(real), 0) || !fnmatch("ram[0-9]*", basename(real), 0))
 		return true;
 	if (system_read(format("%s/partition", folder)))
-		return is_ram(format("%s/..", folder));
+		return is_ram(format("%s/..", folder), layers - 1);
 	file = system_read(format("%s/loop/backing_file", folder));
-	found = file && disk_is_in_ram(file);
+	found = file && ((!number_of(file) && file_is_on_tmpfs(file)) ||
+			 is_ram(folder_of(file), layers - 1));
 	glob(format("%s/slaves/*", real), 0, NULL, &slaves);
-	for (size_t i = 0; i < slaves.gl_pathc && !found; i++)
-		found = is_ram(format("%s/slaves/%s", folder, basename(slaves.gl_pathv[i])));
+	for (size_t i = 0; i < slaves.gl_pathc && !found; i++) {
+		const char *slave = format("%s/slaves/%s", folder, basename(slaves.gl_pathv[i]));
+
+		found = is_ram(slave, layers - 1);
+	}
 	globfree(&slaves);
 	return found;
 }
 
 bool disk_is_in_ram(const char *path)
 {
-	struct stat status;
-
-	if (stat(path, &status))
-		return false;
-	if (S_ISBLK(status.st_mode))
-		return is_ram(file_of(status.st_rdev, "."));
-	return file_is_on_tmpfs(path) || is_ram(file_of(status.st_dev, "."));
+	return is_ram(folder_of(path), LAYERS_MAX);
 }
 
 int disk_ccswap_id(const char *path)

@@ -21,7 +21,7 @@ bool disks_overlap(const char *a, const char *b);
 /* Or on a ramfs. */
 bool file_is_on_tmpfs(const char *path);
 
-/* Whether a disk or a file is, or is built on, zram, a RAM disk or a tmpfs. */
+/* Whether a disk or a file is zram or a RAM disk, or is built on one or on a tmpfs. */
 bool disk_is_in_ram(const char *path);
 
 /* The ccswap device that it is, or is a partition of; or -1. */

@@ -5,14 +5,14 @@
 
 #include "device.h"
 #include "health.h"
-#include "mistake.h"
+#include "notes.h"
 #include "rivals.h"
 #include "system.h"
 #include "text.h"
 
 static void warn_of_mistakes(int id)
 {
-	char *mistakes = mistakes_recall(id);
+	char *mistakes = notes_recall(id);
 
 	if (mistakes)
 		warnx("warning: ccswap%d is not up as it was configured:\n%s\n"

@@ -10,8 +10,8 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "mistake.h"
 #include "module.h"
+#include "notes.h"
 #include "system.h"
 #include "text.h"
 
@@ -98,7 +98,7 @@ bool module_remove_device(int id)
 		}
 		usleep(FIRST_WAIT_US << waits);
 	}
-	mistakes_keep(id, "");
+	notes_keep(id, "");
 	return true;
 }
 

@@ -19,6 +19,7 @@ enum setting {
 struct settings {
 	const char *values[NR_SETTINGS];
 	const char *origins[NR_SETTINGS];	/* such as "/etc/ccswap.conf:3" */
+	bool may_be_cache;			/* a line that was wrong may have said so */
 };
 
 const char *setting_name(enum setting id);

@@ -130,7 +130,9 @@ bool snapshot_is_drained(const struct snapshot *shot)
 /* Pages on the backing would flatter it, and their part of the table would spoil it. */
 double snapshot_ratio(const struct snapshot *shot)
 {
-	if (!shot->figures[FIG_IN_RAM] || snapshot_is_drained(shot))
+	/* Swap that is unused still holds its header. */
+	if (shot->figures[FIG_IN_RAM] <= (uint64_t)sysconf(_SC_PAGESIZE) ||
+	    snapshot_is_drained(shot))
 		return NAN;
 	return snapshot_quotient(shot, FIG_IN_RAM, FIG_IN_RAM_COST);
 }

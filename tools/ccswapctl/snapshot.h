@@ -44,7 +44,7 @@ double snapshot_quotient(const struct snapshot *shot, enum figure over, enum fig
 /* Whether the pages are on the backing, but for too few to judge the compression by. */
 bool snapshot_is_drained(const struct snapshot *shot);
 
-/* What is in RAM over all the RAM that it takes; NAN if nothing is, or the pool is drained. */
+/* What is in RAM over all the RAM that it takes; NAN if next to nothing is. */
 double snapshot_ratio(const struct snapshot *shot);
 
 /* Whether there is a write budget, and writes have gone past it. */

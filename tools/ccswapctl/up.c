@@ -14,6 +14,7 @@
 #include "make.h"
 #include "mistake.h"
 #include "module.h"
+#include "notes.h"
 #include "rivals.h"
 #include "system.h"
 #include "text.h"
@@ -160,7 +161,7 @@ static bool bring_up_in_turn(struct request *request, int id)
 	ok = bring_up(request, id);
 	mistakes = mistakes_take();
 	if (ok)
-		mistakes_keep(id, format("%s%s", request->mistakes, mistakes));
+		notes_keep(id, format("%s%s", request->mistakes, mistakes));
 	else if (!was_loaded && module_is_loaded())
 		module_unload();
 	module_end_turn();
