@@ -50,7 +50,7 @@ new_swap_file() {
 make_swap_file() {
 	SWAP_FILE='/tmp/fs/swap file'
 	modprobe -a ext4 loop
-	host mkfs.ext4 -qF "$DISK"
+	host mkfs.ext4 -qF -b 4096 "$DISK"
 	mkdir -p fs
 	mount "$DISK" fs
 	at_exit eventually umount /tmp/fs
@@ -387,6 +387,38 @@ test_up_warns_of_zswap_and_of_zram_ahead_of_it() { # kernel: 6.1 6.12 7 rt arm64
 	put /sys/module/zswap/parameters/enabled Y
 	at_exit put /sys/module/zswap/parameters/enabled N
 	expect_warning 'zswap is on*zswap.enabled=0' up 'priority = 5'
+}
+
+# expect_steered_to FILE, which is on $DISK.
+expect_steered_to() {
+	local offset
+
+	swapon "$1"
+	host "$REPO/tools/system/ccswap-systemd" choose-resume
+	swapoff "$1"
+	expect "the resume device" "$(</sys/power/resume)" = "$(<"/sys/class/block/${DISK##*/}/dev")"
+	offset=$(</sys/power/resume_offset)
+	put /sys/power/resume 0:0
+	expect "what is at that offset" \
+		"$(host dd if="$DISK" iflag=direct bs="$PAGE" skip="$offset" count=1 status=none | tail -c 10)" = SWAPSPACE2
+}
+
+test_hibernation_is_steered_to_a_swap_file() { # kernel: 6.12
+	at_exit put /sys/power/resume_offset 0
+	at_exit put /sys/power/resume 0:0
+	make_swap_file
+	up ''
+	expect_error 'no other swap' host "$REPO/tools/system/ccswap-systemd" choose-resume
+	expect_steered_to "$SWAP_FILE"
+
+	umount fs
+	modprobe btrfs
+	host mkfs.btrfs -qf --mixed "$DISK" >/dev/null
+	mount -t btrfs "$DISK" fs
+	touch fs/file
+	host chattr +C fs/file
+	new_swap_file fs/file
+	expect_steered_to /tmp/fs/file
 }
 
 test_the_kernel_s_command_line_keeps_it_off() {
