@@ -6,6 +6,8 @@
 # One NUMA node runs out while the other has plenty. The device is not swap here,
 # so the program can only be killed, or have the memory that the pool gives up.
 
+WORKERS_CPUS=/sys/devices/virtual/workqueue/cpumask
+
 # fill_pool_on_node NODE MIB
 fill_pool_on_node() {
 	mkswap "$DISK" >/dev/null
@@ -26,7 +28,10 @@ test_cache_is_not_dropped_for_a_cpuset_that_it_cannot_help() {
 	blocks "$DISK" write 0 2048 kin 1
 	load_cache "$DISK" policy=fixed
 	put /proc/sys/vm/drop_caches 3
-	taskset 2 blocks "$DEV" check 0 2048 kin 1
+	# A cache is filled by workers, on their own node.
+	at_exit put "$WORKERS_CPUS" "$(<"$WORKERS_CPUS")"
+	put "$WORKERS_CPUS" 2
+	blocks "$DEV" check 0 2048 kin 1
 	expect_cached -eq 2048
 	put "$CGROUP/cpuset.mems" 0
 	expect_killed confined memory private 512 zero fill
