@@ -19,8 +19,12 @@
 /* For memory that has come free since the allocator last looked. */
 #define MARGIN		(SZ_4M >> PAGE_SHIFT)
 
-/* The pool shrinks by age and not by node, so this part of it has to be where it helps. */
+/*
+ * The pool shrinks by age and not by node. That is worth it if one of HELPFUL_PARTS of
+ * it lies on the nodes that have run out, or it fills one of NODE_PARTS of them.
+ */
 #define HELPFUL_PARTS	4
+#define NODE_PARTS	128
 
 /* The pages that any allocation could have from @zone, free or by dropping clean ones. */
 static long spare_pages(struct zone *zone)
@@ -33,9 +37,6 @@ static long spare_pages(struct zone *zone)
 	long kept = data_race(2 * high_wmark_pages(zone) + zone->nr_reserved_highatomic +
 			      zone->lowmem_reserve[MAX_NR_ZONES - 1]);
 
-	/* Which of the clean ones lie in CMA is not known. */
-	if (global_zone_page_state(NR_FREE_CMA_PAGES))
-		clean = 0;
 	return max(free + max(clean, 0L) - kept, 0L);
 }
 
@@ -52,25 +53,27 @@ static bool node_is_short(int node)
 
 /*
  * A notifier is not told what was asked for. But if the kernel would kill although a
- * node has memory to spare, then a cpuset, a memory policy or the allocation itself
- * rules that memory out, and more of it would be of no use.
+ * node has memory to spare, then a cpuset or a memory policy rules that node out, and
+ * more of its memory would be of no use.
  */
 static bool shrinking_would_help(struct ccs_device *dev)
 {
-	unsigned long all = 0, helpful = 0;
-	bool any_short = false;
+	unsigned long all = 0, helpful = 0, short_pages = 0;
 	int node;
 
+	if (num_node_state(N_MEMORY) == 1)
+		return true;
 	for_each_node_state(node, N_MEMORY) {
 		unsigned long pages = ccs_pool_pages_on(dev->pool, node);
 
 		all += pages;
 		if (node_is_short(node)) {
-			any_short = true;
+			/* Hotplug may change it. */
+			short_pages += data_race(node_present_pages(node));
 			helpful += pages;
 		}
 	}
-	return any_short && helpful >= all / HELPFUL_PARTS;
+	return short_pages && helpful >= min(all / HELPFUL_PARTS, short_pages / NODE_PARTS);
 }
 
 /*

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# guest: --mem 256M --nodes 2
+# guest: --mem 256M --nodes 2 --disk 128M
 # kernel: 6.1 6.12 7
 #
 # One NUMA node runs out while the other has plenty. The device is not swap here,
@@ -8,16 +8,20 @@
 
 WORKERS_CPUS=/sys/devices/virtual/workqueue/cpumask
 
-# fill_pool_on_node NODE MIB
-fill_pool_on_node() {
-	mkswap "$DISK" >/dev/null
-	load_ageless backing="$DISK" dense=off
+load_with_backing() {
+	mkswap "$EXTRA_DISK" >/dev/null
+	load_ageless size=256M backing="$EXTRA_DISK" dense=off
 	put /proc/sys/vm/drop_caches 3
-	taskset $((1 << $1)) blocks "$DEV" write 0 $(($2 * MIB / PAGE)) random 1
+}
+
+# store_on_node NODE FIRST COUNT
+store_on_node() {
+	taskset $((1 << $1)) blocks "$DEV" write "$2" "$3" random 1
 }
 
 test_pool_is_not_written_out_for_a_memory_policy_that_it_cannot_help() {
-	fill_pool_on_node 1 24
+	load_with_backing
+	store_on_node 1 0 6144
 	expect_killed expendable memory private 512 zero bind-to-node-0 fill
 	expect_counter backing_written_bytes -eq 0
 }
@@ -38,12 +42,14 @@ test_cache_is_not_dropped_for_a_cpuset_that_it_cannot_help() {
 	expect_cached -eq 2048
 }
 
-test_pool_on_the_node_that_has_run_out_makes_way() {
+test_even_a_small_part_of_the_pool_on_the_node_that_has_run_out_makes_way() {
 	local free_kib
 
-	fill_pool_on_node 0 24
+	load_with_backing
+	store_on_node 0 0 4096
+	store_on_node 1 4096 16384
 	free_kib=$(free_on_node 0)
 	(expendable memory private $((free_kib / KIB + 4)) zero bind-to-node-0 fill check)
 	expect_counter backing_written_bytes -ge $((4 * MIB))
-	blocks "$DEV" check 0 $((24 * MIB / PAGE)) random 1
+	blocks "$DEV" check 0 20480 random 1
 }
