@@ -51,7 +51,7 @@
 #define FIRST_BACKOFF	(HZ / 2)
 #define LAST_BACKOFF	(30 * HZ)
 
-/* A push gives up after this many waits in which the worker was not held up. */
+/* A push gives up after this many waits in which the worker found nothing to do. */
 #define PUSH_TRIES	20
 #define PUSH_WAIT	(HZ / 10)
 
@@ -65,7 +65,6 @@ enum {
 	STALLED,	/* the disk has kept a write waiting too long */
 	REPORTED,	/* no write has succeeded since the log told of a failure */
 	BUSY,		/* the worker has had something to do ever since @busy_since */
-	IN_TURN,
 	CANCELLED,	/* a signal has stopped the "writeback" action */
 	STOPPED,
 };
@@ -179,16 +178,13 @@ int ccs_writeback_push(struct ccs_backing *backing)
 
 	/* The worker forgets a request that it could not meet at once, so repeat it. */
 	for (tries = 0; tries < PUSH_TRIES && !ccs_writeback_trouble(backing); tries++) {
-		unsigned int turns = READ_ONCE(wb->turns);
-
 		if (!ccs_writeback_await(backing, busy_since(wb), true))
 			break;
 		if (wait_event_timeout(wb->progress,
 				       ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written,
 				       PUSH_WAIT))
 			return 0;
-		/* A turn that has lasted all this while is waiting for the disk. */
-		if (test_bit(IN_TURN, &wb->flags) && READ_ONCE(wb->turns) == turns)
+		if (test_bit(BUSY, &wb->flags))
 			return -EINPROGRESS;
 	}
 	return -ENOMEM;
@@ -356,13 +352,11 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 	struct ccs_writeback *wb = &backing->writeback;
 	int sent = 0, err = 0, finished = 0;
 
-	WRITE_ONCE(wb->turns, wb->turns + 1);
 	if (!test_bit(BUSY, &wb->flags))
 		WRITE_ONCE(wb->busy_since, jiffies);
 	/* Pairs with busy_since(). */
 	smp_mb__before_atomic();
 	set_bit(BUSY, &wb->flags);
-	set_bit(IN_TURN, &wb->flags);
 	while (!err && !finished && sent < TURN && READ_ONCE(backing->dev->live)) {
 		struct ccs_batch *batch = idle_batch(wb), *oldest = &wb->batches[wb->oldest];
 
@@ -384,7 +378,6 @@ static int turn(struct ccs_backing *backing, struct ccs_order *order)
 		if (err != -EDQUOT && err != -EIO)
 			err = 0;
 	}
-	clear_bit(IN_TURN, &wb->flags);
 	return finished ?: err;
 }
 

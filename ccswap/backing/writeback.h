@@ -43,8 +43,7 @@ struct ccs_writeback_action {
  * @noio_since: ...and since when it has kept coming.
  * @budget: the limit on wear.
  * @action: writes on request.
- * @turns: how many have begun. This and the rest are changed on @wq alone.
- * @busy_since: see writeback.c.
+ * @busy_since: see writeback.c. This and the rest are changed on @wq alone.
  * @retry_at: with FAILING, when to try again.
  * @backoff: and how long to wait after that.
  * @gather: chooses pages.
@@ -61,7 +60,6 @@ struct ccs_writeback {
 	unsigned long noio_since;
 	struct ccs_budget budget;
 	struct ccs_writeback_action action;
-	unsigned int turns;
 	unsigned long busy_since;
 	unsigned long retry_at;
 	unsigned long backoff;

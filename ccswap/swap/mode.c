@@ -101,8 +101,9 @@ static void swap_close(struct ccs_device *dev)
 static u64 swap_fixed_bytes(struct ccs_device *dev)
 {
 	struct blk_mq_tag_set *set = &dev->swap->tags;
+	u64 requests = set->nr_hw_queues * set->queue_depth;
 
-	return (u64)set->nr_hw_queues * set->queue_depth * (sizeof(struct request) + set->cmd_size) +
+	return requests * (sizeof(struct request) + set->cmd_size) +
 	       num_possible_cpus() * sizeof(struct ccs_recent) +
 	       (dev->backing ? ccs_backing_fixed_bytes(dev->backing) : 0);
 }
@@ -153,7 +154,8 @@ static int swap_rescue(struct ccs_device *dev)
 
 static void swap_reclaiming(struct ccs_device *dev, gfp_t gfp)
 {
-	if (dev->backing && !(gfp & __GFP_IO))
+	/* With __GFP_NORETRY, the caller has some other way to go on. */
+	if (dev->backing && !(gfp & (__GFP_IO | __GFP_NORETRY)))
 		ccs_writeback_note_noio(dev->backing);
 	ccs_hibernate_reclaiming(dev, gfp);
 }

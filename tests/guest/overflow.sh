@@ -58,6 +58,7 @@ test_driver_that_allocates_for_each_write_is_not_waited_for() {
 	load_test_module dm-needy
 	map $((512 * MIB / 512)) needy "$EXTRA_DISK"
 	overflow_to_needy "$MAPPED"
+	expect_match "the log" "$(module_log)" '*waiting for memory*'
 }
 
 # overflow_to_loop LOSETUP-ARGUMENT...
@@ -107,9 +108,9 @@ test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
 	start_program private 4 mixed
 	evict
 	write_back all
-	put "/proc/$program_pid/oom_score_adj" -1000
+	put "/proc/${program_pid:?}/oom_score_adj" -1000
 	dmsetup suspend --noudevsync --nolockfs mapped
-	echo check >&"${PROGRAM[1]}"
+	begin_step check
 	(expendable memory private "$(ram_mib 110)" sparse fill check)
 	expect_killed expendable memory private 512 random fill
 	expect_logged 'not answered' 1

@@ -8,10 +8,12 @@
 #include <linux/bio.h>
 #include <linux/device-mapper.h>
 #include <linux/gfp.h>
+#include <linux/mm.h>
 #include <linux/module.h>
 #include <linux/workqueue.h>
 
-#define PAGES_A_WRITE	64
+/* Of RAM, so that it is sure to run short when programs do. */
+#define PARTS	4
 
 struct write {
 	struct work_struct work;
@@ -22,14 +24,17 @@ static struct workqueue_struct *wq;
 static void submit(struct work_struct *work)
 {
 	struct write *write = container_of(work, struct write, work);
-	struct page *pages[PAGES_A_WRITE];
-	int i;
+	struct page *page, *next;
+	LIST_HEAD(pages);
+	unsigned long i;
 
-	for (i = 0; i < PAGES_A_WRITE; i++)
-		pages[i] = alloc_page(GFP_NOIO | __GFP_NOWARN);
-	for (i = 0; i < PAGES_A_WRITE; i++)
-		if (pages[i])
-			__free_page(pages[i]);
+	for (i = 0; i < totalram_pages() / PARTS; i++) {
+		page = alloc_page(GFP_NOIO | __GFP_NOWARN);
+		if (page)
+			list_add(&page->lru, &pages);
+	}
+	list_for_each_entry_safe(page, next, &pages, lru)
+		__free_page(page);
 	dm_submit_bio_remap(dm_bio_from_per_bio_data(write, sizeof(*write)), NULL);
 }
 

@@ -82,8 +82,12 @@ start_unconfined() {
 }
 
 step() {
-	echo "$1" >&"${PROGRAM[1]}"
+	begin_step "$1"
 	expect_step_done "$1"
+}
+
+begin_step() {
+	echo "$1" >&"${PROGRAM[1]}"
 }
 
 expect_step_done() {
