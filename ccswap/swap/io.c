@@ -265,7 +265,7 @@ void ccs_io_read(struct ccs_device *dev, struct ccs_io *io)
 		if (err == -EIO)
 			give_up_page(dev, io, "the page does not decode; test the RAM");
 		else if (err == -ENODATA)
-			give_up_page(dev, io, "swap's slot holds nothing; was the device discarded?");
+			give_up_page(dev, io, "swap's slot holds nothing; was it discarded?");
 		else if (err == -EBADMSG && !may_try_again(io))
 			give_up_page(dev, io,
 				     "the backing returned wrong bytes; check the disk, and that nothing else writes to it");

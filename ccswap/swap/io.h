@@ -18,7 +18,7 @@ struct ccs_device;
  * @iter: the next page of @bio.
  * @parked_at: when a write began to wait, in jiffies.
  * @lost: a bit for each page that could not be read, by its slot modulo CCS_IO_PAGES.
- * @waits: how often a write has waited for reclaim.
+ * @tries_before: ccs_park.tries when a write began to wait.
  * @overdraft: the write may take the pool past pool_max.
  * @second_try: the backing has failed to give this page once.
  * @asked_ahead: the backing has been asked for the read's later pages.
@@ -29,7 +29,7 @@ struct ccs_io {
 	struct bvec_iter iter;
 	unsigned long parked_at;
 	u32 lost;
-	u16 waits;
+	u32 tries_before;
 	bool overdraft;
 	bool second_try;
 	bool asked_ahead;

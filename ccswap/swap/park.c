@@ -40,7 +40,7 @@ void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 	struct ccs_park *park = &dev->swap->park;
 
 	io->parked_at = jiffies;
-	io->waits = 0;
+	io->tries_before = READ_ONCE(park->tries);
 	spin_lock(&park->lock);
 	/* Under the lock, so that the device outlives this call. */
 	if (list_empty(&park->writes))
@@ -93,7 +93,8 @@ static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
 	/* It is reclaim that waits for a swap write. */
 	if (ccs_io_is_swapout(io))
 		return false;
-	if (io->waits++ < RECLAIM_TRIES && time_is_before_jiffies64(park->hopeless_until))
+	if (park->tries - io->tries_before < RECLAIM_TRIES &&
+	    time_is_before_jiffies64(park->hopeless_until))
 		return true;
 	park->hopeless_until = get_jiffies_64() + HOPELESS_TIME;
 	return false;
@@ -195,6 +196,7 @@ static void retry(struct work_struct *work)
 		ccs_io_end(dev, io, err);
 		cond_resched();
 	}
+	WRITE_ONCE(park->tries, park->tries + 1);
 	queue_delayed_work(park->wq, &park->retry, RETRY_TIME);
 }
 

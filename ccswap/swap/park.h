@@ -12,6 +12,7 @@ struct ccs_io;
  * struct ccs_park - writes that wait for room
  * @wq: apart from the device's, so that no other work keeps its rescuer from them.
  * @retry: makes room for them, and completes them.
+ * @tries: how often it has had to come again.
  * @hopeless_until: before then, in jiffies, none waits for reclaim.
  * @starved: a swap write has failed for want of RAM, which has been short ever since.
  * @starved_at: when a write last found it so, in jiffies.
@@ -22,6 +23,7 @@ struct ccs_io;
 struct ccs_park {
 	struct workqueue_struct *wq;
 	struct delayed_work retry;
+	u32 tries;
 	u64 hopeless_until;
 	bool starved;
 	unsigned long starved_at;
