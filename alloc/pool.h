@@ -39,8 +39,8 @@ typedef int ccs_evict_fn(void *user, u32 owner, u64 handle);
 
 /*
  * An allocator keeps its pages in runs of up to @run_pages. A handle holds the id of
- * its run, so there can be at most @ids of them. @create asks for @size bytes. For the functions, see the
- * ccs_pool_*() of the same name. @map is optional.
+ * its run, so there can be at most @ids of them. @create asks for @size bytes. For the
+ * functions, see the ccs_pool_*() of the same name. @map is optional.
  */
 struct ccs_allocator {
 	const char *name;

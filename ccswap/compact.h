@@ -31,7 +31,7 @@ void ccs_compact_note_free(struct ccs_device *dev);
 /* The slack that compaction will give back even while the pool is busy. Does not sleep. */
 u64 ccs_compact_excess(struct ccs_device *dev);
 
-/* One step, if slack is more than one in so many @parts. For workers; sleeps, but not for memory. */
+/* One step, if slack is more than one in so many @parts. For workers; never waits for memory. */
 bool ccs_compact_above(struct ccs_device *dev, u32 parts);
 
 /* The "compact" action. Returns 0, -EINTR or -ENOMEM. */

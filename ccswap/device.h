@@ -102,7 +102,8 @@ static inline unsigned long ccs_pages_used(struct ccs_device *dev)
 /* The most that it may take: pool_max, or less if its handles would run out first. */
 static inline unsigned long ccs_pages_limit(struct ccs_device *dev)
 {
-	return min_t(u64, READ_ONCE(dev->limit), ccs_pages_used(dev) + ccs_pool_headroom(dev->pool));
+	return min_t(u64, READ_ONCE(dev->limit),
+		     ccs_pages_used(dev) + ccs_pool_headroom(dev->pool));
 }
 
 static inline unsigned long ccs_pages_allowed(struct ccs_device *dev)

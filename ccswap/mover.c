@@ -367,7 +367,8 @@ size_t ccs_mover_bytes(const struct ccs_mover *mover)
 	return ccs_footprint(mover->encoder,
 			     ccs_codecs[recipe->codec]->encoder_size(recipe->level, bytes)) +
 	       ccs_footprint(mover->scratch, CCS_GROUP_SCRATCH(bytes)) +
-	       ccs_footprint(mover->plain, bytes) + ccs_footprint(mover->group, CCS_GROUP_BOUND(bytes));
+	       ccs_footprint(mover->plain, bytes) +
+	       ccs_footprint(mover->group, CCS_GROUP_BOUND(bytes));
 }
 
 void ccs_mover_free(struct ccs_mover *mover)

@@ -142,7 +142,8 @@ static size_t stream_bytes(struct ccs_stream *stream)
 		const struct ccs_codec *codec = ccs_codecs[id];
 
 		if (stream->encoders[id])
-			bytes += ccs_footprint(stream->encoders[id], codec->encoder_size(0, PAGE_SIZE));
+			bytes += ccs_footprint(stream->encoders[id],
+					       codec->encoder_size(0, PAGE_SIZE));
 		if (stream->decoders[id])
 			bytes += ccs_footprint(stream->decoders[id], codec->decoder_size());
 	}

@@ -140,8 +140,8 @@ test_swapping_in_an_empty_slot_is_a_bus_error_and_no_page_of_zeros() {
 	start_program private 4 sparse
 	evict
 	blocks "$DEV" discard 1 $((32 * MIB / PAGE - 1))
-	echo check >&"${PROGRAM[1]}"
-	wait "$program_pid" || status=$?
+	begin_step check
+	wait "${program_pid:?}" || status=$?
 	expect "exit status" "$status" -eq $((128 + $(kill -l BUS)))
 	expect_counter failed_reads -gt 0
 	expect_match "the log" "$(module_log)" '*holds nothing*'
@@ -170,6 +170,7 @@ test_swap_writes_are_not_throttled() { # kernel: 6.1 6.12 7 rt
 	local queue=/sys/block/ccswap0/queue
 
 	load size=1M
+	test -e "$queue/wbt_lat_usec"
 	# The file cannot be read if the queue has never had throttling.
 	expect "wbt_lat_usec" "$(cat "$queue/wbt_lat_usec" 2>/dev/null || echo 0)" -eq 0
 	put "$queue/scheduler" mq-deadline

@@ -6,7 +6,7 @@
 
 # expect_only_waiting: the command that was started last sleeps, and not in that work.
 expect_only_waiting() {
-	local pid=${started_pids[-1]}
+	local pid=${started_pids[-1]:?}
 
 	expect_match "state of the command" "$(awk '{ print $3 }' "/proc/$pid/stat")" '[SD]' &&
 		expect_match "its stack" "$(<"/proc/$pid/stack")" '*\[ccswap\]*' &&

@@ -82,7 +82,9 @@ static u64 any_up_to(u64 most)
 
 static struct ccs_cost any_cost(void)
 {
-	return (struct ccs_cost){ 1 + random_below(CCS_ONE), any_up_to(U32_MAX), any_up_to(U32_MAX) };
+	return (struct ccs_cost){
+		1 + random_below(CCS_ONE), any_up_to(U32_MAX), any_up_to(U32_MAX)
+	};
 }
 
 /* The figures are read one after another, so they need not agree with each other. */
@@ -133,7 +135,8 @@ static bool keeps_copies(u32 dirty, u32 released)
 {
 	struct ccs_plan plan = {};
 	struct ccs_view view = {
-		.unit = 1000, .hits = { 1000, 1000, 1000, 1000 }, .dirty = dirty, .released = released,
+		.unit = 1000, .hits = { 1000, 1000, 1000, 1000 },
+		.dirty = dirty, .released = released,
 		.stored = 4000, .pool = 20000, .left = 2000, .least = 20000, .most = 20000,
 		.fast = { 87, 35000, 6000 },
 	};
