@@ -13,7 +13,7 @@
 #include <linux/workqueue.h>
 
 /* Of RAM, so that it is sure to run short when programs do. */
-#define PARTS	4
+#define PARTS	48
 
 struct write {
 	struct work_struct work;
