@@ -146,6 +146,15 @@ def test_swap_file(machine: Machine) -> None:
     has(refusal(machine, f"backing = {path}"), "no swap signature")
 
 
+def test_backing_in_doubt_is_named(machine: Machine) -> None:
+    for line in "mdoe = cache", "mode = cahce":
+        has(refusal(machine, f"backing = /dev/sdb2\n{line}\n"),
+            f"{machine.root / FILE}:1: backing = /dev/sdb2 is left out", "cache")
+    for text in ("backing = /var/cache/swap\n" * 2, "backing = /a\nsize = 1G 2G # no cache\n",
+                 "backing = none\nmdoe = cache\n"):
+        assert "left out" not in refusal(machine, text), text
+
+
 def test_absent_backing(machine: Machine) -> None:
     done = machine.run("check", f"backing={machine.root}/absent")
     has(done.stderr, "warning", "swap starts without it")

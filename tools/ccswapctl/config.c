@@ -61,6 +61,18 @@ static bool read_section(struct reader *reader, char *line)
 	return false;
 }
 
+/* Of a line that is wrong. In a path, such as /var/cache/swap, the word means nothing. */
+static bool may_ask_for_cache(const char *name, const char *line)
+{
+	if (same_word(name, "mode"))
+		return true;
+	line = format("%.*s", (int)strcspn(line, "#;"), line);
+	for (const char *word = line; (word = strcasestr(word, "cache")); word++)
+		if (word == line || word[-1] != '/')
+			return true;
+	return false;
+}
+
 static bool read_setting(struct reader *reader, char *line)
 {
 	struct settings *set = reader->section ?: device_settings(reader->config, 0);
@@ -73,8 +85,18 @@ static bool read_setting(struct reader *reader, char *line)
 		mistake("%s: %s: %s", reader->origin, shown(line), wrong);
 	else if (settings_add(set, reader->origin, name, value))
 		return true;
-	set->may_be_cache |= same_word(name, "mode") || strcasestr(line, "cache");
+	set->may_be_cache |= may_ask_for_cache(name, line);
 	return false;
+}
+
+static void drop_backing(struct settings *set)
+{
+	const char *backing = settings_get(set, SET_BACKING, 0);
+
+	if (strcmp(backing, "none"))
+		mistake("%s: backing = %s is left out, since it may be meant for a cache",
+			set->origins[SET_BACKING], shown(backing));
+	set->values[SET_BACKING] = NULL;
 }
 
 static void settle_doubts(const struct reader *reader)
@@ -86,7 +108,7 @@ static void settle_doubts(const struct reader *reader)
 
 		/* Swap would overwrite a disk that may have been meant for a cache. */
 		if (set && set->may_be_cache && !set->values[SET_MODE])
-			set->values[SET_BACKING] = NULL;
+			drop_backing(set);
 		has_swap |= set && !settings_is_cache(set);
 	}
 	/* The heading may have been that of the machine's only swap. */
