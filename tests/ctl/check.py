@@ -155,6 +155,11 @@ def test_backing_in_doubt_is_named(machine: Machine) -> None:
         assert "left out" not in refusal(machine, text), text
 
 
+def test_backing_given_twice_with_a_bad_quote(machine: Machine) -> None:
+    for text in 'backing = /a\nbacking = "/b\n', 'backing = "/b\nbacking = /a\n':
+        has(refusal(machine, text), "a quote is not closed", "backing is given twice")
+
+
 def test_absent_backing(machine: Machine) -> None:
     done = machine.run("check", f"backing={machine.root}/absent")
     has(done.stderr, "warning", "swap starts without it")

@@ -81,10 +81,12 @@ static bool read_setting(struct reader *reader, char *line)
 
 	if (value && *name)
 		wrong = value_read(&value);
-	if (wrong)
-		mistake("%s: %s: %s", reader->origin, shown(line), wrong);
-	else if (settings_add(set, reader->origin, name, value))
+	if (!wrong && settings_add(set, reader->origin, name, value))
 		return true;
+	if (wrong) {
+		mistake("%s: %s: %s", reader->origin, shown(line), wrong);
+		settings_add_unreadable(set, reader->origin, name);
+	}
 	set->may_be_cache |= may_ask_for_cache(name, line);
 	return false;
 }

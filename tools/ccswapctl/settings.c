@@ -241,6 +241,25 @@ static void warn_of_no_unit(const char *origin, const struct rule *rule, const c
 		      origin, rule->name, shown(text), human_size(bytes), shown(text));
 }
 
+static void given_twice(const struct settings *set, const char *origin, enum setting id)
+{
+	mistake("%s: %s is given twice; it was first given at %s", origin, rules[id].name,
+		set->origins[id]);
+}
+
+void settings_add_unreadable(struct settings *set, const char *origin, const char *name)
+{
+	for (int id = 0; id < NR_SETTINGS; id++) {
+		if (!same_word(name, rules[id].name))
+			continue;
+		if (set->origins[id])
+			given_twice(set, origin, id);
+		else
+			set->origins[id] = origin;
+		set->values[id] = NULL;
+	}
+}
+
 bool settings_add(struct settings *set, const char *origin, const char *name, const char *text)
 {
 	const char *value = text, *wrong;
@@ -250,8 +269,7 @@ bool settings_add(struct settings *set, const char *origin, const char *name, co
 		return false;
 	wrong = rules[id].read(&rules[id], &value);
 	if (set->origins[id]) {
-		mistake("%s: %s is given twice; it was first given at %s", origin, rules[id].name,
-			set->origins[id]);
+		given_twice(set, origin, id);
 		/* If the two differ, there is no telling which was meant. */
 		if (wrong || (set->values[id] && strcmp(set->values[id], value)))
 			set->values[id] = NULL;

@@ -45,6 +45,9 @@ bool settings_add(struct settings *set, const char *origin, const char *name, co
 bool settings_suit_mode(struct settings *set);
 bool settings_agree(const struct settings *set, uint64_t backing_bytes);
 
+/* A value that could not be read may have been the one meant, so no other stands in for it. */
+void settings_add_unreadable(struct settings *set, const char *origin, const char *name);
+
 /* From NAME=VALUE arguments. Anything else is wrong usage. */
 bool settings_from_arguments(struct settings *set, int argc, char **argv);
 
