@@ -183,6 +183,15 @@ def test_backing_is_in_fstab(machine: Machine) -> None:
         machine.output("check", f"backing={path}")
 
 
+def test_own_backing_in_fstab_is_not_said_to_be_left_out(machine: Machine) -> None:
+    path = swap_file(machine)
+    machine.device_on_file(bytes(path))
+    machine.write("etc/fstab", f"{path} none swap sw 0 0\n")
+    warning = machine.run("check", f"backing={path}").stderr
+    has(warning, "plain swap at boot", "add noauto")
+    assert "without it" not in warning, warning
+
+
 def test_zswap_and_zram(machine: Machine) -> None:
     machine.write("sys/module/zswap/parameters/enabled", "Y\n")
     has(machine.run("check").stderr, "zswap is on", "zswap.enabled=0")

@@ -110,11 +110,11 @@ static bool takes_the_image(const struct stat *status)
 }
 
 /* Returns whether it can be used all the same. */
-static bool warn_of_boot(const char *what, const char *path, const struct stat *status)
+static bool warn_of_boot(const char *what, const char *path, const struct stat *status, bool in_use)
 {
 	const char *cure = rivals_boot_cure(path);
 	/* A partition is held exclusively, but nothing keeps swapon off a file. */
-	bool unsafe = cure && S_ISREG(status->st_mode);
+	bool unsafe = cure && S_ISREG(status->st_mode) && !in_use;
 
 	if (unsafe)
 		mistake("warning: %s: it would be turned on as plain swap at boot, and then be\n"
@@ -179,7 +179,7 @@ bool backing_find(struct backing *backing, int id, const struct settings *set, b
 	}
 	if (settings_is_cache(set))
 		warn_of_fstab(what, id, path);
-	else if (!warn_of_boot(what, path, &status) && owner != id)
+	else if (!warn_of_boot(what, path, &status, owner == id))
 		return true;
 	*backing = (struct backing){ path, S_ISREG(status.st_mode), disk_size(path) };
 	return true;
