@@ -166,6 +166,11 @@ def test_absent_backing(machine: Machine) -> None:
     has(done.stdout, f"size = {3 * RAM} ")
 
 
+def test_refusal_is_not_lost_among_warnings(machine: Machine) -> None:
+    text = "".join(f"[ccswap{n}]\nbacking = {machine.root}/absent{n}\n" for n in range(10))
+    has(refusal(machine, f"{text}[ccswap10]\nbacking = {machine.root}\n"), "neither a partition")
+
+
 def test_backing_is_active_swap(machine: Machine) -> None:
     path = swap_file(machine, "swap file")
     escaped = str(path).replace(" ", r"\040")

@@ -10,6 +10,7 @@
 #include "commands.h"
 #include "config.h"
 #include "disk.h"
+#include "mistake.h"
 #include "rivals.h"
 #include "text.h"
 #include "value.h"
@@ -124,6 +125,8 @@ int command_check(int argc, char **argv)
 			      backing_find(&backings[id], id, set, force) &&
 			      is_own(&config, backings, id) &&
 			      settings_agree(set, backings[id].bytes);
+		/* The limit on messages is for each device, as in "up". */
+		free(mistakes_take());
 	}
 	if (!ok)
 		return EXIT_FAILURE;
