@@ -217,6 +217,14 @@ def test_pool_max_keeps_pages_from_swap_that_waits_behind(machine: Machine) -> N
     machine.output("check")
 
 
+def test_cure_for_pool_max_reads_back(machine: Machine) -> None:
+    path = swap_file(machine, "Bob’s")
+    machine.swaps((path, -2))
+    cure = machine.run("check", "pool_max=1G").stderr.splitlines()[-2]
+    machine.swaps()
+    has("\n".join(read(machine, cure)), f"size = {3 * RAM + M}")
+
+
 def test_output_reads_back(machine: Machine) -> None:
     for name in "plain", "a #b; c", "it's", 'a "b" c', "café=", "/".join(["long" * 40] * 3):
         path = swap_file(machine, name)

@@ -14,6 +14,7 @@
 #include "rivals.h"
 #include "system.h"
 #include "text.h"
+#include "value.h"
 
 #define GPT_SWAP	"0657fd6d-a4ab-43c4-84e5-0933c84b4f4f"
 #define GPT_NO_AUTO	(1ULL << 63)
@@ -147,7 +148,8 @@ void rivals_warn_of_pool_max(int id, uint64_t size, uint64_t pool_max, int prior
 		      "kernel moves on to the next swap only when all %s of its size is in use.\n"
 		      "Make that swap the backing, or give a size that fits:\n"
 		      "  backing = %s\n"
-		      "  size = %s", id, human_size(size), shown(area->path), fitting);
+		      "  size = %s", id, human_size(size), shown(value_written(area->path)),
+		      fitting);
 		return;
 	}
 }
