@@ -179,6 +179,11 @@ def test_name_keeps_its_last_space(machine: Machine) -> None:
     same(devices(machine, "-o", "backing"), [{"backing": "/swap "}])
 
 
+def test_loop_with_no_file_keeps_its_column(machine: Machine) -> None:
+    machine.device_on_file(b"")
+    same(machine.output("status", "-rno", "backing,size"), "/dev/loop3 12G\n")
+
+
 def test_columns_are_documented(machine: Machine) -> None:
     machine.device()
     page = (Path(__file__).parents[2] / "docs/ccswapctl.md").read_text(encoding="utf-8")

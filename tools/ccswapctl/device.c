@@ -109,7 +109,10 @@ char *device_backing(int id)
 	path = format("/sys/block%s/loop/backing_file", strrchr(backing, '/'));
 	file = system_read(path);
 	free(path);
-	if (file)
+	if (file && *file) {
 		free(backing);
-	return file ?: backing;
+		return file;
+	}
+	free(file);
+	return backing;
 }
