@@ -59,6 +59,12 @@ def test_lost_output_fails(machine: Machine) -> None:
         has(done.stderr, "cannot write the output: No space left on device")
 
 
+def test_settings_for_a_device_that_is_left_out_fail(machine: Machine) -> None:
+    machine.give_up_root()
+    has(machine.refusal("up", "--only", "cache", "size=2G"),
+        "the settings are for ccswap0, which --only cache leaves out")
+
+
 def test_reading_needs_no_root(machine: Machine) -> None:
     machine.device()
     machine.give_up_root()

@@ -203,12 +203,21 @@ static bool bring_all_up(struct request *request)
 	return ok;
 }
 
-static void drop_other_mode(struct config *config, const char *mode)
+/* Settings on the command line are for the lowest device, which then has to stay. */
+static void drop_other_mode(struct config *config, const char *mode, bool lowest_stays)
 {
-	for (int id = 0; id < DEVICES_MAX; id++)
-		if (config->devices[id] &&
-		    strcmp(mode, settings_get(config->devices[id], SET_MODE, 0)))
+	for (int id = 0; id < DEVICES_MAX; id++) {
+		if (!config->devices[id])
+			continue;
+		if (strcmp(mode, settings_get(config->devices[id], SET_MODE, 0))) {
+			if (lowest_stays)
+				errx(EXIT_FAILURE,
+				     "the settings are for ccswap%d, which --only %s leaves out",
+				     id, mode);
 			config->devices[id] = NULL;
+		}
+		lowest_stays = false;
+	}
 }
 
 int command_up(int argc, char **argv)
@@ -244,13 +253,13 @@ int command_up(int argc, char **argv)
 		warnx("going on with the settings that are valid, and defaults for the rest");
 	}
 	request.mistakes = mistakes_take();
+	if (only)
+		drop_other_mode(&request.config, only, optind < argc);
 	if (disable && strchr("1yY", *disable) && !module_is_loaded())
 		errx(EXIT_FAILURE,
 		     "ccswap.disable=1 is on the kernel's command line; boot without it");
 	module_need_root("up");
 
-	if (only)
-		drop_other_mode(&request.config, only);
 	request.highest = DEVICE_NOT_SWAP;
 	ok = bring_all_up(&request);
 	if (request.highest != DEVICE_NOT_SWAP)
