@@ -176,7 +176,7 @@ static int add_rack(struct bucket_pool *bp, struct arena *arena, gfp_t gfp)
 		if (!rack->pages[i])
 			break;
 	}
-	if (i < RACK_PAGES || ccs_pool_get_id(&bp->pool, &bp->racks, &rack->id, rack, gfp)) {
+	if (i < RACK_PAGES || ccs_pool_get_id(&bp->pool, &bp->racks, &rack->id, rack, gfp, false)) {
 		free_rack(bp, rack);
 		return -ENOMEM;
 	}

@@ -215,7 +215,7 @@ static int open_tail(struct cell_pool *cp, struct tail *tail, gfp_t gfp)
 	cell->serial = atomic64_inc_return(&cp->last_serial);
 	spin_lock_init(&cell->lock);
 	cell->tail = tail;
-	if (ccs_pool_get_id(&cp->pool, &cp->cells, &cell->id, cell, gfp)) {
+	if (ccs_pool_get_id(&cp->pool, &cp->cells, &cell->id, cell, gfp, tail == &cp->survivors)) {
 		kfree(cell);
 		return -ENOMEM;
 	}

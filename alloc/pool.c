@@ -124,10 +124,14 @@ size_t ccs_pool_free(struct ccs_pool *pool, u64 handle)
 	return PAGE_SIZE;
 }
 
-int ccs_pool_get_id(struct ccs_pool *pool, struct xarray *index, u32 *id, void *run, gfp_t gfp)
+int ccs_pool_get_id(struct ccs_pool *pool, struct xarray *index, u32 *id, void *run, gfp_t gfp,
+		    bool compacting)
 {
-	int err = xa_alloc(index, id, run, XA_LIMIT(0, pool->ids - 1), gfp);
+	int err;
 
+	if (!compacting && atomic_read(&pool->ids_used) + CCS_SPARE_IDS >= pool->ids)
+		return -EBUSY;
+	err = xa_alloc(index, id, run, XA_LIMIT(0, pool->ids - 1), gfp);
 	if (!err)
 		atomic_add(1, &pool->ids_used);
 	return err;

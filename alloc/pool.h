@@ -144,11 +144,16 @@ static inline unsigned long ccs_pool_pages_on(struct ccs_pool *pool, int node)
 	return atomic64_read(&pool->on_node[node]);
 }
 
+/*
+ * The last ids are kept for compaction, which alone can free any, and as many before
+ * those for recompression. Each CPU may be taking one at the same moment.
+ */
+#define CCS_SPARE_IDS	(2 + nr_cpu_ids)
+
 /* The pages that it can grow by before it runs out of handles. */
 static inline u64 ccs_pool_headroom(struct ccs_pool *pool)
 {
-	/* Moves need a few ids, and each CPU may be opening a run just now. */
-	u32 taken = atomic_read(&pool->ids_used) + 8 + nr_cpu_ids;
+	u32 taken = atomic_read(&pool->ids_used) + 2 * CCS_SPARE_IDS;
 
 	return (u64)(pool->ids - min(taken, pool->ids)) * pool->ops->run_pages;
 }
@@ -183,7 +188,8 @@ static inline void ccs_pool_add_slack(struct ccs_pool *pool, s64 bytes)
 }
 
 /* Give a @run an @id in the allocator's @index. Returns 0, or an error if it cannot. */
-int ccs_pool_get_id(struct ccs_pool *pool, struct xarray *index, u32 *id, void *run, gfp_t gfp);
+int ccs_pool_get_id(struct ccs_pool *pool, struct xarray *index, u32 *id, void *run, gfp_t gfp,
+		    bool compacting);
 void ccs_pool_put_id(struct ccs_pool *pool, struct xarray *index, u32 id);
 
 struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp);

@@ -300,8 +300,11 @@ int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
 	plan_look(mover, &draft, len, is_look);
 	if (!commit(mover, &draft, len))
 		return draft.count;
+
+	/* Not the whole window: its earlier drafts would pass for progress, over and over. */
 	mover->lap.hand = window;
-	mover->lap.chosen = 0;
+	while (draft.count--)
+		mover->lap.chosen |= BIT_ULL(draft.slots[draft.count] % CCS_WINDOW);
 	return -ENOMEM;
 }
 

@@ -224,6 +224,26 @@ static void compaction_gives_back_what_a_random_half_held(void)
 	finish();
 }
 
+static void compaction_goes_on_when_stores_have_run_out_of_handles(void)
+{
+	u32 stored = 0;
+
+	ccs_pool_id_limit = 32;
+	begin();
+	/* Refusals are expected, and no allocation is likely to fail. */
+	shim_fail_one_in = INT_MAX;
+	while (!failed_stores)
+		store(stored++, page_like_len());
+	EXPECT(ccs_pool_headroom(pool), ==, 0);
+	shim_fail_one_in = 0;
+
+	for (u32 owner = 0; owner < stored; owner += 2)
+		drop(owner);
+	compact_all();
+	EXPECT(ccs_pool_headroom(pool), >, 0);
+	finish();
+}
+
 static void a_steady_pool_barely_grows_without_compaction(void)
 {
 	u64 filled;
@@ -245,6 +265,7 @@ int main(void)
 		RUN(allocator->name, failed_allocations_lose_nothing);
 		RUN(allocator->name, compaction_may_race_with_everything);
 		RUN(allocator->name, compaction_gives_back_what_a_random_half_held);
+		RUN(allocator->name, compaction_goes_on_when_stores_have_run_out_of_handles);
 		RUN(allocator->name, a_steady_pool_barely_grows_without_compaction);
 	}
 	return exit_status();

@@ -94,10 +94,11 @@ int xa_alloc(struct xarray *xa, u32 *id, void *entry, u32 limit, gfp_t gfp)
 		return -ENOMEM;
 	xa_lock(xa);
 	for (*id = 0; xa->slots[*id]; ++*id)
-		assert(*id < min_t(u32, limit, XA_SIZE - 1));
-	xa->slots[*id] = entry;
+		assert(*id < XA_SIZE - 1);
+	if (*id <= limit)
+		xa->slots[*id] = entry;
 	xa_unlock(xa);
-	return 0;
+	return *id <= limit ? 0 : -EBUSY;
 }
 
 void xa_erase(struct xarray *xa, unsigned long index)
