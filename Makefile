@@ -2,8 +2,8 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module ccswapctl demo test test-all test-debug test-debug-all test-races \
-	test-faults test-arch test-outside coverage soak fuzz bench clean
+.PHONY: all module ccswapctl demo test test-rest test-all test-debug test-debug-all test-races \
+	test-faults test-arch test-outside coverage soak fuzz bench bench-quick clean
 
 all: module ccswapctl
 
@@ -21,6 +21,9 @@ demo:
 
 test:
 	@tests/run
+
+test-rest:
+	@tests/run --rest
 
 test-all:
 	@tests/run '*'
@@ -62,6 +65,9 @@ fuzz:
 
 bench:
 	@tests/bench/run
+
+bench-quick:
+	@tests/bench/run quick
 
 clean:
 	rm -rf .build .probes

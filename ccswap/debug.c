@@ -3,6 +3,7 @@
 #include <linux/debugfs.h>
 #include <linux/seq_file.h>
 
+#include "backing/writeback.h"
 #include "debug.h"
 #include "device.h"
 #include "hold.h"
@@ -31,6 +32,7 @@ void ccs_debug_init(void)
 {
 	folder = debugfs_create_dir("ccswap", NULL);
 	debugfs_create_u32("pool_ids", 0600, folder, &ccs_pool_id_limit);
+	debugfs_create_u32("stall_seconds", 0600, folder, &ccs_stall_seconds);
 	ccs_hold_init(folder);
 }
 

@@ -39,7 +39,7 @@
 #define TURN		16
 
 /* Long enough for a disk to spin up, and shorter than the freezer's patience. */
-#define STALL_TIME	(15 * HZ)
+unsigned int ccs_stall_seconds = 15;
 
 /*
  * A driver that needs memory to write is not waited for as long. It shows as reclaim
@@ -135,7 +135,8 @@ bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since, bool 
 {
 	struct ccs_writeback *wb = &backing->writeback;
 	bool lacks_memory = driver_lacks_memory(wb);
-	unsigned long patience = lacks_memory ? NOIO_STALL_TIME : STALL_TIME;
+	unsigned int seconds = READ_ONCE(ccs_stall_seconds);
+	unsigned long patience = lacks_memory ? NOIO_STALL_TIME : seconds * HZ;
 
 	if (is_within(patience, since) || is_within(patience, READ_ONCE(wb->progress_at))) {
 		if (for_room)
@@ -150,8 +151,8 @@ bool ccs_writeback_await(struct ccs_backing *backing, unsigned long since, bool 
 				    "the backing's driver seems to be waiting for memory; going on without it until it answers\n");
 	else
 		ccs_log_ratelimited(KERN_ERR, backing->dev,
-				    "the backing has not answered for %d seconds; going on without it until it does\n",
-				    STALL_TIME / HZ);
+				    "the backing has not answered for %u seconds; going on without it until it does\n",
+				    seconds);
 	return false;
 }
 

@@ -68,6 +68,9 @@ struct ccs_writeback {
 	struct ccs_batch batches[CCS_BATCHES];
 };
 
+/* How long a silent disk is waited for. Tests shorten it. */
+extern unsigned int ccs_stall_seconds;
+
 int ccs_writeback_init(struct ccs_backing *backing, int id);
 void ccs_writeback_stop(struct ccs_backing *backing);
 /* Also after a failed ccs_writeback_init(), or none. */

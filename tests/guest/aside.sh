@@ -103,11 +103,11 @@ test_random_hits_under_pressure_split_their_groups() {
 	kill $!
 }
 
-# Each try takes the next eight pages.
+# Each try reads one of the next eight pages, and looks at those of the try before.
 expect_neighbours_brought() {
-	local first=$((tries++ * 8))
+	local first=$((tries++ * 16))
 
-	blocks "$DEV" check $((first + 3)) 1 sparse 1 && sleep 0.1 &&
+	blocks "$DEV" check $((first + 19)) 1 sparse 1 && ((first)) &&
 		check_from_cache "$first" 8 sparse 1
 }
 

@@ -124,7 +124,7 @@ test_densify_splits_groups_larger_than_group_pages() {
 	blocks "$DEV" check 0 128 kin 1
 }
 
-test_dense_off_makes_no_groups_and_still_reads_old_ones() {
+test_dense_off_makes_no_groups_and_still_reads_old_ones() { # guest: --mem 96M --guest-time
 	load_ageless
 	blocks "$DEV" write 0 64 kin 1
 	densify
@@ -132,7 +132,7 @@ test_dense_off_makes_no_groups_and_still_reads_old_ones() {
 	put "$SYS/dense_after" 0
 	blocks "$DEV" write 64 64 kin 1 check 0 128 kin 1
 	expect_refusal 'densify*dense=zstd' densify
-	sleep 1
+	stay_idle_for 1
 	expect_pages 0 64 0 64
 	put "$SYS/dense" zstd
 	eventually expect_pages 0 0 0 128
@@ -177,15 +177,15 @@ test_without_zstd_groups_use_another_codec_and_it_is_said_once() {
 	fi
 }
 
-test_unused_pages_turn_dense_by_themselves() {
+test_unused_pages_turn_dense_by_themselves() { # guest: --mem 96M --guest-time
 	load_ageless
 	blocks "$DEV" write 0 128 kin 1
-	sleep 1
+	stay_idle_for 1
 	expect_pages 0 128 0
 	put "$SYS/dense_after" 1
 	eventually expect_pages 0 0 0 128
 	# The thread has gone to sleep for good, and has to be woken for these.
-	sleep 1
+	stay_idle_for 1
 	blocks "$DEV" write 128 8 kin 1
 	eventually expect_pages 0 0 0 136
 	blocks "$DEV" check 0 136 kin 1
@@ -312,12 +312,12 @@ expect_no_wakeups() {
 
 	: >"$TRACING/trace"
 	before=$(wakeups)
-	sleep 3
+	stay_idle_for 3
 	expect "runs of the thread, and of work" "$(wakeups)" = "${before% *} 0"
 }
 
 # The kernels built here have no tracing.
-test_idle_module_wakes_nothing() { # kernel: 6.1 6.12 7 rt arm64 i386
+test_idle_module_wakes_nothing() { # guest: --mem 96M --guest-time # kernel: 6.1 6.12 7 rt arm64 i386
 	local event=$TRACING/events/workqueue/workqueue_execute_start/enable
 
 	mount -t tracefs tracefs "$TRACING"

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# guest: --mem 384M --disk 256M --disk 256M,throttling.bps-write=10000000
+# guest: --mem 320M --append hibernate=nocompress --disk 256M --disk 256M,throttling.bps-write=10000000
 # kernel: 6.1 6.12 7 rt debug kcsan
 #
 # Hibernation. The host's files do not survive it, so these tests have a guest

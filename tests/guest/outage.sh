@@ -54,7 +54,9 @@ test_stalled_backing_fails_writes_in_the_end_and_recovers() {
 	load_mapped pool_max=2M
 	store_on_backing 4096 64 random 1
 	disk_turns stalled
+	lose_patience_after 1
 	blocks "$DEV" write-until-refused 0 2048 random 1 write-until-refused 1024 512 random 1
+	lose_patience_after 15
 	expect_logged 'not answered' 1
 	expect_counter backing_pages -eq 64
 	blocks "$DEV" check 0 384 random 1 check 4096 64 random 1

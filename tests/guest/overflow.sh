@@ -101,21 +101,26 @@ test_endless_program_is_killed_once_the_backing_is_full() {
 	check_from_swap
 }
 
-# A suspended volume holds on to every read and write, as a dead disk does.
+# A suspended volume holds on to every read and write, as a dead disk does. The pages on it
+# lie past the end of swap, since the test would hang if any of its own shell's were there.
 test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
-	load_mapped size=256M policy=adaptive
-	swap_on "$DEV"
-	start_program private 4 mixed
-	evict
-	write_back all
-	put "/proc/${program_pid:?}/oom_score_adj" -1000
+	local far=$((128 * MIB / PAGE))
+
+	load_mapped size=130M policy=adaptive
+	store_on_backing "$far" 64 kin 1
+	mkswap "$DEV" $((128 * MIB / KIB)) >/dev/null
+	swap-first "$DEV"
 	dmsetup suspend --noudevsync --nolockfs mapped
-	begin_step check
-	(expendable memory private "$(ram_mib 110)" sparse fill check)
+	lose_patience_after 1
+	start blocks "$DEV" check "$far" 64 kin 1
+	(expendable memory private "$(ram_mib 80)" sparse fill check)
 	expect_killed expendable memory private 512 random fill
 	expect_logged 'not answered' 1
+	expect_waiting
+	lose_patience_after 15
 	dmsetup resume --noudevsync --nolockfs mapped
-	expect_step_done check
+	finish
+	start_program private 4 mixed
 	evict
 	write_back all
 	check_from_swap

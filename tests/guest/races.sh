@@ -85,12 +85,22 @@ test_compaction_under_reads_and_writes_loses_nothing() {
 	expect_empty
 }
 
+# Returns once a page has been swapped, or the program is not there.
+await_swapping() {
+	local before
+
+	before=$(grep pswp /proc/vmstat)
+	while grep -q 'populated 1' "$CGROUP/cgroup.events" && [[ $(grep pswp /proc/vmstat) = "$before" ]]; do
+		:
+	done
+}
+
 cycle_codecs() {
 	local codec
 
 	for codec in "${CODECS[@]}"; do
 		put "$SYS/compressor" "$codec"
-		sleep 0.02
+		await_swapping
 	done
 }
 
@@ -115,9 +125,9 @@ test_cpus_go_offline_and_online_while_programs_swap() {
 	eventually expect_counter stored_bytes -gt "$MIB"
 	for _ in 1 2 3 4 5 6; do
 		put "$CPU1" 0
-		sleep 0.1
+		await_swapping
 		put "$CPU1" 1
-		sleep 0.1
+		await_swapping
 	done
 	stop_meanwhile
 	expect_no_failures

@@ -37,12 +37,12 @@ test_half_dead_segments_are_cleaned() {
 overwrite_at_random() {
 	local seed
 
-	load_backed 4 pool_max=$((MEG / 2))
+	mkswap "$DISK" $((4 * MEG / KIB)) >/dev/null
+	load_ageless backing="$DISK" pool_max=$((MEG / 2))
 	for seed in 1 2 3; do
 		blocks "$DEV" scatter 0 "$1" "$2" "$seed"
 	done
-	# Over half full. How far over depends on which pages came to share a group.
-	expect_counter backing_used_bytes -ge $((9 * MEG / 4))
+	expect_counter backing_used_bytes -ge $((5 * MEG / 2))
 	# Nothing but cleaning has read so far.
 	expect_counter backing_read_bytes -ge "$MEG"
 	blocks "$DEV" check 0 "$1" "$2" 3 discard 0 "$1"
@@ -51,10 +51,13 @@ overwrite_at_random() {
 }
 
 test_backing_runs_full_under_random_overwrites_of_raw_pages() {
+	wipe "$DISK"
 	overwrite_at_random 860 random
 }
 
-test_backing_runs_full_under_random_overwrites_of_groups() {
+# Which pages come to share a group depends on who runs when.
+test_backing_runs_full_under_random_overwrites_of_groups() { # guest: --mem 96M --guest-time # kernel: 6.1 6.12 7 rt debug kcsan gcov
+	use_simulated_disk
 	overwrite_at_random 1536 ramp
 }
 

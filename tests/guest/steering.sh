@@ -1,8 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
-# guest: --mem 96M --disk 1G
+# guest: --mem 96M --guest-time
 #
-# What the adaptive policy does when the whole guest is short of memory.
+# What the adaptive policy does when the whole guest is short of memory. It goes by
+# how long the codecs and the disk take, so these tests run in guest time.
+
+# swap_on_simulated_disk NAME=VALUE...
+swap_on_simulated_disk() {
+	use_simulated_disk
+	swap_with_backing "$DISK" "$@"
+}
 
 # Sets $target. It lapses to pool_max soon after the pressure, which is then renewed.
 read_target() {
@@ -13,10 +20,7 @@ read_target() {
 }
 
 test_pages_that_do_not_compress_go_past_the_pool() {
-	# shellcheck disable=SC2034 # the disk that mark_disk and expect_disk watch
-	local DISK=$EXTRA_DISK
-
-	swap_with_backing "$EXTRA_DISK" policy=adaptive
+	swap_on_simulated_disk policy=adaptive
 	mark_disk
 	start_unconfined 100 random
 	expect_counter bypassed_pages -ge $(($(ram_bytes) / PAGE / 5))
@@ -28,7 +32,7 @@ test_pages_that_do_not_compress_go_past_the_pool() {
 }
 
 test_target_stays_at_pool_min_or_above() {
-	swap_with_backing "$EXTRA_DISK" policy=adaptive
+	swap_on_simulated_disk policy=adaptive
 	put "$SYS/pool_min" 20%
 	start_unconfined 100 random
 	eventually read_target
@@ -37,23 +41,20 @@ test_target_stays_at_pool_min_or_above() {
 }
 
 test_fixed_policy_sends_nothing_past_the_pool() {
-	swap_with_backing "$EXTRA_DISK" policy=fixed
+	swap_on_simulated_disk policy=fixed
 	start_unconfined 100 random
 	expect_counter bypassed_pages -eq 0
 	expect_counter raw_pages -ge $(($(ram_bytes) / PAGE / 20))
 	stop_program
 }
 
-# The disk is slowed, lest a busy host make the codecs seem the slower.
 test_program_that_fits_compressed_stays_off_the_disk() {
-	map $((512 * MIB / 512)) delay "$EXTRA_DISK" 0 20
-	swap_with_backing "$MAPPED" policy=adaptive
+	swap_on_simulated_disk policy=adaptive
 	start_unconfined 100 sparse
 	step wander
 	eventually read_target
 	expect "the target" "$target" -lt $(($(ram_bytes) * 3 / 4))
-	# Half of what it compresses to.
-	expect_counter backing_written_bytes -le $(($(ram_bytes) / 8))
+	expect_counter backing_written_bytes -le $(($(ram_bytes) / 20))
 	expect_counter profit_hits -gt "$(counter misses)"
 	step check
 	stop_program

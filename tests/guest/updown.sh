@@ -165,6 +165,19 @@ test_up_knows_a_partition_that_systemd_would_find() {
 	expect "warnings" "$(ctl check "backing=${DISK}1" 2>&1 >/dev/null)" = ''
 }
 
+# Discards come after a delay. Once another device's has, one that was due before it has too.
+await_a_later_discard() {
+	local DISK=$DISK_4096 DEV=/dev/ccswap9 SYS=/sys/block/ccswap9/ccswap
+
+	format "$DISK"
+	add id=9 size=4M backing="$DISK"
+	store_on_backing 0 64 random 1
+	mark_disk
+	blocks "$DEV" discard 0 64
+	eventually expect_disk discarded_bytes -gt 0
+	remove 9
+}
+
 test_a_swap_file_is_used_through_a_direct_loop_device() {
 	make_swap_file
 	up "backing = $SWAP_FILE"
@@ -176,10 +189,10 @@ test_a_swap_file_is_used_through_a_direct_loop_device() {
 	evict
 	write_back all
 	expect_counter backing_pages -ge 512
-	# Rewriting every page frees whole segments, and a discard would follow in a second.
+	# Rewriting every page frees whole segments, and a discard would follow.
 	step fill
 	eventually expect_counter backing_pages -le 128
-	sleep 3
+	await_a_later_discard
 	ctl down
 	step check
 	eventually test ! -e /sys/block/loop0/loop

@@ -5,9 +5,8 @@
 
 REPO=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
 CACHE=$(realpath -m "${XDG_CACHE_HOME:-$HOME/.cache}/ccswap")
-# The default comes last, since its many short boots keep every core busy to the end.
-KERNELS=(6.1 7 6.12)
 DEFAULT_KERNEL=6.12
+KERNELS=("$DEFAULT_KERNEL" 6.1 7)
 PATH=$PATH:/usr/sbin:/sbin
 
 # A foreign architecture has one kernel, which goes by its name. All others are amd64.

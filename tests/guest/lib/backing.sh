@@ -14,6 +14,13 @@ SEGMENT=$((SEGMENT_PAGES * PAGE))
 # Incompressible pages, each with its record's header.
 RAW_IN_SEGMENT=63
 
+# With --guest-time, makes $DISK a SATA SSD whose times the host has no say in.
+use_simulated_disk() {
+	DISK=/dev/sima
+	[[ -e $DISK ]] || insmod "${TEST_MODULES:?}/simdisk.ko" read_ns=880000,133333,16384 \
+		write_ns=320000,200000,20480
+}
+
 # disk_pages DEVICE
 disk_pages() {
 	echo $(($(<"/sys/class/block/${1##*/}/size") * 512 / PAGE))
@@ -91,6 +98,11 @@ disk_turns() {
 	)
 
 	remap "0 $MAPPED_SECTORS ${targets[$1]}"
+}
+
+# lose_patience_after SECONDS: with a backing that does not answer, in place of 15.
+lose_patience_after() {
+	put "$HOLD/stall_seconds" "$1"
 }
 
 # write_back [SIZE]

@@ -43,6 +43,13 @@ eventually() {
 	"$@"
 }
 
+# stay_idle_for SECONDS: to show that something does not happen. Only in guest time,
+# where it takes no real time and the host cannot cut it short.
+stay_idle_for() {
+	[[ $GUEST_TIME ]] || fail "stay_idle_for needs a guest with --guest-time"
+	sleep "$1"
+}
+
 clear_log() {
 	dmesg -c >/dev/null
 }

@@ -82,19 +82,15 @@ start_unconfined() {
 }
 
 step() {
+	local answer=
+
 	begin_step "$1"
-	expect_step_done "$1"
+	read -r answer <&"${PROGRAM[0]}" || true
+	expect "the program's answer to '$1'" "$answer" = 'done'
 }
 
 begin_step() {
 	echo "$1" >&"${PROGRAM[1]}"
-}
-
-expect_step_done() {
-	local answer=
-
-	read -r answer <&"${PROGRAM[0]}" || true
-	expect "the program's answer to '$1'" "$answer" = 'done'
 }
 
 stop_program() {
