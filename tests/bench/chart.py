@@ -1,58 +1,53 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The times of trials as an SVG image: a panel of bars for each workload."""
+"""Our time over the best peer's as an SVG image, with workloads down and machines across."""
 
 from html import escape
+from math import log2
 from typing import Sequence
 
-from setups import OURS
-from trials import Outcomes
+from trial.cell import Cell
 
-COLUMNS = 3
-MARGIN = 12
-LABEL_WIDTH = 110
-PANEL_WIDTH = 250
-LONGEST_BAR = 190
-ROW_HEIGHT = 18
-BAR_HEIGHT = 12
-OUR_COLOUR, PEER_COLOUR, FAILURE_COLOUR, TEXT_COLOUR = "#1f6fb4", "#a9b1ba", "#b3261e", "#222"
+# Within this ratio either way, two times count as level.
+LEVEL = 1.05
+MARGIN, LABEL_WIDTH, TOP = 12, 110, 74
+WIDTH, HEIGHT = 128, 38
+WIN, LOSS, WHITE = (33, 102, 172), (178, 24, 43), (247, 247, 247)
 
 
 def _text(x: float, y: float, words: str, style: str = "") -> str:
     return f'<text x="{x:.0f}" y="{y:.0f}"{style}>{escape(words)}</text>'
 
 
-def _panel(outcomes: Outcomes, workload: str, setups: Sequence[str], x: int, y: int) -> list[str]:
-    ends = [outcomes[workload, setup] for setup in setups]
-    longest = max((end.record.seconds for end in ends if end.record), default=1)
-    parts = [_text(x, y, workload, ' font-weight="bold"')]
-    for row, (setup, end) in enumerate(zip(setups, ends), 1):
-        baseline = y + row * ROW_HEIGHT
-        if not end.record:
-            parts.append(_text(x, baseline, end.fate, f' fill="{FAILURE_COLOUR}"'))
-            continue
-        length = LONGEST_BAR * end.record.seconds / longest
-        parts += [f'<rect x="{x}" y="{baseline - BAR_HEIGHT + 2}" width="{length:.1f}" '
-                  f'height="{BAR_HEIGHT}" fill="{OUR_COLOUR if setup == OURS else PEER_COLOUR}"/>',
-                  _text(x + length + 4, baseline, f"{end.record.seconds:.1f}")]
-    return parts
+def _box(cell: Cell, x: int, y: int) -> list[str]:
+    """Half the time is as strong a colour as twice."""
+    ratio = cell.ratio
+    strength = min(abs(log2(ratio)) / 1.5, 1) if ratio else 1
+    won = ratio < 1 if ratio else cell.ours.finished
+    colour = "".join(f"{round(white + (full - white) * strength):02x}"
+                     for white, full in zip(WHITE, WIN if won else LOSS))
+    ink = ' text-anchor="middle"' + (' fill="#fff"' if strength > 0.6 else "")
+    figure = f"{ratio:.2f}×" if ratio else cell.ours.fate
+    return [f'<rect x="{x}" y="{y}" width="{WIDTH - 2}" height="{HEIGHT - 2}" fill="#{colour}"/>',
+            _text(x + WIDTH / 2, y + 16, figure, f'{ink} font-weight="bold" font-size="14"'),
+            _text(x + WIDTH / 2, y + 30, cell.best_peer.trial.setup.name, f'{ink} font-size="10"')]
 
 
-def bars(outcomes: Outcomes, workloads: Sequence[str], setups: Sequence[str], title: str) -> str:
-    """Draw each panel to its own scale, from zero."""
-    panel_height = (len(setups) + 2) * ROW_HEIGHT
-    top = MARGIN + 2 * ROW_HEIGHT + BAR_HEIGHT
-    width = MARGIN + LABEL_WIDTH + COLUMNS * PANEL_WIDTH
-    height = top + -(-len(workloads) // COLUMNS) * panel_height - ROW_HEIGHT
+def grid(cells: Sequence[Cell]) -> str:
+    """Draw the cells in the order in which their workloads and machines first come."""
+    rows = list(dict.fromkeys(cell.ours.trial.workload for cell in cells))
+    columns = list(dict.fromkeys(cell.ours.trial.machine.name for cell in cells))
+    left = MARGIN + LABEL_WIDTH
+    width, height = left + max(len(columns), 3) * WIDTH + MARGIN, TOP + len(rows) * HEIGHT + MARGIN
     parts = [f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-             f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12" '
-             f'fill="{TEXT_COLOUR}">',
+             f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12" fill="#222">',
              f'<rect width="{width}" height="{height}" fill="#fff"/>',
-             _text(MARGIN, MARGIN + BAR_HEIGHT, title, ' font-size="14"')]
-    for index, workload in enumerate(workloads):
-        row, column = divmod(index, COLUMNS)
-        y = top + row * panel_height
-        if not column:
-            parts += [_text(MARGIN, y + line * ROW_HEIGHT, setup)
-                      for line, setup in enumerate(setups, 1)]
-        parts += _panel(outcomes, workload, setups, MARGIN + LABEL_WIDTH + column * PANEL_WIDTH, y)
+             _text(MARGIN, 24, "ccswap's time over that of the best peer, which is named",
+                   ' font-size="14" font-weight="bold"'),
+             _text(MARGIN, 42, "Blue is faster and red is slower. From emulated guests.")]
+    parts += (_text(left + (column + 0.5) * WIDTH, TOP - 8, name, ' text-anchor="middle"')
+              for column, name in enumerate(columns))
+    parts += (_text(MARGIN, TOP + row * HEIGHT + 22, name) for row, name in enumerate(rows))
+    for cell in cells:
+        parts += _box(cell, left + columns.index(cell.ours.trial.machine.name) * WIDTH,
+                      TOP + rows.index(cell.ours.trial.workload) * HEIGHT)
     return "\n".join([*parts, "</svg>\n"])

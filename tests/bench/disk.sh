@@ -37,5 +37,5 @@ wait_until_disk_is_idle() {
 	done
 }
 
-# It stands for an SSD, and the kernel lays out swap and reads ahead by this flag.
-echo 0 > "$DISK_SYSFS/queue/rotational"
+# shellcheck disable=SC2046 # a list of parameters
+insmod "${MODULE%/*}/tests/modules/simdisk.ko" $(grep -oP 'simdisk\.\K\S+' /proc/cmdline)

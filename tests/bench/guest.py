@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Sequence
 
-from host import BENCH, BUILD, REPO, BenchError, output_of, progress
+from host import BENCH, BUILD, REPO, BenchError, compile_program, progress
 
 TIMEOUT_SECONDS = 1200
 
@@ -18,6 +18,11 @@ class Record:
     """One call of `record` in a guest."""
 
     fields: dict[str, str]
+
+    @staticmethod
+    def parse(line: str) -> "Record":
+        """Read words of the form NAME=VALUE."""
+        return Record(dict(field.split("=", 1) for field in line.split()))
 
     def __getitem__(self, name: str) -> int:
         return int(self.fields[name])
@@ -63,11 +68,9 @@ class GuestError(BenchError):
 
 
 @functools.cache
-def build_workload() -> None:
-    """Compile the program that every guest copies."""
-    BUILD.mkdir(parents=True, exist_ok=True)
-    output_of("cc", "-static", "-O2", "-Wall", "-D_GNU_SOURCE", "-o", BUILD / "workload",
-              *sorted((BENCH / "workload").glob("*.c")))
+def build_workload() -> Path:
+    """Compile the program that fills and touches pages."""
+    return compile_program("workload", *sorted((BENCH / "workload").glob("*.c")))
 
 
 def boot(directory: Path, script: str, options: Sequence[str],
@@ -87,8 +90,7 @@ def boot(directory: Path, script: str, options: Sequence[str],
 
 def collect(directory: Path) -> Results:
     """Read what a guest recorded there."""
-    records = [Record(dict(field.split("=", 1) for field in line.split()))
-               for line in (directory / "records").read_text().splitlines()]
+    records = [Record.parse(line) for line in (directory / "records").read_text().splitlines()]
     return Results(directory, (directory / "release").read_text().strip(), records)
 
 

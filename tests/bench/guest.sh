@@ -18,7 +18,7 @@ DRIVERS=(ccswap zram)
 SCRATCH=$(mktemp -d)
 CCSWAP=/sys/block/ccswap0/ccswap
 ZSWAP=/sys/module/zswap/parameters
-DISK=/dev/vda
+DISK=/dev/sima
 
 # record NAME=VALUE...: one line of results for the host.
 record() {
@@ -151,25 +151,11 @@ zswap_pages_out() {
 	awk '$1 == "pswpout" { print $2 }' /proc/vmstat
 }
 
-# zram above a disk: the disk is a second swap area, which takes what comes once zram is full.
-stacked_create() {
-	zram_create "$1" "$2"
-	ln -s zram0 /dev/stacked0
-	mkswap -q $DISK
-	swapon $DISK
-}
-
-stacked_destroy() {
-	swapoff $DISK
-	rm /dev/stacked0
-	zram_destroy
-}
-
 # stored_counter DRIVER: the file that begins with the bytes stored, uncompressed.
 stored_counter() {
 	case $1 in
 	ccswap) echo $CCSWAP/stats/stored_bytes ;;
-	zram | stacked) echo /sys/block/zram0/mm_stat ;;
+	zram) echo /sys/block/zram0/mm_stat ;;
 	esac
 }
 
@@ -184,7 +170,7 @@ checked_workload() {
 # swap_on DRIVER: zram does best without read-ahead; the others get the kernel's default.
 swap_on() {
 	case $1 in
-	zram | stacked) echo 0 ;;
+	zram) echo 0 ;;
 	*) echo "$DEFAULT_PAGE_CLUSTER" ;;
 	esac > /proc/sys/vm/page-cluster
 	mkswap -q "/dev/${1}0"

@@ -33,6 +33,13 @@ def output_of(*command: str | Path) -> str:
     return result.stdout.strip()
 
 
+def compile_program(name: str, *sources: Path) -> Path:
+    """Make a static program for guests, with the same bytes in any clone."""
+    BUILD.mkdir(parents=True, exist_ok=True)
+    output_of("cc", "-static", "-s", "-O2", "-Wall", "-D_GNU_SOURCE", "-o", BUILD / name, *sources)
+    return BUILD / name
+
+
 def need_packages(*packages: str) -> None:
     """Install whichever of these Debian packages are missing."""
     output_of(REPO / "tools" / "need-packages", *packages)

@@ -3,13 +3,21 @@
 
 import re
 from dataclasses import dataclass
-from typing import Iterable, Sequence
+from typing import Iterable, Protocol, Sequence
 
 from host import REPO, BenchError
 
 PAGE = REPO / "docs" / "benchmarks.md"
 MIB = 1 << 20
 MET, MISSED = "met", "**missed**"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What a measure gives the manual, and `details` that are too long for that."""
+
+    text: str
+    details: str = ""
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,24 @@ class Killed:
         return [self.measure, *fates, "", "not killed", MISSED if self.ours else MET]
 
 
+class Timed(Protocol):
+    """How a trial ended."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has a time."""
+
+    def seconds(self) -> float:
+        """Return that time."""
+
+
+def timed(measure: str, ours: Timed, peer: Timed, target: Target | None) -> Row | Killed:
+    """Compare the times of two trials."""
+    if ours.finished and peer.finished:
+        return Row(measure, ours.seconds(), peer.seconds(), "{:.3g} s", target)
+    return Killed(measure, not ours.finished, not peer.finished)
+
+
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Lay out a table that also lines up as plain text."""
     lines = [headings, *rows]
@@ -74,16 +100,17 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
 
 
-def comparison(rows: Iterable[Row | Killed], peer: str = "zram") -> str:
+def comparison(rows: Iterable[Row | Killed], peer: str = "zram", ours: str = "ccswap") -> str:
     """Lay out figures beside their peer's and their targets."""
-    return table(["measure", "ccswap", peer, "ratio", "target", "result"],
+    return table(["measure", ours, peer, "ratio", "target", "result"],
                  (row.cells() for row in rows))
 
 
 def write_docs(measure: str, text: str) -> None:
     """Replace what stands between a measure's two markers in the page."""
     begin, end = f"<!-- begin {measure} -->", f"<!-- end {measure} -->"
-    page, found = re.subn(f"{begin}.*?{end}", lambda _: f"{begin}\n{text}\n{end}",
+    tight = re.sub(r" *\| *", "|", re.sub(r"-{4,}", "---", text))
+    page, found = re.subn(f"{begin}.*?{end}", lambda _: f"{begin}\n{tight}\n{end}",
                           PAGE.read_text(encoding="utf-8"), flags=re.DOTALL)
     if not found:
         raise BenchError(f"{PAGE} lacks the markers {begin} and {end}")

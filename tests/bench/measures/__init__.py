@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A measure is NAME.py, which judges what NAME.sh found in a guest, or NAME.c on the host."""
+"""A measure is NAME.py. It judges trials, NAME.sh in a guest, or NAME.c on the host."""
 
 from dataclasses import dataclass
 
@@ -27,11 +27,13 @@ class Choice:
 
     kernel: str | None
     codec: str | None
-    # The rest concerns the measures that are made of trials.
-    only: str | None = None
-    resume: bool = False
-    jobs: int = 1
-    write_docs: bool = False
+    # The rest concerns the measures that are made of trials; `run` says what each means.
+    only: str | None
+    guest_mib: int
+    jobs: int
+    whole: bool
+    peers_only: bool
+    write_docs: bool
 
     def cases(self, usual: Cases) -> Cases:
         """Narrow a measure's usual cases, or step outside them if the user asks to."""

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """pages held in the same RAM once dense, and the instructions that takes, beside zram with zstd"""
 
+from dataclasses import replace
 from statistics import geometric_mean
 from typing import NamedTuple
 
 import corpus
 import guest
-from measures import Choice
+from measures import MAIN_CODEC, MAIN_KERNEL, Choice
 from report import MIB, Row, Target, comparison, table
 
 MACHINE = ["--mem", "512M", "--cpus", "1", "--icount"]
@@ -16,7 +17,7 @@ DENSITY_HALVED = Target(1.15, at_least=True)
 INSTRUCTIONS = Target(1.0)
 
 
-class Figures(NamedTuple):
+class Density(NamedTuple):
     """One device with one program's pages: pages in a MiB, then instructions a page."""
 
     density: float
@@ -26,7 +27,7 @@ class Figures(NamedTuple):
     in_all: float
 
 
-def _figures(results: guest.Results, driver: str, program: str) -> Figures:
+def _figures(results: guest.Results, driver: str, program: str) -> Density:
     def one(**wanted: str) -> guest.Record:
         return results.one(driver=driver, program=program, **wanted)
 
@@ -44,11 +45,11 @@ def _figures(results: guest.Results, driver: str, program: str) -> Figures:
         extra = 0
         to_zstd = per_page(one(step="densify"))
         in_all = per_page(fill) + to_zstd
-    return Figures(pages * MIB / (filled["used"] + extra), pages * MIB / (filled["fall"] + extra),
+    return Density(pages * MIB / (filled["used"] + extra), pages * MIB / (filled["fall"] + extra),
                    pages / 2 * MIB / (halved["used"] + extra), to_zstd, in_all)
 
 
-def _rows(ours: Figures, peer: Figures) -> list[Row]:
+def _rows(ours: Density, peer: Density) -> list[Row]:
     style = "{:,.0f}"
     return [
         Row("pages in a MiB, dense", ours.density, peer.density, style, DENSITY),
@@ -60,8 +61,8 @@ def _rows(ours: Figures, peer: Figures) -> list[Row]:
     ]
 
 
-def _details(ours: dict[str, Figures], peer: dict[str, Figures]) -> str:
-    def cells(mine: Figures, theirs: Figures) -> list[str]:
+def _details(ours: dict[str, Density], peer: dict[str, Density]) -> str:
+    def cells(mine: Density, theirs: Density) -> list[str]:
         return [f"{mine.density:,.0f}", f"{theirs.density:,.0f}",
                 f"{mine.density / theirs.density:.3f}",
                 f"{mine.density_halved / theirs.density_halved:.3f}",
@@ -72,14 +73,29 @@ def _details(ours: dict[str, Figures], peer: dict[str, Figures]) -> str:
                  ([program, *cells(ours[program], peer[program])] for program in ours))
 
 
+def _by_program(results: guest.Results) -> list[dict[str, Density]]:
+    """Return ccswap's figures and zram's."""
+    return [{program: _figures(results, driver, program) for program in corpus.PROGRAMS}
+            for driver in ("ccswap", "zram")]
+
+
+def _mean_rows(results: guest.Results) -> list[Row]:
+    return _rows(*(Density(*map(geometric_mean, zip(*side.values())))
+                   for side in _by_program(results)))
+
+
+def main_rows() -> list[Row]:
+    """Return the density, and what it costs."""
+    rows = _mean_rows(guest.run("dense", MAIN_KERNEL, MACHINE, MAIN_CODEC,
+                                *corpus.ensure().values()))
+    return [replace(rows[0], measure="cold pages in a MiB, beside zram-zstd"),
+            replace(rows[3], measure="instructions to make a page dense, beside zram-zstd")]
+
+
 def measure(choice: Choice) -> str:
     """Report geometric means over the programs, then each program."""
     kernel, codec = choice.one_case()
-    programs = corpus.ensure()
-    results = guest.run("dense", kernel, MACHINE, codec, *programs.values())
-    ours, peer = ({program: _figures(results, driver, program) for program in programs}
-                  for driver in ("ccswap", "zram"))
-    means = (Figures(*map(geometric_mean, zip(*side.values()))) for side in (ours, peer))
-    return (f"{comparison(_rows(*means), 'zram zstd')}\n\n"
+    results = guest.run("dense", kernel, MACHINE, codec, *corpus.ensure().values())
+    return (f"{comparison(_mean_rows(results), 'zram zstd')}\n\n"
             f"Geometric means over the programs. Pages came in through {codec}. "
-            f"Linux {results.release}.\n\n{_details(ours, peer)}")
+            f"Linux {results.release}.\n\n{_details(*_by_program(results))}")

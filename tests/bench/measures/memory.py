@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """RAM for each program's pages, after a fill and after a random half is freed"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import geometric_mean
 from typing import Callable
 
 import corpus
 import guest
-from measures import Cases, Choice
+from measures import MAIN_KERNEL, Cases, Choice
 from report import MIB, Row, Target, comparison, table
 
 # Instruction counting makes the waits for background compaction free.
@@ -80,6 +80,19 @@ def _groups(kernel: str, codec: str) -> dict[str, corpus.Programs]:
     return {f"{kernel}, {codec}, {group}": programs for group, programs in corpus.GROUPS.items()}
 
 
+def _pairs(results: guest.Results, codec: str, programs: corpus.Programs) -> Pairs:
+    return {program: (_usage(results, "ccswap", codec, program),
+                      _usage(results, "zram", codec, program)) for program in programs}
+
+
+def main_rows() -> list[Row]:
+    """Return the RAM with the default codec."""
+    results = guest.run("memory", MAIN_KERNEL, MACHINE, "auto", *corpus.ensure(corpus.ALL).values())
+    return [replace(_summary(group, _pairs(results, "auto", programs))[0],
+                    measure=f"RAM for new pages, {group}, beside zram-lz4")
+            for group, programs in corpus.GROUPS.items()]
+
+
 def measure(choice: Choice) -> str:
     """Report geometric means over the programs, then each program."""
     by_case: dict[str, Pairs] = {}
@@ -91,9 +104,7 @@ def measure(choice: Choice) -> str:
                        f"{results.one(table='zram')['slot_bytes']} bytes a page.")
         for codec in codecs:
             for case, programs in _groups(kernel, codec).items():
-                by_case[case] = {
-                    program: (_usage(results, "ccswap", codec, program),
-                              _usage(results, "zram", codec, program)) for program in programs}
+                by_case[case] = _pairs(results, codec, programs)
     rows = [row for case, pairs in by_case.items() for row in _summary(case, pairs)]
     notes = "\n".join(["Geometric means of the figures below.", *kernels])
     return f"{comparison(rows)}\n\n{notes}\n\n{_details(by_case)}"

@@ -1,50 +1,115 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""time of six workloads that outgrow RAM, beside every peer and every fixed size"""
+"""programs that outgrow RAM, on four machines, beside plain swap, zswap and zram"""
+
+from statistics import geometric_mean
+from typing import Iterable, Sequence
 
 import chart
-import disk
-import standings
-import trials
-import workloads
+from machines import MACHINES
 from measures import Choice
-from report import PAGE, Target
-from setups import DISK, FIXED, OURS, PEERS
-from standings import BEST_PEER, FILL, READS, TIME, WRITTEN
-from workloads import SIX
+from report import PAGE, Figures, table
+from trial import boot, cell, records, series
+from trial.boot import STOPPED
+from trial.cell import Cell
+from trial.records import Result
+from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS, Setup
+from trial.workloads import REAL, SYNTHETIC
 
-LIMIT_SECONDS = 360
+WORKLOADS = REAL | SYNTHETIC
 CHART = PAGE.with_name("pressure.svg")
 
-OVER_A_SURVIVOR = Target(2, at_least=True)
-OVER_THE_DISK = Target(3, at_least=True)
-BEST_FIXED = Target(1.10)
+
+def play(choice: Choice, names: Sequence[str], setups: Sequence[Setup]) -> list[Cell]:
+    """Each name is WORKLOAD/MACHINE."""
+    trials = [series.make(choice, workload, WORKLOADS[workload], MACHINES[machine], OURS)
+              for workload, machine in (name.split("/") for name in names)]
+    series.each(choice, list({trial.workload: trial for trial in trials}.values()),
+                series.unhindered)
+    setups = [setup for setup in setups if not (choice.peers_only and setup.is_ours)]
+    cells = series.each(choice, trials, lambda trial: cell.play(trial, setups, choice.whole))
+    return sorted(cells, key=lambda each: list(WORKLOADS).index(each.unhindered.trial.workload))
 
 
-def _means(outcomes: trials.Outcomes) -> list[list[str]]:
-    """Judge the geometric mean against each peer that was never killed."""
-    ours = standings.seconds(outcomes, SIX, OURS)
-    means = {peer: standings.seconds(outcomes, SIX, peer) for peer in PEERS}
-    return [standings.verdict(f"geometric mean, beside {peer}", ours, mean,
-                              OVER_THE_DISK if peer == DISK else OVER_A_SURVIVOR)
-            for peer, mean in means.items() if mean != trials.KILLED]
+def _over(ours: float, theirs: float) -> str:
+    return f"{ours / theirs:.2f}"
 
 
-def measure(choice: Choice) -> str:
-    """Judge the time of the touches, and show the fill's and the disk's traffic beside it."""
-    pages = workloads.pages()
-    outcomes = trials.run("pressure", [
-        trials.Trial(name, setup, "pressure", disk.machine(workloads.DISK_SIZE),
-                     workload.arguments(pages), LIMIT_SECONDS)
-        for setup in (OURS, *PEERS, *FIXED) for name, workload in SIX.items()], choice)
-    parts = [
-        standings.verdicts(standings.against_best(outcomes, PEERS, BEST_PEER) + _means(outcomes),
-                           "peer"),
-        standings.verdicts(standings.against_best(outcomes, FIXED, BEST_FIXED), "best fixed"),
-        standings.grids(outcomes, TIME, FILL, READS, WRITTEN),
-        standings.kernels(outcomes),
-    ]
+def _unbacked(each: Cell) -> str:
+    ours, zram = each.results[UNBACKED], each.best(ZRAMS)
+    if not zram:
+        return "outlasts" if ours.finished else "all fail"
+    if ours.fate == STOPPED:
+        return f">{cell.HOPELESS}"
+    return _over(ours.seconds(), zram.seconds()) if ours.finished else ours.fate
+
+
+def _summary_row(each: Cell) -> list[str]:
+    ours, peer, plain = each.ours, each.best_peer, each.results[PLAIN]
+    row = [ours.trial.workload, ours.trial.machine.name, str(ours).removesuffix(" s"),
+           peer.trial.setup.name]
+    if not each.ratio or not plain.finished:
+        row += [next(one.fate for one in (ours, plain) if not one.finished)] * 4
+    else:
+        row += [f"**{each.ratio:.2f}**" if each.ratio > chart.LEVEL else f"{each.ratio:.2f}",
+                _over(ours.cpu_seconds, peer.cpu_seconds),
+                _over(ours.record["p99_ns"], peer.record["p99_ns"])
+                if "p99_ns" in ours.record.fields else "batch",
+                _over(ours.record["written_bytes"], max(plain.record["written_bytes"], 1))]
+    return row + ([_unbacked(each)] if UNBACKED in each.results else [])
+
+
+def summary(cells: Sequence[Cell]) -> str:
+    """Lay out a row for each cell, with our figures over the peers'."""
+    headings = ["workload", "machine", "seconds", "best peer", "time", "CPU", "p99", "written"]
+    return table(headings + ["unbacked"] * (UNBACKED in cells[0].results), map(_summary_row, cells))
+
+
+def _listing_row(result: Result) -> list[str]:
+    row = [str(result.trial), str(result)]
+    if not result.finished:
+        return row + [result.fate] * 3
+    latency = "p99_ns" in result.record.fields
+    return row + [f"{result.cpu_seconds:.3g} s",
+                  f"{result.seconds('p99_ns') * 1e3:.3g} ms" if latency else "batch",
+                  f"{result.record['written_bytes'] / 1e6:,.0f} MB"]
+
+
+def listing(cells: Iterable[Cell]) -> str:
+    """Lay out a row for each trial."""
+    return table(["trial", "time", "CPU", "p99", "written"],
+                 (_listing_row(result) for each in cells for result in each.results.values()))
+
+
+def _workloads(cells: Iterable[Cell], ram: int) -> str:
+    peaks = {each.unhindered.trial.workload: each.unhindered.record["peak_kib"] for each in cells}
+    return table(["workload", "times RAM", "is"],
+                 ([name, f"{kib * 1024 / ram:.1f}", WORKLOADS[name].__doc__ or ""]
+                  for name, kib in peaks.items()))
+
+
+def _section(title: str, cells: Sequence[Cell]) -> list[str]:
+    ratios = [each.ratio for each in cells if each.ratio]
+    if not ratios:
+        return [summary(cells)] if cells else []
+    return [f"{title}: the geometric mean of *time* is {geometric_mean(ratios):.2f}, over the "
+            f"{len(ratios)} cells of {len(cells)} in which ccswap finished.", summary(cells)]
+
+
+def measure(choice: Choice) -> Figures:
+    """Real programs come first, so that a run which is stopped has the most to show."""
+    names = series.chosen(choice, (f"{workload}/{machine}" for group in (REAL, SYNTHETIC)
+                                   for machine in MACHINES for workload in group))
+    cells = play(choice, names, [*PEERS, OURS, UNBACKED])
+    if choice.peers_only:
+        return Figures(listing(cells))
+    real = [each for each in cells if each.ours.trial.workload in REAL]
+    parts = [*_section("Real programs", real),
+             *_section("Synthetic workloads", [each for each in cells if each not in real]),
+             _workloads(cells, series.ram_of(choice)),
+             f"Linux {boot.release(cells[0].ours.trial.kernel)}, in {choice.guest_mib} MiB."]
     if choice.write_docs:
-        title = "Seconds for the touches; shorter is better, and each panel has its own scale"
-        CHART.write_text(chart.bars(outcomes, list(SIX), [OURS, *PEERS], title), encoding="utf-8")
-        parts.insert(0, f"![The time of each workload on ccswap and its peers]({CHART.name})")
-    return "\n\n".join(parts)
+        records.publish(result for each in cells
+                        for result in (each.unhindered, *each.results.values()))
+        CHART.write_text(chart.grid(cells), encoding="utf-8")
+        parts.insert(0, f"![ccswap's time over the best peer's, in each cell]({CHART.name})")
+    return Figures("\n\n".join(parts), listing(cells))

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """instructions and stored bytes for a swapping workload in which every touch writes"""
 
+from dataclasses import replace
 from statistics import mean
 from typing import Callable
 
 import corpus
 import guest
-from measures import Cases, Choice
+from measures import KERNELS, Cases, Choice
 from report import MIB, Killed, Row, Target, comparison
 
 MACHINE = ["--mem", "256M", "--cpus", "1", "--icount"]
@@ -44,13 +45,24 @@ def _rows(kernel: str, codec: str, results: guest.Results) -> list[Row | Killed]
     ]
 
 
+def _run(kernel: str, codecs: list[str], area_mib: int) -> guest.Results:
+    return guest.run("swap", kernel, MACHINE, corpus.mixture(), str(area_mib), str(TOUCHES),
+                     *codecs)
+
+
+def main_rows() -> list[Row | Killed]:
+    """Return the instructions with the default codec, on each kernel."""
+    return [replace(_rows(kernel, "auto", _run(kernel, ["auto"], AREA_MIB))[0],
+                    measure=f"instructions to swap on Linux {kernel}, beside zram-lz4")
+            for kernel in KERNELS]
+
+
 def compare(cases: Cases, area_mib: int, runs: dict[tuple[str, str], int]) -> str:
     """Run the workload over an area of this size, once unless `runs` says otherwise."""
     rows, releases = [], []
     for kernel, codecs in cases.items():
         turns = [codec for codec in codecs for _ in range(runs.get((kernel, codec), 1))]
-        results = guest.run("swap", kernel, MACHINE, corpus.mixture(), str(area_mib),
-                            str(TOUCHES), *turns)
+        results = _run(kernel, turns, area_mib)
         releases.append(results.release)
         rows += [row for codec in codecs for row in _rows(kernel, codec, results)]
     return f"{comparison(rows)}\n\nLinux {', '.join(releases)}."

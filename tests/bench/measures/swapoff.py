@@ -15,7 +15,7 @@ TIME = Target(0.5)
 
 
 def measure(choice: Choice) -> str:
-    """Give the traffic too, which a busy host leaves much the same."""
+    """Give the traffic too."""
     kernel, codec = choice.one_case()
     results = guest.run("swapoff", kernel, disk.MACHINE, corpus.mixture(), codec, str(FILLED_MIB),
                         str(TOUCHED_MIB))
@@ -23,7 +23,8 @@ def measure(choice: Choice) -> str:
     for history in ("filled", "touched", "overwritten"):
         ours, peer = (results.one(driver=driver, history=history) for driver in ("ccswap", "disk"))
         rows += [
-            Row(f"{history}: time", ours.seconds, peer.seconds, "{:.2f} s", TIME),
+            Row(f"{history}: time", disk.SPEED.seconds(ours["elapsed_ns"]),
+                disk.SPEED.seconds(peer["elapsed_ns"]), "{:.3f} s", TIME),
             Row(f"{history}: disk reads", ours["reads"], peer["reads"], "{:,.0f}"),
             Row(f"{history}: read", ours["read_bytes"] / MIB, peer["read_bytes"] / MIB,
                 "{:.1f} MiB"),

@@ -24,6 +24,8 @@ time_swapoff() {
 		echo max > "$CGROUP/memory.high"
 	fi
 	evict_to_disk "$1"
+	# The clock would leap while the host's files are read.
+	swapoff --version > /dev/null
 	mark_traffic
 	start=${EPOCHREALTIME/./}
 	swapoff "/dev/${1}0"

@@ -6,7 +6,7 @@ from statistics import geometric_mean
 import corpus
 import disk
 import guest
-from measures import Choice
+from measures import MAIN_CODEC, MAIN_KERNEL, Choice
 from report import Row, Target, comparison, table
 
 BYTES = Target(0.22)
@@ -23,11 +23,23 @@ def write_kib(*records: guest.Record) -> float:
             / sum(record["writes"] for record in records))
 
 
+def _run(kernel: str, codec: str) -> guest.Results:
+    return guest.run("writeback", kernel, disk.MACHINE, codec, corpus.mixture(),
+                     *corpus.ensure().values())
+
+
+def main_rows() -> list[Row]:
+    """Return the bytes for a page."""
+    results = _run(MAIN_KERNEL, MAIN_CODEC)
+    return [Row("bytes written for a page, beside zswap",
+                geometric_mean(map(bytes_a_page, results.every(driver="ccswap"))),
+                bytes_a_page(results.one(driver="zswap")), "{:,.0f}", BYTES)]
+
+
 def measure(choice: Choice) -> str:
     """Judge the geometric mean over the programs, then report each program."""
     kernel, codec = choice.one_case()
-    results = guest.run("writeback", kernel, disk.MACHINE, codec, corpus.mixture(),
-                        *corpus.ensure().values())
+    results = _run(kernel, codec)
     ours = results.every(driver="ccswap")
     peers = {driver: results.one(driver=driver) for driver in ("zswap", "zram")}
     mean_bytes = geometric_mean(map(bytes_a_page, ours))

@@ -28,11 +28,10 @@ static const char usage[] =
 	"  --watch FILE    report the mean of this counter during the touches\n"
 	"  --check         compare every page at the end, off the clock\n"
 	"  --sample N      the same for N pages, spread over the area\n"
-	"  --disk FILE     report the traffic in this stat file of a disk\n"
+	"  --seed N        for the choice of pages (1)\n"
 	"  --latency       time each touch\n"
 	"steps: fill, random, in-order, shuffled, hot-cold, second-half, overwrite,\n"
-	"       free-half, settle, evict, pause, the absolute path of an action's file,\n"
-	"       or lap, which reports the steps so far apart from those that follow\n";
+	"       free-half, settle, evict, pause, or the absolute path of an action's file\n";
 
 static const struct medium *medium = &memory_medium;
 static struct area area;
@@ -40,8 +39,7 @@ static size_t touches;
 static size_t write_percent = 100;
 static size_t checks;
 static bool timed;
-static const char *disk;
-static struct meter meter, before_lap;
+static struct meter meter;
 
 static struct {
 	int fd;
@@ -49,7 +47,6 @@ static struct {
 	uint64_t samples;
 } watch = { .fd = -1 };
 
-/* Never seeded, so that every device meets the same sequence. */
 static size_t random_below(size_t limit)
 {
 	return random() % limit;
@@ -160,13 +157,6 @@ static void free_half(void)
 	}
 }
 
-static void lap(void)
-{
-	meter_stop(&meter);
-	before_lap = meter;
-	meter_start(&meter);
-}
-
 static void run_step(const char *step)
 {
 	if (!strcmp(step, "fill"))
@@ -191,8 +181,6 @@ static void run_step(const char *step)
 		evict_everything();
 	else if (!strcmp(step, "pause"))
 		await_caller();
-	else if (!strcmp(step, "lap"))
-		lap();
 	else if (step[0] == '/')
 		trigger(step);
 	else
@@ -219,7 +207,7 @@ static void parse_options(int argc, char **argv)
 		{ "watch", required_argument, NULL, 'W' },
 		{ "check", no_argument, NULL, 'c' },
 		{ "sample", required_argument, NULL, 's' },
-		{ "disk", required_argument, NULL, 'D' },
+		{ "seed", required_argument, NULL, 'S' },
 		{ "latency", no_argument, NULL, 'l' },
 		{}
 	};
@@ -251,8 +239,8 @@ static void parse_options(int argc, char **argv)
 		case 's':
 			checks = parse_number(optarg, INT32_MAX);
 			break;
-		case 'D':
-			disk = optarg;
+		case 'S':
+			srandom(parse_number(optarg, INT32_MAX));
 			break;
 		case 'l':
 			timed = true;
@@ -290,7 +278,7 @@ static void prepare(const char *corpus)
 	area.writes = calloc(area.pages, sizeof(*area.writes));
 	if (!area.writes)
 		err(1, "tracking %zu pages", area.pages);
-	meter_open(disk);
+	meter_open(NULL);
 	if (timed)
 		latency_open(touches);
 	/* Before the area exists, so that it is all that can be swapped. */
@@ -312,15 +300,8 @@ int main(int argc, char **argv)
 	for (size_t check = 0; check < checks; check++)
 		medium->check(&area, check * area.pages / checks);
 
-	printf("pages=%zu elapsed_ns=%" PRIu64 " idle_ns=%" PRIu64, area.pages, meter.elapsed_ns,
-	       meter.idle_ns);
-	printf(" swap_ins=%" PRIu64 " swap_outs=%" PRIu64, meter.swap_ins, meter.swap_outs);
-	if (disk)
-		printf(" reads=%" PRIu64 " written_bytes=%" PRIu64, meter.disk_reads,
-		       meter.disk_written_bytes);
-	if (before_lap.elapsed_ns)
-		printf(" before_ns=%" PRIu64 " before_written_bytes=%" PRIu64,
-		       before_lap.elapsed_ns, before_lap.disk_written_bytes);
+	printf("pages=%zu", area.pages);
+	meter_print(&meter);
 	if (watch.samples)
 		printf(" watched=%" PRIu64, watch.sum / watch.samples);
 	latency_print();

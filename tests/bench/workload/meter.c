@@ -3,6 +3,8 @@
 
 #include <err.h>
 #include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -19,7 +21,7 @@ enum { STAT_IDLE = 3, STAT_IOWAIT = 4 };
 /* Columns of a disk's stat file. */
 enum { DISK_READS = 0, DISK_WRITTEN_SECTORS = 6 };
 
-static int stat_fd, vmstat_fd, disk_fd = -1;
+static int stat_fd, vmstat_fd, meminfo_fd, disk_fd = -1;
 
 static char *read_text(int fd)
 {
@@ -81,11 +83,17 @@ uint64_t read_counter(int fd)
 	return strtoull(read_text(fd), NULL, 10);
 }
 
+uint64_t anonymous_kib(void)
+{
+	return number_after(read_text(meminfo_fd), "AnonPages:", 0);
+}
+
 void meter_open(const char *disk)
 {
-	stat_fd = open("/proc/stat", O_RDONLY);
-	vmstat_fd = open("/proc/vmstat", O_RDONLY);
-	if (stat_fd < 0 || vmstat_fd < 0)
+	stat_fd = open("/proc/stat", O_RDONLY | O_CLOEXEC);
+	vmstat_fd = open("/proc/vmstat", O_RDONLY | O_CLOEXEC);
+	meminfo_fd = open("/proc/meminfo", O_RDONLY | O_CLOEXEC);
+	if (stat_fd < 0 || vmstat_fd < 0 || meminfo_fd < 0)
 		err(1, "/proc");
 	if (!disk)
 		return;
@@ -109,4 +117,13 @@ void meter_stop(struct meter *meter)
 	meter->swap_outs = now.swap_outs - meter->swap_outs;
 	meter->disk_reads = now.disk_reads - meter->disk_reads;
 	meter->disk_written_bytes = now.disk_written_bytes - meter->disk_written_bytes;
+}
+
+void meter_print(const struct meter *meter)
+{
+	printf(" elapsed_ns=%" PRIu64 " idle_ns=%" PRIu64, meter->elapsed_ns, meter->idle_ns);
+	printf(" swap_ins=%" PRIu64 " swap_outs=%" PRIu64, meter->swap_ins, meter->swap_outs);
+	if (disk_fd >= 0)
+		printf(" reads=%" PRIu64 " written_bytes=%" PRIu64, meter->disk_reads,
+		       meter->disk_written_bytes);
 }

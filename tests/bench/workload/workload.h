@@ -50,6 +50,10 @@ struct meter {
 void meter_open(const char *disk);
 void meter_start(struct meter *meter);
 void meter_stop(struct meter *meter);
+void meter_print(const struct meter *meter);
+
+/* What programs hold in RAM now. */
+uint64_t anonymous_kib(void);
 
 uint64_t now_ns(void);
 

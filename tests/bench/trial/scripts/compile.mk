@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The stb libraries, each of which is one header, compiled for debugging.
+
+LIBRARIES := image truetype vorbis image_write image_resize sprintf ds c_lexer dxt hexwave \
+	herringbone_wang_tile
+
+all: $(foreach copy,$(shell seq $(COPIES)),$(LIBRARIES:%=/tmp/%.$(copy).o))
+	@cat $^
+
+/tmp/%.o:
+	@gcc -pipe -g -w -c -x c -include stdlib.h -o $@ /usr/include/stb/stb_$(basename $*).h \
+		-DSTB_$(shell echo $(basename $*) | mawk '{ print toupper($$0) }')_IMPLEMENTATION
