@@ -83,16 +83,19 @@ expect_share() {
 
 # Then the kernel gives up a slot at every swap-in, as it otherwise does for a write.
 test_reads_from_swap_that_is_half_full_are_not_taken_for_writes() {
-	load size=$((20 * MEG))
+	load size=$((30 * MEG))
 	swap_on "$DEV"
-	start_program private $((16 * SCALE)) sparse
-	put "$CGROUP/memory.max" $((3 * MEG))
+	at_exit rm /tmp/ballast
+	(confined dd if=/dev/zero of=/tmp/ballast bs="$MEG" count=16 status=none)
+	start_program private $((8 * SCALE)) sparse
 	for _ in 1 2 3; do
+		evict
 		step check
 	done
 	expect_share released -ge 75
 	expect_share dirty -le 25
 	for _ in 1 2 3 4 5; do
+		evict
 		step fill
 	done
 	expect_share dirty -ge 50

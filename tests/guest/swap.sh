@@ -157,7 +157,7 @@ test_swap_works_under_each_io_scheduler() { # kernel: 6.1 6.12 7 rt
 	start_program private 6 ramp
 	for scheduler in mq-deadline bfq kyber; do
 		put /sys/block/ccswap0/queue/scheduler "$scheduler"
-		put "$CGROUP/memory.max" 3M
+		evict
 		step wander
 		evict
 		check_from_swap
