@@ -51,7 +51,7 @@ class Row:
     def cells(self) -> list[str]:
         """Return the row under the headings of comparison()."""
         ratio = self.ours / self.peer
-        judgement = ["", ""]
+        judgement = ["none", "reported"]
         if self.ratio_target:
             judgement = [f"ratio {self.ratio_target}", self.ratio_target.verdict(ratio)]
         elif self.own_target:
@@ -71,7 +71,7 @@ class Killed:
     def cells(self) -> list[str]:
         """Return the row under the headings of comparison()."""
         fates = ("killed" if killed else "finished" for killed in (self.ours, self.peer))
-        return [self.measure, *fates, "", "not killed", MISSED if self.ours else MET]
+        return [self.measure, *fates, "none", "not killed", MISSED if self.ours else MET]
 
 
 class Timed(Protocol):
