@@ -19,6 +19,14 @@ store_on_node() {
 	taskset $((1 << $1)) blocks "$DEV" write "$2" "$3" random 1
 }
 
+# What node 0 can give without the pool's help, in KiB. Free pages that wait on
+# per-CPU lists come to several MiB at times, and MemFree leaves them out.
+spare_on_node_0() {
+	awk -v page="$((PAGE / KIB))" '$1 == "Node" { ours = $2 == "0," }
+		ours && $1 ~ /^(count:|nr_free_pages|nr_zone_.*_file|nr_slab_reclaimable)$/ { n += $2 }
+		END { print n * page }' /proc/zoneinfo
+}
+
 test_pool_is_not_written_out_for_a_memory_policy_that_it_cannot_help() {
 	load_with_backing
 	store_on_node 1 0 6144
@@ -43,13 +51,10 @@ test_cache_is_not_dropped_for_a_cpuset_that_it_cannot_help() {
 }
 
 test_even_a_small_part_of_the_pool_on_the_node_that_has_run_out_makes_way() {
-	local free_kib
-
 	load_with_backing
 	store_on_node 0 0 4096
 	store_on_node 1 4096 16384
-	free_kib=$(free_on_node 0)
-	(expendable memory private $((free_kib / KIB + 4)) zero bind-to-node-0 fill check)
+	(expendable memory private $(($(spare_on_node_0) / KIB + 5)) zero bind-to-node-0 fill check)
 	expect_counter backing_written_bytes -ge $((4 * MIB))
 	blocks "$DEV" check 0 20480 random 1
 }
