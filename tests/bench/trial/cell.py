@@ -10,7 +10,7 @@ from trial.records import Result
 from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS, Setup
 
 # A peer is stopped once it has taken so many times as long as another.
-BEATEN = 1.2
+BEATEN = 1.1
 # With no disk to fall back on, a set-up may thrash for hours before it is killed.
 HOPELESS = 3
 

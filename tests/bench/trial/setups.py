@@ -23,7 +23,7 @@ _CODECS = ("lz4_compress", "zstd_compress")
 PLAIN = Setup("swap", "plain")
 ZRAMS = [Setup(f"zram-{codec}", f"zram {codec}", ("zram", codec)) for codec in ("lz4", "zstd")]
 ZSWAPS = [Setup(f"zswap-{codec}-{share}", f"zswap {codec} {share}", ("zsmalloc", codec))
-          for codec in ("lz4", "zstd") for share in (50, 20)]
+          for share in (50, 20) for codec in ("lz4", "zstd")]
 PEERS = [PLAIN, *ZRAMS, *ZSWAPS]
 
 OURS = Setup("ccswap", "ccswap backing=$DISK", _CODECS)

@@ -37,12 +37,12 @@ def sqlite(ram: int, dice: Random) -> Script:
     rows = root.passages_in(ram, root.DATABASE)
     yield from ("begin", "start 0 sqlite3 -batch -bail -cmd '.restore passages.db' :memory:",
                 "ask 0 SELECT max(id) FROM t;")
-    for turn in range(rows // 100):
+    for turn in range(rows // 200):
         first = dice.randrange(rows - 40) + 1
         yield (f"request 0 SELECT sum(uses + unicode(body)) FROM t WHERE id BETWEEN {first} AND "
                f"{first + 39};" if turn % 4 else
                f"request 0 UPDATE t SET uses = uses + 1 WHERE id = {first} RETURNING body;")
-    yield from ("stop", "end 0")
+    yield "stop"
 
 
 def redis(ram: int, dice: Random) -> Script:
@@ -57,7 +57,7 @@ def redis(ram: int, dice: Random) -> Script:
     for turn in range(keys // 16):
         key = _skewed(dice, keys)
         yield f"request 0 GET {key}" if turn % 4 else f"request 0 SETRANGE {key} 0 {turn}"
-    yield from ("stop", "end 0", "kill 1")
+    yield "stop"
 
 
 def node(ram: int, dice: Random) -> Script:
@@ -68,7 +68,7 @@ def node(ram: int, dice: Random) -> Script:
                 "read 0")
     for _ in range(documents // 20):
         yield f"request 0 {_skewed(dice, documents - 40)} {dice.randrange(documents)}"
-    yield from ("stop", "end 0")
+    yield "stop"
 
 
 def numpy(ram: int, _: Random) -> Script:
@@ -97,7 +97,6 @@ def desktop(ram: int, dice: Random) -> Script:
         first = dice.randrange(notes // 4)
         yield f"request {front} {first} {first + notes // 3}"
     yield "stop"
-    yield from (f"kill {number}" for number in range(len(programs)))
 
 
 def pages(mib: int, touches: int, steps: str, dice: Random, data: str = "real") -> str:
