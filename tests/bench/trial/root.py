@@ -18,9 +18,8 @@ from trial.image import Image
 
 SCRIPTS = BENCH / "trial" / "scripts"
 PASSAGE_BYTES = 1000
-LINE_BYTES = 125
 # The memory that each program's data is to take, in times the guest's RAM.
-SORTED, DATABASE, KEYS, PROSE = 1.5, 2.0, 1.7, 1.0
+SORTED, DATABASE, KEYS, PROSE = 1.2, 2.0, 1.7, 1.0
 
 
 def passages_in(ram: int, share: float) -> int:
@@ -28,21 +27,19 @@ def passages_in(ram: int, share: float) -> int:
     return int(ram * share) // 1024
 
 
-def _prose(programs: Path, width: int, count: int) -> Iterator[bytes]:
-    """Yield pieces of an English dictionary, starting again where it ends."""
+def _prose(programs: Path, count: int) -> Iterator[bytes]:
+    """Yield passages of an English dictionary, starting again where it ends."""
     text = b" ".join(gzip.decompress((programs / "usr/share/dictd/gcide.dict.dz").read_bytes())
                      .decode("ascii", "ignore").encode().split())
-    starts = range(0, len(text) - width, width)
-    return (text[at:at + width] for at in islice(cycle(starts), count))
+    starts = range(0, len(text) - PASSAGE_BYTES, PASSAGE_BYTES)
+    return (text[at:at + PASSAGE_BYTES] for at in islice(cycle(starts), count))
 
 
 def _write_data(bench: Path, programs: Path, ram: int) -> None:
     def passages(share: float) -> Iterator[bytes]:
-        return _prose(programs, PASSAGE_BYTES, passages_in(ram, share))
+        return _prose(programs, passages_in(ram, share))
 
-    # sort keeps about 50 bytes of its own for a line.
-    lines = _prose(programs, LINE_BYTES, int(ram * SORTED) // (LINE_BYTES + 50))
-    (bench / "lines.txt").write_bytes(b"\n".join(lines))
+    (bench / "lines.txt").write_bytes(b"\n".join(passages(SORTED)))
     (bench / "passages.txt").write_bytes(b"\n".join(passages(PROSE)) + b"\n")
     with (bench / "passages.resp").open("wb") as commands:
         for key, passage in enumerate(passages(KEYS / 1.08)):

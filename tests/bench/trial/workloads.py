@@ -28,7 +28,7 @@ def compile_(ram: int, _: Random) -> Script:
 
 
 def sort(ram: int, _: Random) -> Script:
-    """GNU sort, on lines of prose, with no temporary file"""
+    """GNU sort, on passages of prose, with no temporary file"""
     return _batch(f"sort --parallel=1 -S {4 * ram}b lines.txt")
 
 
