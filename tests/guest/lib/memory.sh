@@ -93,10 +93,11 @@ begin_step() {
 	echo "$1" >&"${PROGRAM[1]}"
 }
 
+# Returns its status. If it has ended already, bash has closed its pipes and unset PROGRAM.
 stop_program() {
-	local input=${PROGRAM[1]}
+	local input=${PROGRAM[1]:-}
 
-	exec {input}>&-
+	[[ ! $input ]] || exec {input}>&-
 	wait "$program_pid"
 }
 
