@@ -160,8 +160,8 @@ def play(trial: Trial, limit_ns: int | None) -> Record:
             raise BenchError(f"{trial} hung; see {log}") from error
 
     text = log.read_text(errors="replace")
-    if "Kernel panic - not syncing: Out of memory" in text:
-        return Record({"fate": KILLED})
+    if kill := re.search(r"([\d.]+)\] Kernel panic - not syncing: Out of memory", text):
+        return Record({"fate": KILLED, "uptime_ns": str(round(float(kill[1]) * 1e9))})
     if not (line := re.search(r"^trial: (.*)", text, re.MULTILINE)):
         raise BenchError(f"{trial} failed; see {log}")
     record = Record.parse(line[1])
