@@ -14,6 +14,7 @@ from guest import Record
 from host import BENCH, BUILD, REPO, BenchError, compile_program, need_packages, output_of
 from machines import Machine
 from trial.image import Image
+from trial.root import CAPTURED
 from trial.setups import Setup
 
 LOGS = BUILD / "trials"
@@ -112,6 +113,8 @@ def key(trial: Trial) -> str:
     digest = hashlib.sha256(repr((
         qemu_version(), QEMU, CMDLINE, release(trial.kernel), trial.guest_mib, trial.swap_mib,
         trial.root.identity, trial.files and trial.files.identity, trial.seed)).encode())
+    if CAPTURED in trial.script:
+        digest.update(trial.root.digest_of(f"/bench/{CAPTURED}").encode())
     for name, contents in _files(trial).items():
         digest.update(f"{name} {len(contents)}".encode() + contents)
     return digest.hexdigest()[:16]

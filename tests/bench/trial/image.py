@@ -3,12 +3,13 @@
 
 import hashlib
 import os
+import subprocess
 import tempfile
 import threading
 from pathlib import Path
 from typing import Callable
 
-from host import CACHE, need_packages, output_of, progress
+from host import CACHE, BenchError, need_packages, output_of, progress
 
 BLOCK = 4096
 # Fixed, since they decide where in a folder a name lies.
@@ -26,6 +27,7 @@ class Image:
             digest.update(source.read_bytes() if isinstance(source, Path) else b"%d" % source)
         self.identity = f"{name}-{digest.hexdigest()[:12]}"
         self._fill = fill
+        self._digests: dict[str, str] = {}
 
     def path(self) -> Path:
         """Return the file, making it if need be. Its size is a power of two, as ivshmem asks."""
@@ -34,6 +36,16 @@ class Image:
             if not path.exists():
                 self._make(path)
         return path
+
+    def digest_of(self, name: str) -> str:
+        """Return a hash of one of its files, for those that differ from host to host."""
+        if name not in self._digests:
+            contents = subprocess.run(["/sbin/debugfs", "-R", f"cat {name}", self.path()],
+                                      capture_output=True, check=False).stdout
+            if not contents:
+                raise BenchError(f"{self.path()} has no {name}; delete it to have it made again")
+            self._digests[name] = hashlib.sha256(contents).hexdigest()
+        return self._digests[name]
 
     def _make(self, path: Path) -> None:
         progress(f"making the filesystem {path}")

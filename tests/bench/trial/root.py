@@ -17,6 +17,8 @@ from report import MIB
 from trial.image import Image
 
 SCRIPTS = BENCH / "trial" / "scripts"
+# Pages of programs that ran on the host. No two captures are quite the same.
+CAPTURED = "real.pages"
 PASSAGE_BYTES = 1000
 # The memory that each program's data is to take, in times the guest's RAM.
 SORTED, DATABASE, KEYS, PROSE = 1.2, 2.0, 1.7, 1.0
@@ -62,7 +64,7 @@ def _fill(folder: Path, programs: Path, ram: int) -> None:
     shutil.copy(compile_program("files", SCRIPTS / "files.c"), bench)
     # It is locked in RAM, so it is small.
     mib = max(2, ram // 32 // MIB)
-    shutil.copy(corpus.mixture(mib), bench / "real.pages")
+    shutil.copy(corpus.mixture(mib), bench / CAPTURED)
     (bench / "random.pages").write_bytes(random.Random(1).randbytes(mib * MIB))
 
 
