@@ -16,6 +16,8 @@ from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS, Setup
 from trial.workloads import REAL, SYNTHETIC
 
 WORKLOADS = REAL | SYNTHETIC
+# By the disk, in instructions. A slow one lets most peers finish, and shows what they cost.
+SLOWEST_FIRST = ("cloud", "sd", "sata", "nvme")
 CHART = PAGE.with_name("pressure.svg")
 
 
@@ -27,7 +29,8 @@ def play(choice: Choice, names: Sequence[str], setups: Sequence[Setup]) -> list[
                 series.unhindered)
     setups = [setup for setup in setups if not (choice.peers_only and setup.is_ours)]
     cells = series.each(choice, trials, lambda trial: cell.play(trial, setups, choice.whole))
-    return sorted(cells, key=lambda each: list(WORKLOADS).index(each.unhindered.trial.workload))
+    return sorted(cells, key=lambda each: (list(WORKLOADS).index(each.best_peer.trial.workload),
+                                           list(MACHINES).index(each.best_peer.trial.machine.name)))
 
 
 def _over(ours: float, theirs: float) -> str:
@@ -98,7 +101,7 @@ def _section(title: str, cells: Sequence[Cell]) -> list[str]:
 def measure(choice: Choice) -> Figures:
     """Real programs come first, so that a run which is stopped has the most to show."""
     names = series.chosen(choice, (f"{workload}/{machine}" for group in (REAL, SYNTHETIC)
-                                   for machine in MACHINES for workload in group))
+                                   for machine in SLOWEST_FIRST for workload in group))
     cells = play(choice, names, [*PEERS, OURS, UNBACKED])
     if choice.peers_only:
         return Figures(listing(cells))

@@ -3,12 +3,16 @@
 
 import functools
 import hashlib
+import os
 import re
 import shutil
 import subprocess
 import tempfile
+import threading
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Iterator
 
 from guest import Record
 from host import BENCH, BUILD, REPO, BenchError, compile_program, need_packages, output_of
@@ -20,16 +24,22 @@ from trial.setups import Setup
 LOGS = BUILD / "trials"
 # Only a guest that hangs takes this long.
 TIMEOUT_SECONDS = 3600
-FINISHED, KILLED, STOPPED = "finished", "killed", "stopped"
+FINISHED, KILLED, STOPPED, BEATEN = "finished", "killed", "stopped", "beaten"
 
 # Nothing here asks the host for the time or for random numbers.
 QEMU = ("-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "clock=vm,base=2025-01-01",
         "-cpu", "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand,phys-bits=42", "-serial", "stdio")
 CMDLINE = ("console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 nokaslr norandmaps "
            "zswap.enabled=0 mitigations=off cryptomgr.notests no_timer_check tsc=reliable audit=0 "
-           # These halve the boot, and have no bearing on swapping.
-           "rodata=off initcall_blacklist=jent_mod_init,trace_eval_init,bpf_tcp_ca_kfunc_init,"
+           # Each step of a string instruction would count as one, and is slow to emulate.
+           "clearcpuid=rep_good "
+           # These take two thirds off the boot, and have no bearing on swapping.
+           "nolapic_timer rodata=off "
+           "initcall_blacklist=jent_mod_init,trace_eval_init,bpf_tcp_ca_kfunc_init,"
            "load_system_certificate_list,bpf_dummy_struct_ops_init")
+
+_guests_on = dict.fromkeys(sorted(os.sched_getaffinity(0)), 0)
+_guests_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -143,18 +153,36 @@ def _disks(trial: Trial) -> list[str]:
     return options
 
 
+@contextmanager
+def _quiet_cpu() -> Iterator[list[str]]:
+    """Yield a command prefix that keeps QEMU on the CPU with the fewest guests.
+
+    Its two threads wake each other whenever the guest idles, which is slow across CPUs.
+    """
+    with _guests_lock:
+        cpu = min(_guests_on, key=_guests_on.__getitem__)
+        _guests_on[cpu] += 1
+    try:
+        yield ["taskset", "--cpu-list", str(cpu), "chrt", "--batch", "0"]
+    finally:
+        with _guests_lock:
+            _guests_on[cpu] -= 1
+
+
 def play(trial: Trial, limit_ns: int | None) -> Record:
     """Running out of memory or time is a result; wrong data or a kernel bug is a failure."""
     files = _files(trial)
     files["script"] = f"limit {limit_ns or 0:020}\n".encode() + files["script"]
     log = LOGS / f"{trial}.log"
     log.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile() as initramfs, log.open("wb") as output:
+    with tempfile.NamedTemporaryFile() as initramfs, log.open("wb") as output, \
+            _quiet_cpu() as prefix:
         initramfs.write(_initramfs(files))
         initramfs.flush()
         try:
-            subprocess.run([REPO / "tests/vm/qemu", "x86_64", *QEMU, "-seed", str(trial.seed),
-                            "-m", f"{trial.guest_mib}M", *_disks(trial), "-append", CMDLINE,
+            subprocess.run([*prefix, REPO / "tests/vm/qemu", "x86_64", *QEMU,
+                            "-seed", str(trial.seed), "-m", f"{trial.guest_mib}M", *_disks(trial),
+                            "-append", CMDLINE,
                             "-kernel", _kernel(trial.kernel) / "vmlinux",
                             "-initrd", initramfs.name],
                            stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT,
@@ -169,5 +197,5 @@ def play(trial: Trial, limit_ns: int | None) -> Record:
         raise BenchError(f"{trial} failed; see {log}")
     record = Record.parse(line[1])
     if record.fields["fate"] == STOPPED:
-        record.fields["elapsed_ns"] = str(limit_ns)
+        record.fields["elapsed_ns"] = str(max(record["elapsed_ns"], limit_ns or 0))
     return record

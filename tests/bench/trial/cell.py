@@ -4,13 +4,17 @@
 from dataclasses import dataclass, replace
 from typing import Collection, Iterable
 
+from guest import Record
+from machines import MACHINES
 from trial import records, series
-from trial.boot import Trial
+from trial.boot import BEATEN, KILLED, Trial
 from trial.records import Result
 from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS, Setup
 
 # A peer is stopped once it has taken so many times as long as another.
-BEATEN = 1.1
+LOST = 1.1
+# It is not played if the work that it did on another machine would take so many times as long.
+PLAINLY_LOST = 1.25
 # With no disk to fall back on, a set-up may thrash for hours before it is killed.
 HOPELESS = 3
 
@@ -46,24 +50,63 @@ class Cell:
         return None
 
 
+def _rival(cell: Cell, setup: Setup) -> Result | None:
+    """Only zram competes with zram, since the best of those is what UNBACKED is judged by."""
+    return cell.best(ZRAMS if setup is UNBACKED or setup in ZRAMS else PEERS)
+
+
 def _limit_ns(cell: Cell, setup: Setup, whole: bool) -> int | None:
-    """Plain swap always finishes, for its bytes written. Only zram stops zram, for UNBACKED."""
+    """Plain swap always finishes, for its bytes written."""
     if setup in (PLAIN, OURS):
         return None
-    if setup is UNBACKED or setup in ZRAMS:
-        rival = cell.best(ZRAMS)
-    else:
-        rival = cell.best(PEERS)
+    rival = _rival(cell, setup)
     if rival and setup is not UNBACKED and not whole:
-        return round(rival.record["elapsed_ns"] * BEATEN)
+        return round(rival.record["elapsed_ns"] * LOST)
     rival = rival if rival and setup is UNBACKED else cell.best([PLAIN])
     return rival.record["elapsed_ns"] * HOPELESS if rival else None
 
 
+def _elsewhere(trial: Trial) -> list[Result]:
+    """Return what is known of the same trial on the other machines."""
+    found = (records.known(replace(trial, machine=machine), 0)
+             for machine in MACHINES.values() if machine != trial.machine)
+    return [result for result in found if result]
+
+
+def _least_ns(trial: Trial) -> int:
+    """A set-up computes, reads and writes about as much on one machine as on another."""
+    works = (result.record for result in _elsewhere(trial) if result.fate != KILLED)
+    return max((trial.machine.least_guest_ns(work.instructions, work["reads"],
+                                             work["written_bytes"]) for work in works), default=0)
+
+
+def _foregone(cell: Cell, trial: Trial) -> Result | None:
+    """Return how a peer's trial must end, if the other machines leave no doubt of that."""
+    if trial.setup in ZRAMS and any(result.fate == KILLED for result in _elsewhere(trial)):
+        return Result(trial, Record({"fate": KILLED}))
+    rival, least = _rival(cell, trial.setup), _least_ns(trial)
+    if rival and least > rival.record["elapsed_ns"] * PLAINLY_LOST:
+        return Result(trial, Record({"fate": BEATEN, "elapsed_ns": str(least)}))
+    return None
+
+
+def _obtain(cell: Cell, trial: Trial, whole: bool) -> Result:
+    limit_ns = _limit_ns(cell, trial.setup, whole)
+    may_be_dropped = not whole and trial.setup in PEERS and trial.setup is not PLAIN
+    return (records.known(trial, limit_ns) or (_foregone(cell, trial) if may_be_dropped else None)
+            or records.obtain(trial, limit_ns))
+
+
 def play(trial: Trial, setups: Iterable[Setup], whole: bool) -> Cell:
-    """Play the trial on each set-up in turn. Unless `whole`, a peer that is beaten is stopped."""
+    """Play the trial on each set-up. Unless `whole`, a peer that is beaten is cut short."""
+    def turn(each: Trial) -> tuple[int, int]:
+        """The likely winner goes first among its kind, since it sets the others' limit."""
+        if each.setup.is_ours:
+            return 3, 0
+        return 0 if each.setup is PLAIN else 1 if each.setup in ZRAMS else 2, _least_ns(each)
+
     cell = Cell(series.unhindered(trial), {})
-    for setup in setups:
-        result = records.obtain(replace(trial, setup=setup), _limit_ns(cell, setup, whole))
-        cell.results[setup] = series.require_answer(result, cell.unhindered)
+    for each in sorted((replace(trial, setup=setup) for setup in setups), key=turn):
+        cell.results[each.setup] = series.require_answer(_obtain(cell, each, whole),
+                                                         cell.unhindered)
     return cell

@@ -53,9 +53,13 @@ static void finish(void)
 	reboot(RB_POWER_OFF);
 }
 
+/* The work so far is a lower bound on that of the whole trial. */
 static void give_up(int signal)
 {
-	dprintf(STDOUT_FILENO, "trial: fate=stopped\n");
+	meter_stop(&meter);
+	printf("trial: fate=stopped");
+	meter_print(&meter);
+	putchar('\n');
 	finish();
 }
 

@@ -13,7 +13,7 @@ from typing import Iterable
 from guest import Record
 from host import BENCH, CACHE, progress
 from trial import boot
-from trial.boot import FINISHED, STOPPED, Trial
+from trial.boot import BEATEN, FINISHED, STOPPED, Trial
 
 DIRECTORY = CACHE / "trials"
 PUBLISHED = BENCH / "published.txt"
@@ -28,7 +28,7 @@ class Result:
 
     @property
     def fate(self) -> str:
-        """FINISHED, KILLED or STOPPED."""
+        """FINISHED, KILLED, STOPPED, or BEATEN if it was not played."""
         return self.record.fields["fate"]
 
     @property
@@ -46,7 +46,7 @@ class Result:
         return self.trial.machine.seconds(self.record.instructions)
 
     def __str__(self) -> str:
-        if self.fate == STOPPED:
+        if self.fate in (STOPPED, BEATEN):
             return f"over {self.seconds():.3g} s"
         return f"{self.seconds():.3g} s" if self.finished else self.fate
 
@@ -91,6 +91,7 @@ def obtain(trial: Trial, limit_ns: int | None = None) -> Result:
 def publish(results: Iterable[Result]) -> None:
     """Put these in the repository, in place of earlier records of the same trials."""
     by_trial = {record.fields["trial"]: record
-                for record in (*_published().values(), *(result.record for result in results))}
+                for record in (*_published().values(), *(result.record for result in results))
+                if "key" in record.fields}
     PUBLISHED.write_text("".join(f"{_line(by_trial[name])}\n" for name in sorted(by_trial)))
     _published.cache_clear()

@@ -22,9 +22,11 @@ def _skewed(dice: Random, count: int) -> int:
 
 
 def compile_(ram: int, _: Random) -> Script:
-    """GCC, eleven units at once"""
-    copies = max(1, ram // (128 * MIB))
-    return _batch(f"make -j -f compile.mk COPIES={copies}")
+    """GCC, thirteen units at once"""
+    libraries = ("image_write image_resize sprintf ds c_lexer dxt hexwave herringbone_wang_tile "
+                 "rect_pack perlin divide include leakcheck")
+    copies = max(1, ram // (86 * MIB))
+    return _batch(f"make -j -f compile.mk LIBRARIES='{libraries}' COPIES={copies}")
 
 
 def sort(ram: int, _: Random) -> Script:
@@ -54,7 +56,7 @@ def redis(ram: int, dice: Random) -> Script:
                 f"start 0 until [ -S /tmp/redis ]; do sleep 0.05; done; "
                 f"{client} --pipe --pipe-timeout 0 <passages.resp >/dev/null; exec {client}",
                 "ask 0 DBSIZE")
-    for turn in range(keys // 16):
+    for turn in range(keys // 32):
         key = _skewed(dice, keys)
         yield f"request 0 GET {key}" if turn % 4 else f"request 0 SETRANGE {key} 0 {turn}"
     yield "stop"
@@ -66,7 +68,7 @@ def node(ram: int, dice: Random) -> Script:
     yield from ("begin",
                 f"start 0 node --max-old-space-size={8 * ram // MIB} service.js {documents}",
                 "read 0")
-    for _ in range(documents // 20):
+    for _ in range(documents // 40):
         yield f"request 0 {_skewed(dice, documents - 40)} {dice.randrange(documents)}"
     yield "stop"
 
@@ -79,7 +81,7 @@ def numpy(ram: int, _: Random) -> Script:
 def magick(ram: int, _: Random) -> Script:
     """ImageMagick, joining and turning photographs"""
     photos = " ".join(f"/usr/share/backgrounds/mate/nature/{name}.jpg"
-                      for name in ("LadyBird", "Wood") * max(1, ram // (128 * MIB)))
+                      for name in ("LadyBird", "Wood") * max(1, ram // (86 * MIB)))
     return _batch(f"convert-im6.q16 -limit memory 1TiB -limit area 1TP {photos} -append "
                   "-rotate 90 -sample 25% ppm:-")
 

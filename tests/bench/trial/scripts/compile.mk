@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # The stb libraries, each of which is one header, compiled for debugging.
-
-LIBRARIES := image truetype vorbis image_write image_resize sprintf ds c_lexer dxt hexwave \
-	herringbone_wang_tile
+#
+# Usage: make -j -f compile.mk LIBRARIES=NAME... COPIES=N
 
 all: $(foreach copy,$(shell seq $(COPIES)),$(LIBRARIES:%=/tmp/%.$(copy).o))
 	@cat $^
