@@ -41,7 +41,9 @@ def make(choice: Choice, name: str, workload: Workload, machine: Machine, setup:
 
 def unhindered(trial: Trial) -> Result:
     """Play it with ample RAM and no swap, for its right answer and the memory that it takes."""
-    result = records.obtain(replace(trial, script=f"watch\n{trial.script}", setup=NO_SWAP,
+    # What was filled before the clock starts must last long enough to be seen.
+    script = trial.script.replace("\nbegin\n", "\nstart 9 sleep 0.1\nend 9\nbegin\n")
+    result = records.obtain(replace(trial, script=f"watch\n{script}", setup=NO_SWAP,
                                     machine=MACHINES["nvme"], guest_mib=AMPLE * trial.guest_mib))
     if not result.finished:
         raise BenchError(f"{trial.workload} was {result.fate} even with ample RAM")

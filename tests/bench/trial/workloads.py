@@ -15,6 +15,11 @@ def _batch(command: str) -> Script:
     yield from ("begin", f"start 0 {command}", "end 0", "stop")
 
 
+def _copies(ram: int) -> int:
+    """Work of a fixed size is made for the smallest guest, and repeated in larger ones."""
+    return max(1, ram // (86 * MIB))
+
+
 def _skewed(dice: Random, count: int) -> int:
     """Pick one of `count`: four times in five, among a fifth that lies all over them."""
     pick = dice.randrange(count)
@@ -25,8 +30,7 @@ def compile_(ram: int, _: Random) -> Script:
     """GCC, thirteen units at once"""
     libraries = ("image_write image_resize sprintf ds c_lexer dxt hexwave herringbone_wang_tile "
                  "rect_pack perlin divide include leakcheck")
-    copies = max(1, ram // (86 * MIB))
-    return _batch(f"make -j -f compile.mk LIBRARIES='{libraries}' COPIES={copies}")
+    return _batch(f"make -j -f compile.mk LIBRARIES='{libraries}' COPIES={_copies(ram)}")
 
 
 def sort(ram: int, _: Random) -> Script:
@@ -81,7 +85,7 @@ def numpy(ram: int, _: Random) -> Script:
 def magick(ram: int, _: Random) -> Script:
     """ImageMagick, joining and turning photographs"""
     photos = " ".join(f"/usr/share/backgrounds/mate/nature/{name}.jpg"
-                      for name in ("LadyBird", "Wood") * max(1, ram // (86 * MIB)))
+                      for name in ("LadyBird", "Wood", "Garden", "Storm") * _copies(ram))
     return _batch(f"convert-im6.q16 -limit memory 1TiB -limit area 1TP {photos} -append "
                   "-rotate 90 -sample 25% ppm:-")
 
