@@ -34,8 +34,8 @@ def compile_(ram: int, _: Random) -> Script:
 
 
 def sort(ram: int, _: Random) -> Script:
-    """GNU sort, on passages of prose, with no temporary file"""
-    return _batch(f"sort --parallel=1 -S {4 * ram}b lines.txt")
+    """GNU sort, on 4 KB records of prose, with no temporary file"""
+    return _batch(f"paste - - - - <lines.txt | sort --parallel=1 -S {4 * ram}b")
 
 
 def sqlite(ram: int, dice: Random) -> Script:
