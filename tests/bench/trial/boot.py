@@ -40,6 +40,7 @@ CMDLINE = ("console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 nokaslr
 
 _guests_on = dict.fromkeys(sorted(os.sched_getaffinity(0)), 0)
 _guests_lock = threading.Lock()
+_building = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,8 @@ def _built(kernel: str) -> dict[str, bytes]:
 
 
 def _files(trial: Trial) -> dict[str, bytes]:
-    files = _built(trial.kernel) | _modules(trial.kernel, ("ext4", *trial.setup.modules))
+    with _building:
+        files = _built(trial.kernel) | _modules(trial.kernel, ("ext4", *trial.setup.modules))
     if not trial.setup.is_ours:
         del files["ccswap.ko"]
     return files | {"machine": trial.machine.disk_parameters().encode(),

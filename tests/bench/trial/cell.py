@@ -81,9 +81,7 @@ def _least_ns(trial: Trial) -> int:
 
 
 def _foregone(cell: Cell, trial: Trial) -> Result | None:
-    """Return how a peer's trial must end, if the other machines leave no doubt of that."""
-    if trial.setup in ZRAMS and any(result.fate == KILLED for result in _elsewhere(trial)):
-        return Result(trial, Record({"fate": KILLED}))
+    """Return a result for a peer that the other machines show to be plainly beaten."""
     rival, least = _rival(cell, trial.setup), _least_ns(trial)
     if rival and least > rival.record["elapsed_ns"] * PLAINLY_LOST:
         return Result(trial, Record({"fate": BEATEN, "elapsed_ns": str(least)}))
@@ -97,16 +95,18 @@ def _obtain(cell: Cell, trial: Trial, whole: bool) -> Result:
             or records.obtain(trial, limit_ns))
 
 
+def _turn(trial: Trial) -> tuple[int, bool, int]:
+    """The known or likely winner goes first among its kind, since it sets the others' limit."""
+    if trial.setup.is_ours:
+        return 3, False, 0
+    kind = 0 if trial.setup is PLAIN else 1 if trial.setup in ZRAMS else 2
+    return kind, not records.known(trial), _least_ns(trial)
+
+
 def play(trial: Trial, setups: Iterable[Setup], whole: bool) -> Cell:
     """Play the trial on each set-up. Unless `whole`, a peer that is beaten is cut short."""
-    def turn(each: Trial) -> tuple[int, int]:
-        """The likely winner goes first among its kind, since it sets the others' limit."""
-        if each.setup.is_ours:
-            return 3, 0
-        return 0 if each.setup is PLAIN else 1 if each.setup in ZRAMS else 2, _least_ns(each)
-
     cell = Cell(series.unhindered(trial), {})
-    for each in sorted((replace(trial, setup=setup) for setup in setups), key=turn):
+    for each in sorted((replace(trial, setup=setup) for setup in setups), key=_turn):
         cell.results[each.setup] = series.require_answer(_obtain(cell, each, whole),
                                                          cell.unhindered)
     return cell

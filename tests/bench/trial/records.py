@@ -46,7 +46,9 @@ class Result:
         return self.trial.machine.seconds(self.record.instructions)
 
     def __str__(self) -> str:
-        if self.fate in (STOPPED, BEATEN):
+        if self.fate == BEATEN:
+            return f"about {self.seconds():.3g} s or more"
+        if self.fate == STOPPED:
             return f"over {self.seconds():.3g} s"
         return f"{self.seconds():.3g} s" if self.finished else self.fate
 

@@ -52,7 +52,7 @@ def unhindered(trial: Trial) -> Result:
 
 def require_answer(result: Result, right: Result) -> Result:
     """A wrong answer is a failure, and no result."""
-    if result.finished and result.record["answer"] != right.record["answer"]:
+    if result.finished and right.finished and result.record["answer"] != right.record["answer"]:
         raise BenchError(f"{result.trial} gave another answer than {right.trial}")
     return result
 

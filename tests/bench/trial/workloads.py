@@ -27,9 +27,9 @@ def _skewed(dice: Random, count: int) -> int:
 
 
 def compile_(ram: int, _: Random) -> Script:
-    """GCC, thirteen units at once"""
+    """GCC, fourteen units at once"""
     libraries = ("image_write image_resize sprintf ds c_lexer dxt hexwave herringbone_wang_tile "
-                 "rect_pack perlin divide include leakcheck")
+                 "rect_pack perlin divide include leakcheck truetype")
     return _batch(f"make -j -f compile.mk LIBRARIES='{libraries}' COPIES={_copies(ram)}")
 
 
