@@ -26,7 +26,7 @@ def _box(cell: Cell, x: int, y: int) -> list[str]:
     colour = "".join(f"{round(white + (full - white) * strength):02x}"
                      for white, full in zip(WHITE, WIN if won else LOSS))
     ink = ' text-anchor="middle"' + (' fill="#fff"' if strength > 0.6 else "")
-    figure = f"{ratio:.2f}×" if ratio else cell.ours.fate
+    figure = f"{ratio:.2f}×" if ratio else cell.verdict
     return [f'<rect x="{x}" y="{y}" width="{WIDTH - 2}" height="{HEIGHT - 2}" fill="#{colour}"/>',
             _text(x + WIDTH / 2, y + 16, figure, f'{ink} font-weight="bold" font-size="14"'),
             _text(x + WIDTH / 2, y + 30, cell.best_peer.trial.setup.name, f'{ink} font-size="10"')]

@@ -9,26 +9,33 @@ from machines import MACHINES
 from measures import Choice
 from report import PAGE, Figures, table
 from trial import boot, cell, records, series
-from trial.boot import STOPPED
+from trial.boot import STOPPED, Trial
 from trial.cell import Cell
 from trial.records import Result
-from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS, Setup
+from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS
 from trial.workloads import REAL, SYNTHETIC
 
 WORKLOADS = REAL | SYNTHETIC
 # By the disk, in instructions. A slow one lets most peers finish, and shows what they cost.
 SLOWEST_FIRST = ("cloud", "sd", "sata", "nvme")
+# With no backing only files use the disk, so one machine will do: a small server without swap.
+UNBACKED_ON = "cloud"
 CHART = PAGE.with_name("pressure.svg")
 
 
-def play(choice: Choice, names: Sequence[str], setups: Sequence[Setup]) -> list[Cell]:
+def play(choice: Choice, names: Sequence[str], unbacked: bool) -> list[Cell]:
     """Each name is WORKLOAD/MACHINE."""
+    def play_cell(trial: Trial) -> Cell:
+        setups = [*PEERS, OURS]
+        if unbacked and (choice.whole or trial.machine.name == UNBACKED_ON):
+            setups.append(UNBACKED)
+        return cell.play(trial, setups, choice.whole, choice.peers_only)
+
     trials = [series.make(choice, workload, WORKLOADS[workload], MACHINES[machine], OURS)
               for workload, machine in (name.split("/") for name in names)]
     series.each(choice, list({trial.workload: trial for trial in trials}.values()),
                 series.unhindered)
-    setups = [setup for setup in setups if not (choice.peers_only and setup.is_ours)]
-    cells = series.each(choice, trials, lambda trial: cell.play(trial, setups, choice.whole))
+    cells = series.each(choice, trials, play_cell)
     return sorted(cells, key=lambda each: (list(WORKLOADS).index(each.best_peer.trial.workload),
                                            list(MACHINES).index(each.best_peer.trial.machine.name)))
 
@@ -50,21 +57,22 @@ def _summary_row(each: Cell) -> list[str]:
     ours, peer, plain = each.ours, each.best_peer, each.results[PLAIN]
     row = [ours.trial.workload, ours.trial.machine.name, str(ours).removesuffix(" s"),
            peer.trial.setup.name]
-    if not each.ratio or not plain.finished:
-        row += [next(one.fate for one in (ours, plain) if not one.finished)] * 4
-    else:
-        row += [f"**{each.ratio:.2f}**" if each.ratio > chart.LEVEL else f"{each.ratio:.2f}",
-                _over(ours.cpu_seconds, peer.cpu_seconds),
-                _over(ours.record["p99_ns"], peer.record["p99_ns"])
-                if "p99_ns" in ours.record.fields else "batch",
-                _over(ours.record["written_bytes"], max(plain.record["written_bytes"], 1))]
-    return row + ([_unbacked(each)] if UNBACKED in each.results else [])
+    if not each.ratio:
+        return row + [each.verdict] * 5
+    written = ours.record["written_bytes"]
+    return row + [f"**{each.ratio:.2f}**" if each.ratio > chart.LEVEL else f"{each.ratio:.2f}",
+                  _over(ours.cpu_seconds, peer.cpu_seconds),
+                  _over(ours.record["p99_ns"], peer.record["p99_ns"])
+                  if "p99_ns" in ours.record.fields else "batch",
+                  f"{written / 1e6:.0f}",
+                  _over(written, max(plain.record["written_bytes"], 1))
+                  if plain.finished else "outlasts"]
 
 
 def summary(cells: Sequence[Cell]) -> str:
     """Lay out a row for each cell, with our figures over the peers'."""
-    headings = ["workload", "machine", "seconds", "best peer", "time", "CPU", "p99", "written"]
-    return table(headings + ["unbacked"] * (UNBACKED in cells[0].results), map(_summary_row, cells))
+    return table(["workload", "machine", "seconds", "best peer", "time", "CPU", "p99", "MB",
+                  "written"], map(_summary_row, cells))
 
 
 def _listing_row(result: Result) -> list[str]:
@@ -84,25 +92,27 @@ def listing(cells: Iterable[Cell]) -> str:
 
 
 def _workloads(cells: Iterable[Cell], ram: int) -> str:
-    peaks = {each.unhindered.trial.workload: each.unhindered.record["peak_kib"] for each in cells}
-    return table(["workload", "times RAM", "is"],
-                 ([name, f"{kib * 1024 / ram:.1f}", WORKLOADS[name].__doc__ or ""]
-                  for name, kib in peaks.items()))
+    return table(["workload", "is", "times RAM", "unbacked"],
+                 ([each.ours.trial.workload, WORKLOADS[each.ours.trial.workload].__doc__ or "",
+                   f"{each.unhindered.record['peak_kib'] * 1024 / ram:.1f}", _unbacked(each)]
+                  for each in cells if each.ours.trial.machine.name == UNBACKED_ON))
 
 
 def _section(title: str, cells: Sequence[Cell]) -> list[str]:
     ratios = [each.ratio for each in cells if each.ratio]
     if not ratios:
         return [summary(cells)] if cells else []
-    return [f"{title}: the geometric mean of *time* is {geometric_mean(ratios):.2f}, over the "
-            f"{len(ratios)} cells of {len(cells)} in which ccswap finished.", summary(cells)]
+    losses = sum(ratio > chart.LEVEL for ratio in ratios)
+    return [f"{title}: ccswap and a peer both finished in {len(ratios)} cells of {len(cells)}. "
+            f"There the geometric mean of *time* is {geometric_mean(ratios):.2f}, and "
+            f"{losses} are losses.", summary(cells)]
 
 
 def measure(choice: Choice) -> Figures:
     """Real programs come first, so that a run which is stopped has the most to show."""
     names = series.chosen(choice, (f"{workload}/{machine}" for group in (REAL, SYNTHETIC)
                                    for machine in SLOWEST_FIRST for workload in group))
-    cells = play(choice, names, [*PEERS, OURS, UNBACKED])
+    cells = play(choice, names, unbacked=True)
     if choice.peers_only:
         return Figures(listing(cells))
     real = [each for each in cells if each.ours.trial.workload in REAL]

@@ -4,7 +4,6 @@
 from measures import Choice, pressure
 from report import Figures
 from trial import series
-from trial.setups import OURS, PEERS
 
 # Text, pointers and numbers, each on a fast disk or on a slow one.
 CELLS = [f"{workload}/{machine}" for machine in ("nvme", "cloud")
@@ -13,5 +12,5 @@ CELLS = [f"{workload}/{machine}" for machine in ("nvme", "cloud")
 
 def measure(choice: Choice) -> Figures:
     """Once the peers are known, only ccswap's own trials are played."""
-    cells = pressure.play(choice, series.chosen(choice, CELLS), [*PEERS, OURS])
+    cells = pressure.play(choice, series.chosen(choice, CELLS), unbacked=False)
     return Figures(pressure.listing(cells) if choice.peers_only else pressure.summary(cells))

@@ -2,7 +2,7 @@
 """A cell is one workload on one machine, with a trial for each set-up."""
 
 from dataclasses import dataclass, replace
-from typing import Collection, Iterable
+from typing import Collection
 
 from guest import Record
 from machines import MACHINES
@@ -49,17 +49,16 @@ class Cell:
             return self.ours.seconds() / self.best_peer.seconds()
         return None
 
+    @property
+    def verdict(self) -> str:
+        """What stands in for the ratio where there is none."""
+        return "outlasts" if self.ours.finished else self.ours.fate
 
-def _rival(cell: Cell, setup: Setup) -> Result | None:
-    """Only zram competes with zram, since the best of those is what UNBACKED is judged by."""
-    return cell.best(ZRAMS if setup is UNBACKED or setup in ZRAMS else PEERS)
 
-
-def _limit_ns(cell: Cell, setup: Setup, whole: bool) -> int | None:
+def _limit_ns(cell: Cell, setup: Setup, rival: Result | None, whole: bool) -> int | None:
     """Plain swap always finishes, for its bytes written."""
     if setup in (PLAIN, OURS):
         return None
-    rival = _rival(cell, setup)
     if rival and setup is not UNBACKED and not whole:
         return round(rival.record["elapsed_ns"] * LOST)
     rival = rival if rival and setup is UNBACKED else cell.best([PLAIN])
@@ -80,33 +79,34 @@ def _least_ns(trial: Trial) -> int:
                                              work["written_bytes"]) for work in works), default=0)
 
 
-def _foregone(cell: Cell, trial: Trial) -> Result | None:
-    """Return a result for a peer that the other machines show to be plainly beaten."""
-    rival, least = _rival(cell, trial.setup), _least_ns(trial)
-    if rival and least > rival.record["elapsed_ns"] * PLAINLY_LOST:
-        return Result(trial, Record({"fate": BEATEN, "elapsed_ns": str(least)}))
-    return None
+def _obtain(cell: Cell, trial: Trial, rival: Result | None, whole: bool) -> Result:
+    """A peer is not played if the other machines show it to be plainly beaten."""
+    limit_ns = _limit_ns(cell, trial.setup, rival, whole)
+    if result := records.known(trial, limit_ns):
+        return result
+    if rival and not whole and trial.setup in PEERS and trial.setup is not PLAIN:
+        least = _least_ns(trial)
+        if least > rival.record["elapsed_ns"] * PLAINLY_LOST:
+            return Result(trial, Record({"fate": BEATEN, "elapsed_ns": str(least)}))
+    return records.obtain(trial, limit_ns)
 
 
-def _obtain(cell: Cell, trial: Trial, whole: bool) -> Result:
-    limit_ns = _limit_ns(cell, trial.setup, whole)
-    may_be_dropped = not whole and trial.setup in PEERS and trial.setup is not PLAIN
-    return (records.known(trial, limit_ns) or (_foregone(cell, trial) if may_be_dropped else None)
-            or records.obtain(trial, limit_ns))
+def _turn(trial: Trial) -> tuple[bool, bool, bool, bool, int]:
+    """The known or likely winner goes first, since it sets the others' limit."""
+    here = records.known(trial)
+    return (trial.setup.is_ours, trial.setup is not PLAIN, not (here and here.finished),
+            any(result.fate == KILLED for result in _elsewhere(trial)), _least_ns(trial))
 
 
-def _turn(trial: Trial) -> tuple[int, bool, int]:
-    """The known or likely winner goes first among its kind, since it sets the others' limit."""
-    if trial.setup.is_ours:
-        return 3, False, 0
-    kind = 0 if trial.setup is PLAIN else 1 if trial.setup in ZRAMS else 2
-    return kind, not records.known(trial), _least_ns(trial)
-
-
-def play(trial: Trial, setups: Iterable[Setup], whole: bool) -> Cell:
+def play(trial: Trial, setups: Collection[Setup], whole: bool, peers_only: bool) -> Cell:
     """Play the trial on each set-up. Unless `whole`, a peer that is beaten is cut short."""
+    # UNBACKED is judged by the faster zram, so beside it only zram may cut zram short.
+    apart = [*ZRAMS, UNBACKED] if UNBACKED in setups else []
+    trials = [replace(trial, setup=setup) for setup in setups
+              if not (peers_only and setup.is_ours)]
     cell = Cell(series.unhindered(trial), {})
-    for each in sorted((replace(trial, setup=setup) for setup in setups), key=_turn):
-        cell.results[each.setup] = series.require_answer(_obtain(cell, each, whole),
+    for each in sorted(trials, key=_turn):
+        rival = cell.best(ZRAMS if each.setup in apart else PEERS)
+        cell.results[each.setup] = series.require_answer(_obtain(cell, each, rival, whole),
                                                          cell.unhindered)
     return cell
