@@ -12,10 +12,6 @@ class Direction:
     requests_a_second: int
     mb_a_second: int
 
-    def busy_ns(self, requests: int, size: int) -> float:
-        """Return how long so many requests, of `size` bytes in all, occupy the disk."""
-        return requests * 1e9 / self.requests_a_second + size * 1e3 / self.mb_a_second
-
     def guest_times(self, instructions_a_ns: int) -> str:
         """Return the times that simdisk.ko takes. A guest's nanosecond is one instruction."""
         times = self.latency_us * 1e3, 1e9 / self.requests_a_second, 1024e3 / self.mb_a_second
@@ -35,11 +31,6 @@ class Machine:
         """Return those of simdisk.ko."""
         return (f"read_ns={self.read.guest_times(self.instructions_a_ns)} "
                 f"write_ns={self.write.guest_times(self.instructions_a_ns)}")
-
-    def least_guest_ns(self, instructions: int, reads: int, written: int) -> int:
-        """Return the least time in which it could do this work: that of its CPU, or its disk."""
-        disk_ns = self.read.busy_ns(reads, reads * 4096) + self.write.busy_ns(0, written)
-        return max(instructions, round(disk_ns * self.instructions_a_ns))
 
     def seconds(self, guest_ns: int) -> float:
         """Convert a time on the guest's clock to one on this machine."""

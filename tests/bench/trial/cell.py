@@ -2,6 +2,7 @@
 """A cell is one workload on one machine, with a trial for each set-up."""
 
 from dataclasses import dataclass, replace
+from math import log
 from typing import Collection
 
 from guest import Record
@@ -13,7 +14,7 @@ from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS, Setup
 
 # A peer is stopped once it has taken so many times as long as another.
 LOST = 1.1
-# It is not played if the work that it did on another machine would take so many times as long.
+# It is not played if, by its result on another machine, it would take so many times as long.
 PLAINLY_LOST = 1.25
 # With no disk to fall back on, a set-up may thrash for hours before it is killed.
 HOPELESS = 3
@@ -72,11 +73,24 @@ def _elsewhere(trial: Trial) -> list[Result]:
     return [result for result in found if result]
 
 
-def _least_ns(trial: Trial) -> int:
-    """A set-up computes, reads and writes about as much on one machine as on another."""
-    works = (result.record for result in _elsewhere(trial) if result.fate != KILLED)
-    return max((trial.machine.least_guest_ns(work.instructions, work["reads"],
-                                             work["written_bytes"]) for work in works), default=0)
+def _plain_idle_ns(trial: Trial) -> int | None:
+    """Return how long plain swap waits for the disk in this trial's cell, if that is known."""
+    plain = records.known(replace(trial, setup=PLAIN))
+    return max(plain.record["idle_ns"], 1) if plain and plain.finished else None
+
+
+def _estimate_ns(trial: Trial) -> int:
+    """Return about the least time that it will take, by the most similar machine; or 0.
+
+    It computes as much as it did there, and its wait for the disk changes as plain swap's does.
+    """
+    here = _plain_idle_ns(trial)
+    scaled = [(here / there, result.record) for result in _elsewhere(trial)
+              if here and result.fate != KILLED and (there := _plain_idle_ns(result.trial))]
+    if not scaled:
+        return 0
+    scale, record = min(scaled, key=lambda pair: abs(log(pair[0])))
+    return round(record.instructions + record["idle_ns"] * scale)
 
 
 def _obtain(cell: Cell, trial: Trial, rival: Result | None, whole: bool) -> Result:
@@ -84,29 +98,37 @@ def _obtain(cell: Cell, trial: Trial, rival: Result | None, whole: bool) -> Resu
     limit_ns = _limit_ns(cell, trial.setup, rival, whole)
     if result := records.known(trial, limit_ns):
         return result
-    if rival and not whole and trial.setup in PEERS and trial.setup is not PLAIN:
-        least = _least_ns(trial)
-        if least > rival.record["elapsed_ns"] * PLAINLY_LOST:
-            return Result(trial, Record({"fate": BEATEN, "elapsed_ns": str(least)}))
+    if rival and not whole and trial.setup in PEERS:
+        # Whatever makes one estimate too high does so to the rival's too.
+        best = max(rival.record["elapsed_ns"], _estimate_ns(rival.trial))
+        if (estimate := _estimate_ns(trial)) > best * PLAINLY_LOST:
+            return Result(trial, Record({"fate": BEATEN, "elapsed_ns": str(estimate)}))
     return records.obtain(trial, limit_ns)
 
 
-def _turn(trial: Trial) -> tuple[bool, bool, bool, bool, int]:
+def _turn(trial: Trial) -> tuple[bool, bool, bool, int]:
     """The known or likely winner goes first, since it sets the others' limit."""
     here = records.known(trial)
-    return (trial.setup.is_ours, trial.setup is not PLAIN, not (here and here.finished),
-            any(result.fate == KILLED for result in _elsewhere(trial)), _least_ns(trial))
+    return (trial.setup.is_ours, not (here and here.finished),
+            any(result.fate == KILLED for result in _elsewhere(trial)), _estimate_ns(trial))
 
 
 def play(trial: Trial, setups: Collection[Setup], whole: bool, peers_only: bool) -> Cell:
-    """Play the trial on each set-up. Unless `whole`, a peer that is beaten is cut short."""
+    """Play the trial on plain swap, and then on each other set-up.
+
+    Unless `whole`, a peer that is beaten is cut short.
+    """
+    cell = Cell(series.unhindered(trial), {})
     # UNBACKED is judged by the faster zram, so beside it only zram may cut zram short.
     apart = [*ZRAMS, UNBACKED] if UNBACKED in setups else []
-    trials = [replace(trial, setup=setup) for setup in setups
-              if not (peers_only and setup.is_ours)]
-    cell = Cell(series.unhindered(trial), {})
-    for each in sorted(trials, key=_turn):
+
+    def add(each: Trial) -> None:
         rival = cell.best(ZRAMS if each.setup in apart else PEERS)
         cell.results[each.setup] = series.require_answer(_obtain(cell, each, rival, whole),
                                                          cell.unhindered)
+
+    add(replace(trial, setup=PLAIN))
+    for each in sorted((replace(trial, setup=setup) for setup in setups
+                        if setup is not PLAIN and not (peers_only and setup.is_ours)), key=_turn):
+        add(each)
     return cell
