@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import corpus
 import guest
-from measures import MAIN_CODEC, MAIN_KERNEL, Choice
+from measures import MAIN_KERNEL, Choice
 from report import MIB, Row, Target, comparison, table
 
 MACHINE = ["--mem", "512M", "--cpus", "1", "--icount"]
@@ -86,7 +86,7 @@ def _mean_rows(results: guest.Results) -> list[Row]:
 
 def main_rows() -> list[Row]:
     """Return the density, and what it costs."""
-    rows = _mean_rows(guest.run("dense", MAIN_KERNEL, MACHINE, MAIN_CODEC,
+    rows = _mean_rows(guest.run("dense", MAIN_KERNEL, MACHINE, "auto",
                                 *corpus.ensure().values()))
     return [replace(rows[0], measure="cold pages in a MiB, beside zram-zstd"),
             replace(rows[3], measure="instructions to make a page dense, beside zram-zstd")]

@@ -6,7 +6,7 @@ from statistics import geometric_mean
 import corpus
 import disk
 import guest
-from measures import MAIN_CODEC, MAIN_KERNEL, Choice
+from measures import MAIN_KERNEL, Choice
 from report import Row, Target, comparison, table
 
 BYTES = Target(0.22)
@@ -30,7 +30,7 @@ def _run(kernel: str, codec: str) -> guest.Results:
 
 def main_rows() -> list[Row]:
     """Return the bytes for a page."""
-    results = _run(MAIN_KERNEL, MAIN_CODEC)
+    results = _run(MAIN_KERNEL, "auto")
     return [Row("bytes written for a page, beside zswap",
                 geometric_mean(map(bytes_a_page, results.every(driver="ccswap"))),
                 bytes_a_page(results.one(driver="zswap")), "{:,.0f}", BYTES)]
