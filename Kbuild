@@ -2,19 +2,28 @@
 
 obj-m := ccswap.o
 
-ccswap-y := $(addprefix ccswap/, main.o control.o device.o lower.o settings.o size.o \
-	sysfs.o slot.o state.o table.o stream.o need.o squeeze.o oom.o compact.o age.o \
-	dense.o mover.o group.o delegate.o hold.o debug.o)
-ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o io.o park.o linger.o handback.o \
-	hibernate.o)
-ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o ghost.o admit.o drop.o)
-ccswap-y += $(addprefix ccswap/backing/, backing.o signature.o space.o record.o \
-	writeback.o gather.o batch.o cleaner.o discard.o recall.o fetch.o)
-ccswap-y += $(addprefix ccswap/policy/, policy.o history.o view.o plan.o areas.o)
+# From the top layer down.
+ccswap-y := $(addprefix ccswap/, main.o control.o setup.o sysfs.o device.o settings.o size.o)
+ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o park.o io.o defer.o handback.o)
+ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o remap.o admit.o ghost.o)
+ccswap-y += $(addprefix ccswap/reclaim/, setup.o place.o shrinker.o hibernate.o oom.o shrink.o \
+	planner.o view.o drop.o writeback.o gather.o compact.o dense.o mover.o control.o memory.o)
+ccswap-y += $(addprefix ccswap/policy/, decide.o plan.o areas.o)
+ccswap-y += $(addprefix ccswap/backing/, backing.o fetch.o cleaner.o recall.o batch.o discard.o \
+	health.o record.o space.o signature.o)
+ccswap-y += $(addprefix ccswap/store/, setup.o slot.o state.o history.o age.o table.o stream.o \
+	group.o)
+ccswap-y += $(addprefix ccswap/lib/, lower.o refuse.o delegate.o)
 ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o bucket.o)
 ccswap-y += $(addprefix compress/, codec.o auto.o look.o wk.o skim.o lzo.o lz4.o zstd.o)
 
 ccflags-y := -I$(src) -I$(obj)/.probes -D'pr_fmt(fmt)="ccswap: " fmt'
+
+# For the tests: files in debugfs that hold workers still and lower limits.
+ifdef CCSWAP_TESTING
+ccswap-y += ccswap/debug.o ccswap/lib/hold.o
+ccflags-y += -DCCSWAP_TESTING
+endif
 
 # Distributions backport interfaces, so a version number says little. If
 # tools/probes/NAME.c compiles, compat.h sees HAVE_NAME. The compiler's

@@ -7,10 +7,12 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "compat.h"
 #include "control.h"
 #include "device.h"
+#include "lib/compat.h"
+#include "lib/refuse.h"
 #include "settings.h"
+#include "setup.h"
 
 #define MAX_DEVICES	256
 #define ANY_ID		(-1)

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The folder "ccswap" in debugfs. It is for tests and tuning, and is no stable interface. */
+/* The folder "ccswap" in debugfs. Only test builds have it, and it is no stable interface. */
 #include <linux/debugfs.h>
 #include <linux/seq_file.h>
 
-#include "backing/writeback.h"
+#include "alloc/pool.h"
+#include "backing/health.h"
 #include "debug.h"
 #include "device.h"
-#include "hold.h"
-#include "policy/policy.h"
+#include "lib/hold.h"
+#include "policy/plan.h"
+#include "reclaim/planner.h"
 
 static struct dentry *folder;
 
@@ -16,7 +18,7 @@ static int view_show(struct seq_file *file, void *unused)
 {
 	struct ccs_view view;
 
-	ccs_policy_view(file->private, &view);
+	ccs_planner_view(file->private, &view);
 	seq_printf(file, "in_order %u\ndirty %u\nreleased %u\n", view.in_order, view.dirty,
 		   view.released);
 	return 0;
@@ -25,7 +27,8 @@ DEFINE_SHOW_ATTRIBUTE(view);
 
 void ccs_debug_add(struct ccs_device *dev)
 {
-	dev->debug = debugfs_create_file(dev->disk->disk_name, 0400, folder, dev, &view_fops);
+	dev->debug = debugfs_create_file(dev->store.name, 0400, folder, &dev->reclaim.planner,
+					 &view_fops);
 }
 
 void ccs_debug_init(void)

@@ -7,13 +7,16 @@
 #include <linux/printk.h>
 #include <linux/string.h>
 
+#include "compress/codec.h"
 #include "control.h"
 #include "debug.h"
-#include "hold.h"
+#include "lib/hold.h"
+#include "lib/ram.h"
+#include "lib/refuse.h"
+#include "reclaim/hibernate.h"
 #include "settings.h"
 #include "size.h"
-#include "stream.h"
-#include "swap/hibernate.h"
+#include "store/stream.h"
 
 static char *params[CCS_NR_SETTINGS];
 

@@ -2,32 +2,20 @@
 /* Settings, from text and back. */
 #include <linux/bits.h>
 #include <linux/ctype.h>
-#include <linux/printk.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
-#include "entry.h"
+#include "cache/mode.h"
+#include "lib/refuse.h"
 #include "settings.h"
 #include "size.h"
+#include "store/entry.h"
+#include "store/table.h"
+#include "swap/mode.h"
 
-#define QUOTE_MAX	80
 #define BUDGET_MAX	BIT_ULL(50)
 #define YEAR		(365 * 24 * 60 * 60)
-
-/* Log why @name cannot be @value. What the user wrote stays on one line. */
-int ccs_refuse(const char *name, const char *value, const char *fmt, ...)
-{
-	struct va_format why = { .fmt = fmt };
-	va_list args;
-
-	va_start(args, fmt);
-	why.va = &args;
-	pr_err("%*pE=%*pE: %pV\n", (int)strnlen(name, QUOTE_MAX), name,
-	       (int)strnlen(value, QUOTE_MAX), value, &why);
-	va_end(args);
-	return -EINVAL;
-}
 
 /* Any size; one that overflows is U64_MAX. @other names what else is allowed. */
 int ccs_parse_bytes(const char *name, const char *text, const char *other, u64 *bytes)

@@ -9,10 +9,9 @@
 
 #include "alloc/pool.h"
 #include "compress/codec.h"
-#include "mode.h"
+#include "lib/ram.h"
+#include "mode/mode.h"
 
-/* Slot numbers have 31 bits, whatever the page size. */
-#define CCS_SIZE_MAX	(8ULL << 40)
 #define CCS_NO_LIMIT	U64_MAX
 #define CCS_PATH_MAX	255
 
@@ -62,8 +61,6 @@ int ccs_setting_parse(struct ccs_settings *set, enum ccs_setting id,
 int ccs_settings_parse(struct ccs_settings *set,
 		       char *const texts[CCS_NR_SETTINGS]);
 int ccs_parse_bytes(const char *name, const char *text, const char *other, u64 *bytes);
-__printf(3, 4) int ccs_refuse(const char *name, const char *value,
-			      const char *fmt, ...);
 
 /* Whether they agree with each other. The setting @blamed is named first if not. */
 int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed);
@@ -77,22 +74,12 @@ static inline enum ccs_codec_id ccs_dense_codec(void)
 	return ccs_zstd.present() ? CCS_ZSTD : ccs_codec_best();
 }
 
-static inline u64 ccs_ram_bytes(void)
-{
-	return (u64)totalram_pages() << PAGE_SHIFT;
-}
-
 /* The default gives way to a small pool_max. */
 static inline u64 ccs_pool_min(const struct ccs_settings *set)
 {
 	if (set->pool_min != CCS_NO_LIMIT)
 		return set->pool_min;
 	return min(div_u64(ccs_ram_bytes(), 100), set->pool_max);
-}
-
-static inline bool ccs_may_dense_in(const struct ccs_settings *set)
-{
-	return set->codec_is_auto && set->dense && ccs_zstd.present();
 }
 
 #endif

@@ -8,18 +8,23 @@
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
-#include "compact.h"
-#include "dense.h"
 #include "device.h"
-#include "policy/policy.h"
+#include "lib/refuse.h"
+#include "policy/plan.h"
+#include "reclaim/compact.h"
+#include "reclaim/dense.h"
+#include "reclaim/planner.h"
 #include "settings.h"
-#include "stats.h"
+#include "store/entry.h"
+#include "store/scale.h"
+#include "store/stats.h"
+#include "store/store.h"
+#include "store/table.h"
 #include "sysfs.h"
-#include "table.h"
 
 static struct ccs_device *device_of(struct kobject *kobj)
 {
-	return dev_to_disk(kobj_to_dev(kobj->parent))->private_data;
+	return ccs_disk_to_device(dev_to_disk(kobj_to_dev(kobj->parent)));
 }
 
 struct setting_attribute {
@@ -76,24 +81,31 @@ static int expect_one(struct kobj_attribute *attr, const char *buf)
 static ssize_t compact_store(struct kobject *kobj, struct kobj_attribute *attr,
 			     const char *buf, size_t len)
 {
-	return expect_one(attr, buf) ?: ccs_compact_all(device_of(kobj)) ?: len;
+	return expect_one(attr, buf) ?: ccs_compact_all(&device_of(kobj)->store) ?: len;
+}
+
+static int densify(struct ccs_device *dev)
+{
+	if (!READ_ONCE(dev->reclaim.control.group_max))
+		return ccs_refuse("densify", "1", "dense is off; set dense=zstd first");
+	return ccs_dense_all(&dev->reclaim.dense) ?: ccs_compact_all(&dev->store);
 }
 
 static ssize_t densify_store(struct kobject *kobj, struct kobj_attribute *attr,
 			     const char *buf, size_t len)
 {
-	return expect_one(attr, buf) ?: ccs_dense_all(device_of(kobj)) ?: len;
+	return expect_one(attr, buf) ?: densify(device_of(kobj)) ?: len;
 }
 
 static int write_back(struct ccs_device *dev, const char *amount)
 {
 	u64 bytes = U64_MAX;
 
-	if (!dev->lower)
+	if (!dev->front->lower)
 		return ccs_refuse("writeback", amount, "the device was made without a backing");
 	if (strcasecmp(amount, "all") && ccs_parse_bytes("writeback", amount, "all, or ", &bytes))
 		return -EINVAL;
-	return dev->mode->evict(dev, bytes);
+	return dev->mode->evict(dev->front, bytes) ?: ccs_compact_all(&dev->store);
 }
 
 static ssize_t writeback_store(struct kobject *kobj, struct kobj_attribute *attr,
@@ -123,7 +135,7 @@ static struct attribute *control_attrs[] = {
 
 static u64 stat(struct ccs_device *dev, int which)
 {
-	return ccs_stat_read(dev->stats, which);
+	return ccs_stat_read(dev->store.stats, which);
 }
 
 static u64 stored_pages(struct ccs_device *dev)
@@ -140,8 +152,8 @@ static u64 stored_pages(struct ccs_device *dev)
 #define COUNTERS(X)								\
 	X(stored_bytes, stored_pages(dev) << PAGE_SHIFT)			\
 	X(compressed_bytes, stat(dev, CCS_STAT_COMPRESSED))			\
-	X(mem_used_bytes, ccs_mem_used(dev))					\
-	X(table_bytes, ccs_table_bytes(&dev->table))				\
+	X(mem_used_bytes, ccs_mem_used(&dev->store))				\
+	X(table_bytes, ccs_table_bytes(&dev->store.table))			\
 	X(fixed_bytes, ccs_device_fixed_bytes(dev))				\
 	X(same_pages, stat(dev, CCS_SAME) + stat(dev, CCS_SAME_WIDE))		\
 	X(fast_pages, stat(dev, CCS_FAST))					\
@@ -154,7 +166,7 @@ static u64 stored_pages(struct ccs_device *dev)
 	X(over_budget_bytes, stat(dev, CCS_STAT_OVER_BUDGET))			\
 	X(backing_errors, stat(dev, CCS_STAT_BACKING_ERRORS))			\
 	X(checksum_errors, stat(dev, CCS_STAT_CHECKSUM_ERRORS))			\
-	X(pool_target_bytes, ccs_policy_target_bytes(dev))			\
+	X(pool_target_bytes, ccs_planner_target_bytes(&dev->reclaim.planner))	\
 	X(expense_hits, stat(dev, CCS_STAT_EXPENSE))				\
 	X(profit_hits, stat(dev, CCS_STAT_PROFIT))				\
 	X(misses, stat(dev, CCS_STAT_MISSES))					\
@@ -175,7 +187,14 @@ COUNTERS(DEFINE_COUNTER)
 
 static ssize_t hit_history_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
 {
-	return ccs_policy_show_history(device_of(kobj), buf);
+	struct ccs_view view;
+	int i, len = 0;
+
+	ccs_planner_view(&device_of(kobj)->reclaim.planner, &view);
+	for (i = 0; i < CCS_DEPTHS; i++)
+		len += sysfs_emit_at(buf, len, "%llu %u\n",
+				     ccs_depth_start(i + 1, view.unit) << PAGE_SHIFT, view.hits[i]);
+	return len;
 }
 
 static struct kobj_attribute hit_history_attr = __ATTR_RO(hit_history);
@@ -197,7 +216,7 @@ int ccs_sysfs_init(struct ccs_device *dev)
 {
 	int err;
 
-	dev->folder = kobject_create_and_add("ccswap", &disk_to_dev(dev->disk)->kobj);
+	dev->folder = kobject_create_and_add("ccswap", &disk_to_dev(dev->front->disk)->kobj);
 	if (!dev->folder)
 		return -ENOMEM;
 	err = sysfs_create_groups(dev->folder, groups);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Taking a partition as the backing, and giving it up. */
 #include <linux/blkdev.h>
+#include <linux/err.h>
 #include <linux/minmax.h>
 #include <linux/printk.h>
 #include <linux/random.h>
@@ -8,10 +9,13 @@
 #include <linux/slab.h>
 
 #include "backing.h"
-#include "ccswap/device.h"
-#include "ccswap/footprint.h"
-#include "ccswap/lower.h"
-#include "ccswap/stats.h"
+#include "ccswap/lib/compat.h"
+#include "ccswap/lib/lower.h"
+#include "ccswap/lib/ram.h"
+#include "ccswap/lib/refuse.h"
+#include "ccswap/store/entry.h"
+#include "ccswap/store/stats.h"
+#include "discard.h"
 #include "record.h"
 #include "signature.h"
 
@@ -28,7 +32,7 @@ static int map_space(struct ccs_backing *backing, const char *path, union swap_h
 {
 	const u32 *bad_pages = (void *)header + offsetof(union swap_header, info.badpages);
 	u64 bytes = (header->info.last_page + 1ULL) << PAGE_SHIFT;
-	struct ccs_space *space = &backing->space;
+	struct ccs_space *space = &backing->log.space;
 	u32 i;
 
 	if (bytes < LEAST_BYTES)
@@ -49,7 +53,7 @@ static int map_space(struct ccs_backing *backing, const char *path, union swap_h
 static int accept(struct ccs_backing *backing, const char *path)
 {
 	union swap_header *header = kmalloc(sizeof(*header), GFP_KERNEL);
-	struct block_device *bdev = backing->opened.bdev;
+	struct block_device *bdev = backing->log.opened.bdev;
 	int err;
 
 	if (!header)
@@ -62,69 +66,59 @@ static int accept(struct ccs_backing *backing, const char *path)
 	return err;
 }
 
-int ccs_backing_open(struct ccs_device *dev, const char *path, int id)
+static void put_record(void *owner, struct ccs_entry entry)
+{
+	struct ccs_log *log = owner;
+
+	ccs_stat_add(log->store->stats, CCS_STAT_BACKING_USED, -(s64)ccs_entry_share(entry));
+	if (ccs_space_put(&log->space, ccs_entry_segment(entry), ccs_entry_share(entry)))
+		ccs_discard_start(log);
+}
+
+struct ccs_backing *ccs_backing_open(struct ccs_store *store, const char *path)
 {
 	struct ccs_backing *backing = kvzalloc(sizeof(*backing), GFP_KERNEL);
-	int err;
+	int err = backing ? ccs_lower_open(&backing->log.opened, path, false) : -ENOMEM;
 
-	if (!backing)
-		return -ENOMEM;
-	err = ccs_lower_open(&backing->opened, path, false);
 	if (err) {
 		kvfree(backing);
-		return err;
+		return ERR_PTR(err);
 	}
-	backing->dev = dev;
-	backing->key = get_random_u64();
-	ccs_discard_init(backing);
-	err = accept(backing, path) ?: ccs_writeback_init(backing, id) ?:
-	      ccs_fetcher_init(backing, id);
-	if (err)
+	backing->log.store = store;
+	backing->log.key = get_random_u64();
+	backing->log.health.store = store;
+	backing->cleaner.log = &backing->log;
+	ccs_discard_init(&backing->log);
+	ccs_budget_init(&backing->budget);
+	err = accept(backing, path) ?: ccs_fetcher_init(&backing->fetcher, &backing->log);
+	if (err) {
 		ccs_backing_close(backing);
-	else
-		dev->backing = backing;
-	return err;
+		return ERR_PTR(err);
+	}
+	store->put_record = put_record;
+	store->backing = &backing->log;
+	return backing;
 }
 
 void ccs_backing_stop(struct ccs_backing *backing)
 {
-	if (!backing)
-		return;
-	ccs_fetcher_stop(backing);
-	ccs_writeback_stop(backing);
-	ccs_discard_stop(backing);
+	ccs_fetcher_stop(&backing->fetcher);
+	ccs_discard_stop(&backing->log);
 }
 
 void ccs_backing_close(struct ccs_backing *backing)
 {
-	if (!backing)
-		return;
-	ccs_fetcher_exit(backing);
-	ccs_writeback_exit(backing);
-	ccs_space_exit(&backing->space);
-	ccs_close_exclusive(&backing->opened);
+	ccs_fetcher_exit(&backing->fetcher);
+	ccs_space_exit(&backing->log.space);
+	ccs_close_exclusive(&backing->log.opened);
 	kvfree(backing);
 }
 
 u64 ccs_backing_fixed_bytes(struct ccs_backing *backing)
 {
-	struct ccs_space *space = &backing->space;
+	struct ccs_space *space = &backing->log.space;
 
-	return ccs_footprint(backing, sizeof(*backing)) +
-	       CCS_BATCHES * CCS_SEGMENT_SIZE + CCS_FETCH_PAGES * PAGE_SIZE +
+	return ccs_footprint(backing, sizeof(*backing)) + CCS_FETCH_PAGES * PAGE_SIZE +
 	       ccs_footprint(space->segments, space->count * sizeof(*space->segments)) +
 	       2 * ccs_footprint(space->free, BITS_TO_LONGS(space->count) * sizeof(long));
-}
-
-void ccs_backing_get(struct ccs_backing *backing, struct ccs_entry entry)
-{
-	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_USED, ccs_entry_share(entry));
-	ccs_space_get(&backing->space, ccs_entry_segment(entry), ccs_entry_share(entry));
-}
-
-void ccs_backing_put(struct ccs_backing *backing, struct ccs_entry entry)
-{
-	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_USED, -(s64)ccs_entry_share(entry));
-	if (ccs_space_put(&backing->space, ccs_entry_segment(entry), ccs_entry_share(entry)))
-		ccs_discard_start(backing);
 }

@@ -11,22 +11,20 @@
 #include <linux/vmalloc.h>
 
 #include "alloc/pool.h"
-#include "backing.h"
 #include "batch.h"
-#include "ccswap/entry.h"
-#include "ccswap/hold.h"
-#include "ccswap/lower.h"
-#include "ccswap/policy/costs.h"
-#include "ccswap/state.h"
-#include "ccswap/stats.h"
-#include "ccswap/table.h"
+#include "ccswap/lib/hold.h"
+#include "ccswap/lib/lower.h"
+#include "ccswap/store/costs.h"
+#include "ccswap/store/state.h"
+#include "ccswap/store/stats.h"
+#include "ccswap/store/store.h"
+#include "ccswap/store/table.h"
 #include "discard.h"
 #include "record.h"
-#include "space.h"
 
-int ccs_batch_init(struct ccs_batch *batch, struct ccs_backing *backing, enum ccs_claim name)
+int ccs_batch_init(struct ccs_batch *batch, struct ccs_log *log, enum ccs_claim name)
 {
-	batch->backing = backing;
+	batch->log = log;
 	batch->name = name;
 	init_completion(&batch->done);
 	batch->bytes = vmalloc(CCS_SEGMENT_SIZE);
@@ -40,7 +38,7 @@ void ccs_batch_exit(struct ccs_batch *batch)
 
 int ccs_batch_open(struct ccs_batch *batch, u32 room)
 {
-	int segment = ccs_space_open(&batch->backing->space);
+	int segment = ccs_space_open(&batch->log->space);
 
 	if (segment < 0)
 		return segment;
@@ -56,7 +54,7 @@ static struct ccs_spot spot_at(struct ccs_batch *batch, u32 offset)
 {
 	return (struct ccs_spot){
 		.segment = batch->segment,
-		.serial = ccs_space_serial(&batch->backing->space, batch->segment),
+		.serial = ccs_space_serial(&batch->log->space, batch->segment),
 		.offset = offset,
 	};
 }
@@ -81,7 +79,7 @@ static bool copy_out(struct ccs_batch *batch, struct ccs_leaf *leaf, u32 slot, u
 		     struct ccs_record *record)
 {
 	struct ccs_entry *window = ccs_leaf_window(leaf, slot), entry = *ccs_leaf_entry(leaf, slot);
-	struct ccs_pool *pool = batch->backing->dev->pool;
+	struct ccs_pool *pool = batch->log->store->pool;
 	size_t len = ccs_pool_len(pool, entry.place);
 
 	if (batch->count == CCS_BATCH_RECORDS ||
@@ -100,21 +98,21 @@ bool ccs_batch_take(struct ccs_batch *batch, u32 slot)
 {
 	struct ccs_record *record = batch->bytes + batch->filled;
 	struct ccs_spot spot = spot_at(batch, batch->filled);
-	struct ccs_device *dev = batch->backing->dev;
+	struct ccs_store *store = batch->log->store;
 	struct ccs_leaf *leaf;
 	bool copied;
 	u64 members;
 
-	leaf = ccs_table_lock(&dev->table, slot);
+	leaf = ccs_table_lock(&store->table, slot);
 	members = leaf ? unclaimed_members(leaf, slot) : 0;
 	copied = members && copy_out(batch, leaf, slot, members, record);
-	ccs_table_unlock(&dev->table, slot, leaf);
+	ccs_table_unlock(&store->table, slot, leaf);
 	if (!copied) {
 		batch->is_full = members;
 		return !members;
 	}
 
-	ccs_record_seal(record, batch->backing->key, &spot);
+	ccs_record_seal(record, batch->log->key, &spot);
 	batch->taken[batch->count].members = members;
 	batch->taken[batch->count++].offset = batch->filled;
 	batch->filled += ccs_record_size(record);
@@ -127,13 +125,13 @@ static void prepare(struct ccs_batch *batch, blk_opf_t op, u32 segment, u32 page
 	u32 i;
 
 	flush_kernel_vmap_range(batch->bytes, pages * PAGE_SIZE);
-	bio_init(bio, batch->backing->opened.bdev, batch->vecs, CCS_SEGMENT_PAGES, op);
+	bio_init(bio, batch->log->opened.bdev, batch->vecs, CCS_SEGMENT_PAGES, op);
 	bio->bi_iter.bi_sector = ccs_sector(segment, 0);
 	for (i = 0; i < pages; i++)
 		__bio_add_page(bio, vmalloc_to_page(batch->bytes + i * PAGE_SIZE), PAGE_SIZE, 0);
 }
 
-static void written(struct bio *bio)
+static void write_endio(struct bio *bio)
 {
 	struct ccs_batch *batch = container_of(bio, struct ccs_batch, bio);
 
@@ -146,16 +144,16 @@ u32 ccs_batch_submit(struct ccs_batch *batch)
 	u32 bytes = PAGE_ALIGN(batch->filled);
 
 	if (!bytes) {
-		ccs_space_close(&batch->backing->space, batch->segment, 0);
+		ccs_space_close(&batch->log->space, batch->segment, 0);
 		return 0;
 	}
 	memset(batch->bytes + batch->filled, 0, bytes - batch->filled);
 	prepare(batch, REQ_OP_WRITE | REQ_SYNC | REQ_SWAP, batch->segment, PFN_DOWN(bytes));
-	batch->bio.bi_end_io = written;
+	batch->bio.bi_end_io = write_endio;
 	batch->in_flight = true;
 	batch->time = ktime_get_ns();
 	/* Another medium's signature has never been looked at. */
-	if (ccs_lower_has_changed(&batch->backing->opened))
+	if (ccs_lower_has_changed(&batch->log->opened))
 		bio_io_error(&batch->bio);
 	else
 		submit_bio(&batch->bio);
@@ -167,8 +165,8 @@ static u32 finish_record(struct ccs_batch *batch, u32 offset, u64 members, bool 
 	struct ccs_record *record = batch->bytes + offset;
 	u32 window = round_down(record->slot, CCS_WINDOW), gained = 0;
 	struct ccs_spot spot = spot_at(batch, offset);
-	struct ccs_device *dev = batch->backing->dev;
-	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, window);
+	struct ccs_store *store = batch->log->store;
+	struct ccs_leaf *leaf = ccs_table_lock(&store->table, window);
 
 	for (; leaf && members; members &= members - 1) {
 		u32 slot = window + __ffs64(members);
@@ -181,16 +179,18 @@ static u32 finish_record(struct ccs_batch *batch, u32 offset, u64 members, bool 
 			continue;
 		entry = *claimed;
 		ccs_entry_set_record(&entry, record, &spot);
-		ccs_state_replace(dev, leaf, slot, entry);
+		ccs_state_replace(store, leaf, slot, entry);
+		ccs_stat_add(store->stats, CCS_STAT_BACKING_USED, ccs_entry_share(entry));
+		ccs_space_get(&batch->log->space, batch->segment, ccs_entry_share(entry));
 		gained += ccs_entry_share(entry);
 	}
-	ccs_table_unlock(&dev->table, window, leaf);
+	ccs_table_unlock(&store->table, window, leaf);
 	return gained;
 }
 
 long ccs_batch_finish(struct ccs_batch *batch)
 {
-	struct ccs_backing *backing = batch->backing;
+	struct ccs_log *log = batch->log;
 	long gained = 0;
 	int err;
 
@@ -204,13 +204,13 @@ long ccs_batch_finish(struct ccs_batch *batch)
 	while (batch->count--)
 		gained += finish_record(batch, batch->taken[batch->count].offset,
 					batch->taken[batch->count].members, !err);
-	if (ccs_space_close(&backing->space, batch->segment, err ? 0 : PFN_UP(batch->filled)))
-		ccs_discard_start(backing);
+	if (ccs_space_close(&log->space, batch->segment, err ? 0 : PFN_UP(batch->filled)))
+		ccs_discard_start(log);
 	batch->in_flight = false;
 	if (err)
 		return err;
-	ccs_stat_add(backing->dev->stats, CCS_STAT_BACKING_WRITTEN, PAGE_ALIGN(batch->filled));
-	ccs_cost_note_disk(&backing->dev->policy.costs.disk.write,
+	ccs_stat_add(log->store->stats, CCS_STAT_BACKING_WRITTEN, PAGE_ALIGN(batch->filled));
+	ccs_cost_note_disk(&log->store->costs.disk.write,
 			   div_u64(batch->time, PFN_UP(batch->filled)));
 	return gained;
 }
@@ -224,6 +224,6 @@ int ccs_batch_read(struct ccs_batch *batch, u32 segment, u32 pages)
 	bio_uninit(&batch->bio);
 	invalidate_kernel_vmap_range(batch->bytes, pages * PAGE_SIZE);
 	if (!err)
-		ccs_stat_add(batch->backing->dev->stats, CCS_STAT_BACKING_READ, pages * PAGE_SIZE);
+		ccs_stat_add(batch->log->store->stats, CCS_STAT_BACKING_READ, pages * PAGE_SIZE);
 	return err ? -EIO : 0;
 }

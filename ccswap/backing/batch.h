@@ -13,16 +13,15 @@
 #include <linux/bio.h>
 #include <linux/completion.h>
 
-#include "record.h"
+#include "ccswap/store/entry.h"
+#include "log.h"
 #include "space.h"
 
 #define CCS_BATCH_RECORDS	1024
 
-struct ccs_backing;
-
 /**
  * struct ccs_batch - a segment's worth of records
- * @backing: its backing.
+ * @log: where its records lie.
  * @name: what it claims pages with.
  * @segment: where it is going.
  * @room: how many bytes it may take.
@@ -38,7 +37,7 @@ struct ccs_backing;
  * @taken: each record's place, and the slots of its window that it is for.
  */
 struct ccs_batch {
-	struct ccs_backing *backing;
+	struct ccs_log *log;
 	enum ccs_claim name;
 	u32 segment;
 	u32 room;
@@ -57,7 +56,7 @@ struct ccs_batch {
 	} taken[CCS_BATCH_RECORDS];
 };
 
-int ccs_batch_init(struct ccs_batch *batch, struct ccs_backing *backing, enum ccs_claim name);
+int ccs_batch_init(struct ccs_batch *batch, struct ccs_log *log, enum ccs_claim name);
 void ccs_batch_exit(struct ccs_batch *batch);
 
 /* Begin on a free segment, to write at most @room bytes. Returns 0 or -ENOSPC. */

@@ -4,8 +4,8 @@
 #define CCS_BUDGET_H
 
 #include <linux/atomic.h>
-#include <linux/minmax.h>
 #include <linux/ktime.h>
+#include <linux/minmax.h>
 
 #define CCS_DAY	(24 * 60 * 60)
 

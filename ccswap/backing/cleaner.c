@@ -4,18 +4,10 @@
 #include <linux/jiffies.h>
 #include <linux/minmax.h>
 
-#include "backing.h"
-#include "batch.h"
-#include "ccswap/device.h"
-#include "ccswap/need.h"
-#include "ccswap/stats.h"
+#include "ccswap/store/stats.h"
 #include "cleaner.h"
 #include "recall.h"
 #include "space.h"
-#include "writeback.h"
-
-/* Cleaning starts with this many segments free, to be written if RAM runs out. */
-#define RESERVE		2
 
 /* For each write: one to make up for it, one to restore the reserve. */
 #define VICTIMS		2
@@ -26,41 +18,26 @@
 #define LEAST_GAIN	(CCS_SEGMENT_SIZE / 4)
 
 /* How long it stays full if unreadable segments may be the reason. */
-#define FORGIVE_TIME	(10 * HZ)
+#define RETRY_TIME	(10 * HZ)
 
 #define SWAPOFF_TIME	(HZ / 2)
 
-static s64 live_bytes(struct ccs_backing *backing)
+static s64 live_bytes(struct ccs_cleaner *cleaner)
 {
-	return ccs_stat_read(backing->dev->stats, CCS_STAT_BACKING_USED);
+	return ccs_stat_read(cleaner->log->store->stats, CCS_STAT_BACKING_USED);
 }
 
-bool ccs_cleaner_is_due(struct ccs_backing *backing)
+bool ccs_cleaner_can(struct ccs_cleaner *cleaner)
 {
-	return ccs_space_nr_free(&backing->space) <= RESERVE;
-}
-
-u32 ccs_cleaner_spare(struct ccs_backing *backing)
-{
-	u32 free = ccs_space_nr_free(&backing->space);
-
-	return free - min_t(u32, free, RESERVE + 1);
-}
-
-bool ccs_cleaner_can(struct ccs_backing *backing)
-{
-	struct ccs_cleaner *cleaner = &backing->cleaner;
 	unsigned long until = READ_ONCE(cleaner->full_until);
 	s64 full_at = atomic64_read(&cleaner->full_at);
 
-	return !full_at || live_bytes(backing) + LEAST_GAIN <= full_at ||
+	return !full_at || live_bytes(cleaner) + LEAST_GAIN <= full_at ||
 	       (until && time_is_before_jiffies(until));
 }
 
-void ccs_cleaner_note_write(struct ccs_batch *batch, long gained)
+void ccs_cleaner_note_write(struct ccs_cleaner *cleaner, struct ccs_batch *batch, long gained)
 {
-	struct ccs_cleaner *cleaner = &batch->backing->cleaner;
-
 	cleaner->gained += gained;
 	/* It gained little because little was asked, which says nothing against cleaning. */
 	if (ccs_batch_ran_dry(batch)) {
@@ -71,28 +48,26 @@ void ccs_cleaner_note_write(struct ccs_batch *batch, long gained)
 		atomic64_add(gained, &cleaner->full_at);
 }
 
-static void give_up(struct ccs_backing *backing)
+static void give_up(struct ccs_cleaner *cleaner)
 {
-	struct ccs_cleaner *cleaner = &backing->cleaner;
+	bool any_failed = ccs_space_retry_failed(&cleaner->log->space);
 
-	WRITE_ONCE(cleaner->full_until,
-		   ccs_space_forgive(&backing->space) ? (jiffies + FORGIVE_TIME) | 1 : 0);
-	atomic64_set(&cleaner->full_at, live_bytes(backing) + 1);
+	WRITE_ONCE(cleaner->full_until, any_failed ? (jiffies + RETRY_TIME) | 1 : 0);
+	atomic64_set(&cleaner->full_at, live_bytes(cleaner) + 1);
 	cleaner->cleaned = 0;
 	cleaner->gained = 0;
 }
 
 /* Returns as ccs_recall(). A segment that will not empty is left alone afterwards. */
-static long recall(struct ccs_batch *batch, u32 segment)
+static long recall(struct ccs_cleaner *cleaner, struct ccs_batch *batch, u32 segment)
 {
-	struct ccs_backing *backing = batch->backing;
 	long lost = ccs_recall(batch, segment);
 
-	backing->cleaner.gained -= max(lost, 0L);
-	if (lost != -ENOMEM && ccs_space_pages(&backing->space, segment)) {
-		ccs_stat_add(backing->dev->stats,
+	cleaner->gained -= max(lost, 0L);
+	if (lost != -ENOMEM && ccs_space_pages(&cleaner->log->space, segment)) {
+		ccs_stat_add(cleaner->log->store->stats,
 			     lost < 0 ? CCS_STAT_BACKING_ERRORS : CCS_STAT_CHECKSUM_ERRORS, 1);
-		backing->space.segments[segment].shunned = true;
+		cleaner->log->space.segments[segment].failed = true;
 	}
 	return lost;
 }
@@ -109,22 +84,20 @@ static bool is_futile(struct ccs_cleaner *cleaner)
 	return false;
 }
 
-long ccs_clean(struct ccs_batch *batch)
+long ccs_clean(struct ccs_cleaner *cleaner, struct ccs_batch *batch)
 {
-	struct ccs_backing *backing = batch->backing;
-	struct ccs_cleaner *cleaner = &backing->cleaner;
 	int good = 0, bad = 0, victim;
 	long recalled = 0, lost;
 
-	while (good < VICTIMS && bad < BAD_VICTIMS && ccs_cleaner_is_due(backing) &&
-	       ccs_cleaner_can(backing)) {
+	while (good < VICTIMS && bad < BAD_VICTIMS && ccs_space_is_low(&cleaner->log->space) &&
+	       ccs_cleaner_can(cleaner)) {
 		atomic64_set(&cleaner->full_at, 0);
-		victim = is_futile(cleaner) ? -ENOSPC : ccs_space_victim(&backing->space);
+		victim = is_futile(cleaner) ? -ENOSPC : ccs_space_victim(&cleaner->log->space);
 		if (victim < 0) {
-			give_up(backing);
+			give_up(cleaner);
 			break;
 		}
-		lost = recall(batch, victim);
+		lost = recall(cleaner, batch, victim);
 		if (lost == -ENOMEM)
 			break;
 		if (lost < 0) {
@@ -145,35 +118,25 @@ static bool swapoff_is_running(struct ccs_cleaner *cleaner)
 	return time_in_range_open(jiffies, until - SWAPOFF_TIME, until);
 }
 
-void ccs_cleaner_note_swapoff(struct ccs_backing *backing)
+void ccs_cleaner_note_swapoff(struct ccs_cleaner *cleaner)
 {
-	struct ccs_cleaner *cleaner = &backing->cleaner;
-
 	if (!swapoff_is_running(cleaner))
-		atomic_set(&cleaner->swapoff_next, backing->space.count);
+		atomic_set(&cleaner->swapoff_next, cleaner->log->space.count);
 	WRITE_ONCE(cleaner->swapoff_until, jiffies + SWAPOFF_TIME);
-	ccs_writeback_start(backing);
 }
 
 /*
- * swapoff wants every page, in an order of its own. While there is room, whole
- * segments come back from the far end, and read-ahead serves the near one.
+ * swapoff wants every page, in an order of its own. Whole segments come back from the
+ * far end, and read-ahead serves the near one.
  */
-bool ccs_clean_for_swapoff(struct ccs_batch *batch, int most)
+bool ccs_clean_for_swapoff(struct ccs_cleaner *cleaner, struct ccs_batch *batch)
 {
-	struct ccs_backing *backing = batch->backing;
-	struct ccs_cleaner *cleaner = &backing->cleaner;
 	int segment;
 
-	while (most && swapoff_is_running(cleaner) && ccs_need(backing->dev) == CCS_PLENTY) {
+	do {
+		if (!swapoff_is_running(cleaner))
+			return false;
 		segment = atomic_dec_if_positive(&cleaner->swapoff_next);
-		if (segment < 0)
-			break;
-		if (!ccs_space_pages(&backing->space, segment))
-			continue;
-		if (recall(batch, segment) < 0)
-			break;
-		most--;
-	}
-	return !most;
+	} while (segment >= 0 && !ccs_space_pages(&cleaner->log->space, segment));
+	return segment >= 0 && recall(cleaner, batch, segment) >= 0;
 }

@@ -5,9 +5,11 @@
 #include <linux/atomic.h>
 
 #include "batch.h"
+#include "log.h"
 
 /**
- * struct ccs_cleaner - changed under the write-back lock, unless said otherwise
+ * struct ccs_cleaner - changed by the writer alone, unless said otherwise
+ * @log: what it cleans.
  * @full_at: the live bytes at which cleaning stopped paying, or 0 if it pays.
  * @full_until: when to try again even so, in jiffies, or 0 for never.
  * @cleaned: segments cleaned since @gained was last 0.
@@ -16,6 +18,7 @@
  * @swapoff_next: it has had every segment from here up. Readers may reset it.
  */
 struct ccs_cleaner {
+	struct ccs_log *log;
 	atomic64_t full_at;
 	unsigned long full_until;
 	unsigned int cleaned;
@@ -25,22 +28,22 @@ struct ccs_cleaner {
 };
 
 /* These need no lock, and do not sleep. */
-bool ccs_cleaner_is_due(struct ccs_backing *backing);
 
-/* How many free segments could be taken before it is. */
-u32 ccs_cleaner_spare(struct ccs_backing *backing);
-bool ccs_cleaner_can(struct ccs_backing *backing);
-void ccs_cleaner_note_swapoff(struct ccs_backing *backing);
+/* Whether cleaning may yet free a segment. */
+bool ccs_cleaner_can(struct ccs_cleaner *cleaner);
+void ccs_cleaner_note_swapoff(struct ccs_cleaner *cleaner);
 
-void ccs_cleaner_note_write(struct ccs_batch *batch, long gained);
+/* The rest are for the writer. */
+
+void ccs_cleaner_note_write(struct ccs_cleaner *cleaner, struct ccs_batch *batch, long gained);
 
 /*
- * Before a write: free a segment or two if that is due, by way of an idle @batch.
+ * Before a write: free a segment or two if few are, by way of an idle @batch.
  * Returns the live bytes put in the pool, or -EIO if the disk gave none back.
  */
-long ccs_clean(struct ccs_batch *batch);
+long ccs_clean(struct ccs_cleaner *cleaner, struct ccs_batch *batch);
 
-/* Recall up to @most segments for swapoff. Returns whether it wants more. */
-bool ccs_clean_for_swapoff(struct ccs_batch *batch, int most);
+/* Recall one segment, if swapoff is running. Returns whether it did. */
+bool ccs_clean_for_swapoff(struct ccs_cleaner *cleaner, struct ccs_batch *batch);
 
 #endif

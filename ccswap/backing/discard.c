@@ -11,12 +11,10 @@
 #include <linux/sched/mm.h>
 #include <linux/workqueue.h>
 
-#include "backing.h"
-#include "ccswap/device.h"
-#include "ccswap/hold.h"
-#include "ccswap/lower.h"
-#include "cleaner.h"
+#include "ccswap/lib/hold.h"
+#include "ccswap/lib/lower.h"
 #include "discard.h"
+#include "health.h"
 #include "space.h"
 
 #define DELAY		HZ
@@ -31,44 +29,44 @@ static bool takes_discards(struct block_device *bdev)
 	return bdev_max_discard_sectors(bdev) && bdev->bd_disk->major != LOOP_MAJOR;
 }
 
-void ccs_discard_start(struct ccs_backing *backing)
+void ccs_discard_start(struct ccs_log *log)
 {
-	if (READ_ONCE(backing->dev->live) && takes_discards(backing->opened.bdev))
-		queue_delayed_work(system_freezable_wq, &backing->discard, DELAY);
+	if (READ_ONCE(log->store->live) && takes_discards(log->opened.bdev))
+		queue_delayed_work(system_freezable_wq, &log->discard, DELAY);
 }
 
-static u32 longest_run(struct ccs_backing *backing)
+static u32 longest_run(struct ccs_log *log)
 {
-	if (!ccs_backing_is_sound(backing) || ccs_lower_has_changed(&backing->opened))
+	if (ccs_health_trouble(&log->health) || ccs_lower_has_changed(&log->opened))
 		return 0;
-	return min(DIV_ROUND_UP(ccs_cleaner_spare(backing), RUN_PARTS), LONGEST_RUN);
+	return min(DIV_ROUND_UP(ccs_space_spare(&log->space), RUN_PARTS), LONGEST_RUN);
 }
 
 /* A discard that fails costs nothing. */
-static void discard(struct work_struct *work)
+static void discard_workfn(struct work_struct *work)
 {
-	struct ccs_backing *backing = container_of(work, struct ccs_backing, discard.work);
-	u32 first, count = ccs_space_take_stale(&backing->space, longest_run(backing), &first);
+	struct ccs_log *log = container_of(work, struct ccs_log, discard.work);
+	u32 first, count = ccs_space_take_stale(&log->space, longest_run(log), &first);
 	unsigned int noio;
 
 	if (!count)
 		return;
 	ccs_hold(CCS_HOLD_DISCARDING);
 	noio = memalloc_noio_save();
-	blkdev_issue_discard(backing->opened.bdev, ccs_sector(first, 0), ccs_sector(count, 0),
+	blkdev_issue_discard(log->opened.bdev, ccs_sector(first, 0), ccs_sector(count, 0),
 			     GFP_NOIO);
 	memalloc_noio_restore(noio);
-	ccs_space_discarded(&backing->space, first);
-	if (READ_ONCE(backing->dev->live))
-		mod_delayed_work(system_freezable_wq, &backing->discard, 0);
+	ccs_space_discarded(&log->space, first);
+	if (READ_ONCE(log->store->live))
+		mod_delayed_work(system_freezable_wq, &log->discard, 0);
 }
 
-void ccs_discard_init(struct ccs_backing *backing)
+void ccs_discard_init(struct ccs_log *log)
 {
-	INIT_DELAYED_WORK(&backing->discard, discard);
+	INIT_DELAYED_WORK(&log->discard, discard_workfn);
 }
 
-void ccs_discard_stop(struct ccs_backing *backing)
+void ccs_discard_stop(struct ccs_log *log)
 {
-	cancel_delayed_work_sync(&backing->discard);
+	cancel_delayed_work_sync(&log->discard);
 }

@@ -12,16 +12,14 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "backing.h"
-#include "ccswap/device.h"
-#include "ccswap/hold.h"
-#include "ccswap/policy/costs.h"
-#include "ccswap/stats.h"
-#include "ccswap/stream.h"
-#include "ccswap/swap/io.h"
+#include "ccswap/lib/hold.h"
+#include "ccswap/store/costs.h"
+#include "ccswap/store/entry.h"
+#include "ccswap/store/stats.h"
+#include "ccswap/store/store.h"
+#include "ccswap/store/table.h"
 #include "fetch.h"
 #include "record.h"
-#include "space.h"
 
 /* A fetch can be extended only while it is QUEUED. */
 enum { QUEUED, QUEUED_EXACT, IN_FLIGHT, ARRIVED, FAILED };
@@ -68,15 +66,15 @@ static struct ccs_fetch *find(struct ccs_fetcher *fetcher, const struct ccs_spot
 }
 
 /* The fetch that @spot comes just after on the disk, if any. */
-static struct ccs_fetch *find_before(struct ccs_backing *backing, const struct ccs_spot *spot)
-	__must_hold(&backing->fetcher.lock)
+static struct ccs_fetch *find_before(struct ccs_fetcher *fetcher, const struct ccs_spot *spot)
+	__must_hold(&fetcher->lock)
 {
 	struct ccs_fetch *fetch;
 
-	list_for_each_entry(fetch, &backing->fetcher.used, link)
+	list_for_each_entry(fetch, &fetcher->used, link)
 		if (starts_in(fetch, spot) ||
 		    (!spot->offset && fetch->segment + 1 == spot->segment &&
-		     end_of(fetch) >= ccs_space_pages(&backing->space, fetch->segment)))
+		     end_of(fetch) >= ccs_space_pages(&fetcher->log->space, fetch->segment)))
 			return fetch;
 	return NULL;
 }
@@ -138,17 +136,16 @@ static struct ccs_fetch *begin(struct ccs_fetcher *fetcher, const struct ccs_spo
 }
 
 /* Find or begin a fetch of @spot. Returns NULL if all memory is busy. */
-static struct ccs_fetch *request(struct ccs_backing *backing, const struct ccs_spot *spot)
-	__must_hold(&backing->fetcher.lock)
+static struct ccs_fetch *request(struct ccs_fetcher *fetcher, const struct ccs_spot *spot)
+	__must_hold(&fetcher->lock)
 {
-	struct ccs_fetcher *fetcher = &backing->fetcher;
 	struct ccs_fetch *fetch = find(fetcher, spot);
-	u32 end = ccs_space_pages(&backing->space, spot->segment);
+	u32 end = ccs_space_pages(&fetcher->log->space, spot->segment);
 	u8 streak;
 
 	if (fetch)
 		return fetch;
-	fetch = find_before(backing, spot);
+	fetch = find_before(fetcher, spot);
 	if (!fetch)
 		return begin(fetcher, spot, 0, 0);
 
@@ -164,18 +161,19 @@ static struct ccs_fetch *request(struct ccs_backing *backing, const struct ccs_s
 	return begin(fetcher, spot, end, streak);
 }
 
-static void follow(struct ccs_backing *backing, struct ccs_fetch *fetch)
-	__must_hold(&backing->fetcher.lock)
+static void follow(struct ccs_fetcher *fetcher, struct ccs_fetch *fetch)
+	__must_hold(&fetcher->lock)
 {
 	struct ccs_spot next = { .segment = fetch->segment + 1 };
+	struct ccs_space *space = &fetcher->log->space;
 
-	if (fetch->streak < LONG_STREAK || fetch->followed || next.segment == backing->space.count)
+	if (fetch->streak < LONG_STREAK || fetch->followed || next.segment == space->count)
 		return;
 	fetch->followed = true;
-	next.serial = ccs_space_serial(&backing->space, next.segment);
-	next.len = ccs_space_pages(&backing->space, next.segment) * PAGE_SIZE;
-	if (next.len && !find(&backing->fetcher, &next))
-		begin(&backing->fetcher, &next, 0, LONG_STREAK);
+	next.serial = ccs_space_serial(space, next.segment);
+	next.len = ccs_space_pages(space, next.segment) * PAGE_SIZE;
+	if (next.len && !find(fetcher, &next))
+		begin(fetcher, &next, 0, LONG_STREAK);
 }
 
 static void copy_record(struct ccs_fetch *fetch, const struct ccs_spot *spot, void *to)
@@ -199,39 +197,57 @@ static void forget(struct ccs_fetcher *fetcher, const struct ccs_spot *spot)
 	spin_unlock(&fetcher->lock);
 }
 
-int ccs_fetch_read(struct ccs_backing *backing, struct ccs_stream *stream,
-		   struct ccs_entry entry, const struct ccs_spot *spot, void *page)
+/* Whether @slot is on the backing, and if so its @entry and its @spot. */
+static bool locate(struct ccs_log *log, u32 slot, struct ccs_entry *entry, struct ccs_spot *spot)
 {
-	struct ccs_fetcher *fetcher = &backing->fetcher;
+	struct ccs_leaf *leaf = ccs_table_lock(&log->store->table, slot);
+
+	*entry = ccs_leaf_peek(leaf, slot);
+	if (entry->state == CCS_BACKING)
+		*spot = ccs_entry_spot(&log->space, *entry);
+	ccs_table_unlock(&log->store->table, slot, leaf);
+	return entry->state == CCS_BACKING;
+}
+
+int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page)
+{
 	struct ccs_record *record = stream->packed;
 	struct ccs_fetch *fetch;
+	struct ccs_entry entry;
+	struct ccs_spot spot;
 	bool here;
 
+	if (!locate(fetcher->log, slot, &entry, &spot))
+		return -EREMOTE;
 	spin_lock(&fetcher->lock);
-	fetch = find(fetcher, spot);
+	fetch = find(fetcher, &spot);
 	here = fetch && fetch->state == ARRIVED;
 	if (here) {
-		copy_record(fetch, spot, record);
-		follow(backing, fetch);
+		copy_record(fetch, &spot, record);
+		follow(fetcher, fetch);
 	}
 	spin_unlock(&fetcher->lock);
 	if (!here)
 		return -EREMOTE;
 
-	if (ccs_record_is_sound(record, backing->key, spot))
+	if (ccs_record_is_sound(record, fetcher->log->key, &spot))
 		return ccs_record_read(stream, record, entry, page);
-	forget(fetcher, spot);
+	forget(fetcher, &spot);
 	return -EBADMSG;
 }
 
-void ccs_fetch_ahead(struct ccs_backing *backing, const struct ccs_spot *spot)
+void ccs_fetch_ahead(struct ccs_fetcher *fetcher, u32 slot)
 {
-	spin_lock(&backing->fetcher.lock);
-	request(backing, spot);
-	spin_unlock(&backing->fetcher.lock);
+	struct ccs_entry entry;
+	struct ccs_spot spot;
+
+	if (!locate(fetcher->log, slot, &entry, &spot))
+		return;
+	spin_lock(&fetcher->lock);
+	request(fetcher, &spot);
+	spin_unlock(&fetcher->lock);
 }
 
-/* A second try reads no more than it must, so that damage nearby cannot fail it. */
 static struct ccs_fetch *request_exactly(struct ccs_fetcher *fetcher, const struct ccs_spot *spot)
 	__must_hold(&fetcher->lock)
 {
@@ -247,28 +263,31 @@ static struct ccs_fetch *request_exactly(struct ccs_fetcher *fetcher, const stru
 	return fetch;
 }
 
-bool ccs_fetch_wait(struct ccs_backing *backing, struct ccs_io *io, const struct ccs_spot *spot)
+bool ccs_fetch_wait(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot)
 {
-	struct ccs_fetcher *fetcher = &backing->fetcher;
 	struct ccs_fetch *fetch;
+	struct ccs_entry entry;
+	struct ccs_spot spot;
 	bool wait;
 
+	if (!locate(fetcher->log, slot, &entry, &spot))
+		return false;
 	spin_lock(&fetcher->lock);
-	fetch = io->second_try ? request_exactly(fetcher, spot) : request(backing, spot);
+	fetch = waiter->exact ? request_exactly(fetcher, &spot) : request(fetcher, &spot);
 	wait = !fetch || fetch->state != ARRIVED;
 	if (wait)
-		list_add_tail(&io->link, fetch ? &fetch->waiters : &fetcher->starved);
+		list_add_tail(&waiter->link, fetch ? &fetch->waiters : &fetcher->starved);
 	spin_unlock(&fetcher->lock);
 	return wait;
 }
 
 /* In an interrupt, where none of our locks may be taken. */
-static void arrived(struct bio *bio)
+static void read_endio(struct bio *bio)
 {
 	struct ccs_fetch *fetch = container_of(bio, struct ccs_fetch, bio);
 
 	fetch->time = ktime_get_ns() - fetch->time;
-	queue_work(fetch->backing->fetcher.wq, &fetch->work);
+	queue_work(fetch->fetcher->wq, &fetch->work);
 }
 
 static void submit(struct ccs_fetch *fetch)
@@ -278,9 +297,10 @@ static void submit(struct ccs_fetch *fetch)
 	u32 i;
 
 	ccs_hold(CCS_HOLD_FETCHING);
-	bio_init(bio, fetch->backing->opened.bdev, fetch->vecs, CCS_SEGMENT_PAGES, REQ_OP_READ);
+	bio_init(bio, fetch->fetcher->log->opened.bdev, fetch->vecs, CCS_SEGMENT_PAGES,
+		 REQ_OP_READ);
 	bio->bi_iter.bi_sector = ccs_sector(fetch->segment, fetch->first);
-	bio->bi_end_io = arrived;
+	bio->bi_end_io = read_endio;
 	for (i = 0; i < fetch->count; i++)
 		__bio_add_page(bio, fetch->pages[i], PAGE_SIZE, 0);
 	fetch->time = ktime_get_ns();
@@ -288,13 +308,13 @@ static void submit(struct ccs_fetch *fetch)
 	memalloc_noio_restore(noio);
 }
 
-static void resume_all(struct ccs_device *dev, struct list_head *ios, int err)
+static void resume_all(struct list_head *waiters, int err)
 {
-	struct ccs_io *io, *next;
+	struct ccs_fetch_waiter *waiter, *next;
 
-	list_for_each_entry_safe(io, next, ios, link) {
-		list_del(&io->link);
-		ccs_io_resume(dev, io, err);
+	list_for_each_entry_safe(waiter, next, waiters, link) {
+		list_del(&waiter->link);
+		waiter->resume(waiter, err);
 		cond_resched();
 	}
 }
@@ -302,40 +322,40 @@ static void resume_all(struct ccs_device *dev, struct list_head *ios, int err)
 /* It stays busy until its waiters have had it, or they might wait for ever. */
 static void deliver(struct ccs_fetch *fetch)
 {
-	struct ccs_fetcher *fetcher = &fetch->backing->fetcher;
-	struct ccs_device *dev = fetch->backing->dev;
+	struct ccs_fetcher *fetcher = fetch->fetcher;
+	struct ccs_store *store = fetcher->log->store;
 	int err = fetch->bio.bi_status ? -EIO : 0;
-	LIST_HEAD(ios);
+	LIST_HEAD(waiters);
 
 	bio_uninit(&fetch->bio);
 	if (err)
-		ccs_stat_add(dev->stats, CCS_STAT_BACKING_ERRORS, 1);
+		ccs_stat_add(store->stats, CCS_STAT_BACKING_ERRORS, 1);
 	else
-		ccs_stat_add(dev->stats, CCS_STAT_BACKING_READ, fetch->count * PAGE_SIZE);
+		ccs_stat_add(store->stats, CCS_STAT_BACKING_READ, fetch->count * PAGE_SIZE);
 	if (!err && !fetch->streak)
-		ccs_cost_note_disk(&dev->policy.costs.disk.read, fetch->time);
+		ccs_cost_note_disk(&store->costs.disk.read, fetch->time);
 
 	spin_lock(&fetcher->lock);
 	fetch->state = err ? FAILED : ARRIVED;
-	list_splice_init(&fetch->waiters, &ios);
+	list_splice_init(&fetch->waiters, &waiters);
 	spin_unlock(&fetcher->lock);
-	resume_all(dev, &ios, err);
+	resume_all(&waiters, err);
 
 	spin_lock(&fetcher->lock);
 	fetch->busy = false;
 	WRITE_ONCE(fetcher->nr_busy, fetcher->nr_busy - 1);
 	if (!fetcher->nr_busy)
 		wake_up(&fetcher->idle);
-	list_splice_init(&fetcher->starved, &ios);
+	list_splice_init(&fetcher->starved, &waiters);
 	spin_unlock(&fetcher->lock);
-	resume_all(dev, &ios, 0);
+	resume_all(&waiters, 0);
 }
 
 /* queue_rq() may not sleep, and submit_bio() may. */
-static void work(struct work_struct *work)
+static void fetch_workfn(struct work_struct *work)
 {
 	struct ccs_fetch *fetch = container_of(work, struct ccs_fetch, work);
-	struct ccs_fetcher *fetcher = &fetch->backing->fetcher;
+	struct ccs_fetcher *fetcher = fetch->fetcher;
 	bool submitted;
 
 	spin_lock(&fetcher->lock);
@@ -348,20 +368,20 @@ static void work(struct work_struct *work)
 		submit(fetch);
 }
 
-int ccs_fetcher_init(struct ccs_backing *backing, int id)
+int ccs_fetcher_init(struct ccs_fetcher *fetcher, struct ccs_log *log)
 {
-	struct ccs_fetcher *fetcher = &backing->fetcher;
 	struct ccs_fetch *fetch;
 
+	fetcher->log = log;
 	spin_lock_init(&fetcher->lock);
 	INIT_LIST_HEAD(&fetcher->used);
 	INIT_LIST_HEAD(&fetcher->unused);
 	INIT_LIST_HEAD(&fetcher->starved);
 	init_waitqueue_head(&fetcher->idle);
 	for (fetch = fetcher->fetches; fetch < fetcher->fetches + CCS_FETCHES; fetch++) {
-		fetch->backing = backing;
+		fetch->fetcher = fetcher;
 		INIT_LIST_HEAD(&fetch->waiters);
-		INIT_WORK(&fetch->work, work);
+		INIT_WORK(&fetch->work, fetch_workfn);
 		list_add(&fetch->link, &fetcher->unused);
 	}
 	for (; fetcher->nr_spare < CCS_FETCH_PAGES; fetcher->nr_spare++) {
@@ -369,23 +389,20 @@ int ccs_fetcher_init(struct ccs_backing *backing, int id)
 		if (!fetcher->spare[fetcher->nr_spare])
 			return -ENOMEM;
 	}
-	fetcher->wq = alloc_workqueue("ccswap%d-read", WQ_UNBOUND | WQ_MEM_RECLAIM | WQ_HIGHPRI, 0,
-				      id);
+	fetcher->wq = alloc_workqueue("%s-read", WQ_UNBOUND | WQ_MEM_RECLAIM | WQ_HIGHPRI, 0,
+				      log->store->name);
 	return fetcher->wq ? 0 : -ENOMEM;
 }
 
 /* Read-ahead may outlast the last request. */
-void ccs_fetcher_stop(struct ccs_backing *backing)
+void ccs_fetcher_stop(struct ccs_fetcher *fetcher)
 {
-	struct ccs_fetcher *fetcher = &backing->fetcher;
-
 	wait_event_idle(fetcher->idle, !READ_ONCE(fetcher->nr_busy));
 	flush_workqueue(fetcher->wq);
 }
 
-void ccs_fetcher_exit(struct ccs_backing *backing)
+void ccs_fetcher_exit(struct ccs_fetcher *fetcher)
 {
-	struct ccs_fetcher *fetcher = &backing->fetcher;
 	struct ccs_fetch *fetch;
 
 	if (fetcher->wq)

@@ -14,19 +14,29 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
-#include "record.h"
+#include "ccswap/store/stream.h"
+#include "log.h"
 #include "space.h"
 
 #define CCS_FETCHES	64
 #define CCS_FETCH_PAGES	(5 * CCS_SEGMENT_PAGES)
 
-struct ccs_backing;
-struct ccs_io;
+/**
+ * struct ccs_fetch_waiter - a read that waits for the backing
+ * @link: on the list of what it waits for.
+ * @exact: read only its own record, so that damage nearby cannot fail it.
+ * @resume: is called by a worker, with 0 or -EIO, when the slot is worth another look.
+ */
+struct ccs_fetch_waiter {
+	struct list_head link;
+	bool exact;
+	void (*resume)(struct ccs_fetch_waiter *waiter, int err);
+};
 
 /**
  * struct ccs_fetch - a run of pages from one segment
  * @link: in ccs_fetcher.used or .unused.
- * @backing: its backing.
+ * @fetcher: its owner.
  * @state: see fetch.c.
  * @busy: its worker has not finished with it, so it cannot be reused.
  * @segment: the segment.
@@ -44,7 +54,7 @@ struct ccs_io;
  */
 struct ccs_fetch {
 	struct list_head link;
-	struct ccs_backing *backing;
+	struct ccs_fetcher *fetcher;
 	u8 state;
 	bool busy;
 	bool followed;
@@ -63,6 +73,7 @@ struct ccs_fetch {
 
 /**
  * struct ccs_fetcher - a backing's fetches
+ * @log: what they read.
  * @wq: apart from write-back's, so that reads never queue behind writes.
  * @lock: for the rest, and for each fetch.
  * @used: most recently used first.
@@ -75,6 +86,7 @@ struct ccs_fetch {
  * @fetches: all of them.
  */
 struct ccs_fetcher {
+	struct ccs_log *log;
 	struct workqueue_struct *wq;
 	spinlock_t lock; /* inside the stream, and never with a leaf lock */
 	struct list_head used;
@@ -87,27 +99,26 @@ struct ccs_fetcher {
 	struct ccs_fetch fetches[CCS_FETCHES];
 };
 
-int ccs_fetcher_init(struct ccs_backing *backing, int id);
-void ccs_fetcher_stop(struct ccs_backing *backing);
+int ccs_fetcher_init(struct ccs_fetcher *fetcher, struct ccs_log *log);
+void ccs_fetcher_stop(struct ccs_fetcher *fetcher);
 /* Also after a failed ccs_fetcher_init(), or none. */
-void ccs_fetcher_exit(struct ccs_backing *backing);
+void ccs_fetcher_exit(struct ccs_fetcher *fetcher);
 
-/* The rest do not sleep. */
-
-/*
- * Read @entry's page from a fetch that has arrived. Returns 0, -EREMOTE if there
- * is none, -EBADMSG if its record is damaged, or -EIO.
- */
-int ccs_fetch_read(struct ccs_backing *backing, struct ccs_stream *stream,
-		   struct ccs_entry entry, const struct ccs_spot *spot, void *page);
-
-/* Ask for @spot, if that is convenient. */
-void ccs_fetch_ahead(struct ccs_backing *backing, const struct ccs_spot *spot);
+/* The rest look @slot up under its lock, and do not sleep. */
 
 /*
- * Returns false if @spot is here after all. Otherwise @io is no longer the
- * caller's, and will be given to ccs_io_resume().
+ * Read its page from a fetch that has arrived. Returns 0, -EREMOTE if there is none or
+ * the page has left the backing, -EBADMSG if its record is damaged, or -EIO.
  */
-bool ccs_fetch_wait(struct ccs_backing *backing, struct ccs_io *io, const struct ccs_spot *spot);
+int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page);
+
+/* Ask for its record, if it has one and that is convenient. */
+void ccs_fetch_ahead(struct ccs_fetcher *fetcher, u32 slot);
+
+/*
+ * Returns false if the page can be read after all. Otherwise @waiter is no longer
+ * the caller's, and will be resumed.
+ */
+bool ccs_fetch_wait(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot);
 
 #endif

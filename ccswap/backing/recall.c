@@ -8,12 +8,13 @@
 #include <linux/math.h>
 #include <linux/sched.h>
 
-#include "backing.h"
-#include "ccswap/age.h"
-#include "ccswap/entry.h"
-#include "ccswap/hold.h"
-#include "ccswap/state.h"
-#include "ccswap/table.h"
+#include "ccswap/lib/hold.h"
+#include "ccswap/store/age.h"
+#include "ccswap/store/entry.h"
+#include "ccswap/store/state.h"
+#include "ccswap/store/store.h"
+#include "ccswap/store/table.h"
+#include "log.h"
 #include "recall.h"
 #include "record.h"
 #include "space.h"
@@ -22,18 +23,18 @@
 #define GFP_RECALL	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC)
 
 /* The segment cannot have been reused, so an entry that points here is current. */
-static long recall_record(struct ccs_device *dev, const struct ccs_record *record,
+static long recall_record(struct ccs_store *store, const struct ccs_record *record,
 			  const struct ccs_spot *spot)
 {
 	struct ccs_entry on_disk = {}, in_pool = { .state = record->state, .codec = record->codec };
 	u32 window = round_down(record->slot, CCS_WINDOW);
-	struct ccs_leaf *leaf = ccs_table_lock(&dev->table, window);
+	struct ccs_leaf *leaf = ccs_table_lock(&store->table, window);
 	u64 members, left;
 	long lost = 0;
 
 	ccs_entry_set_record(&on_disk, record, spot);
 	members = leaf ? ccs_members(leaf, window, on_disk) : 0;
-	if (members && ccs_state_store(dev, record->slot, record->data, record->len, GFP_RECALL,
+	if (members && ccs_state_store(store, record->slot, record->data, record->len, GFP_RECALL,
 				       &in_pool))
 		lost = -ENOMEM;
 
@@ -43,24 +44,24 @@ static long recall_record(struct ccs_device *dev, const struct ccs_record *recor
 
 		/* A raw page has had its try, or it would have left in a group. */
 		in_pool.tried = in_pool.state == CCS_RAW;
-		in_pool.epoch = ccs_age_horizon(&dev->ages);
+		in_pool.epoch = ccs_age_horizon(&store->ages);
 		in_pool.index = old.index;
 		in_pool.last = old.last;
 		in_pool.kept = old.kept;
 		lost += ccs_entry_share(old);
-		ccs_state_replace(dev, leaf, slot, in_pool);
+		ccs_state_replace(store, leaf, slot, in_pool);
 	}
 	if (lost > 0)
-		ccs_state_note_group(dev, leaf, window, in_pool, hweight64(members));
-	ccs_table_unlock(&dev->table, window, leaf);
+		ccs_state_note_group(store, leaf, window, in_pool, hweight64(members));
+	ccs_table_unlock(&store->table, window, leaf);
 	return lost;
 }
 
 long ccs_recall(struct ccs_batch *batch, u32 segment)
 {
-	struct ccs_backing *backing = batch->backing;
-	u32 pages = ccs_space_pages(&backing->space, segment), end = pages * PAGE_SIZE;
-	struct ccs_spot spot = { segment, ccs_space_serial(&backing->space, segment) };
+	struct ccs_log *log = batch->log;
+	u32 pages = ccs_space_pages(&log->space, segment), end = pages * PAGE_SIZE;
+	struct ccs_spot spot = { segment, ccs_space_serial(&log->space, segment) };
 	long lost = 0, moved;
 
 	if (pages && ccs_batch_read(batch, segment, pages))
@@ -72,11 +73,11 @@ long ccs_recall(struct ccs_batch *batch, u32 segment)
 
 		/* After damage, the next record may start at any granule. */
 		spot.len = end - spot.offset;
-		if (!ccs_record_is_sound(record, backing->key, &spot)) {
+		if (!ccs_record_is_sound(record, log->key, &spot)) {
 			spot.offset += CCS_GRANULE;
 			continue;
 		}
-		moved = recall_record(backing->dev, record, &spot);
+		moved = recall_record(log->store, record, &spot);
 		if (moved < 0)
 			return moved;
 		lost += moved;

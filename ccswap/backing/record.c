@@ -3,7 +3,7 @@
 #include <linux/xxhash.h>
 
 #include "alloc/pool.h"
-#include "ccswap/stream.h"
+#include "ccswap/store/group.h"
 #include "record.h"
 
 static u64 check_of(const struct ccs_record *record, u64 key, const struct ccs_spot *spot)
@@ -42,7 +42,8 @@ int ccs_record_read(struct ccs_stream *stream, const struct ccs_record *record,
 					 PAGE_SIZE) ? 0 : -EIO;
 	case CCS_DENSE:
 		entry.codec = record->codec;
-		return ccs_group_read(stream, (const void *)record->data, record->len, entry, page);
+		return ccs_group_read(&stream->cache, (const void *)record->data, record->len,
+				      entry, page);
 	}
 	return -EIO;
 }

@@ -10,16 +10,14 @@
 #include <linux/math.h>
 #include <linux/minmax.h>
 
-#include "ccswap/group.h"
+#include "ccswap/store/entry.h"
+#include "ccswap/store/stream.h"
 #include "space.h"
 
 /* Records start at multiples of this, which an entry counts in 32 bits. */
 #define CCS_GRANULE		64
 #define CCS_SEGMENT_GRANULES	(CCS_SEGMENT_SIZE / CCS_GRANULE)
 #define CCS_BACKING_MAX		((u64)CCS_GRANULE << 32)
-
-/* An entry knows its record's length only in these, rounded up. */
-#define CCS_UNIT		((u32)(PAGE_SIZE / 16))
 
 /**
  * struct ccs_record - an object on the backing
@@ -79,18 +77,6 @@ static inline void ccs_entry_set_record(struct ccs_entry *entry, const struct cc
 static inline u32 ccs_entry_segment(struct ccs_entry entry)
 {
 	return (u32)entry.granule / CCS_SEGMENT_GRANULES;
-}
-
-/* A page's part of its record, which is what it keeps alive in its segment. */
-static inline u32 ccs_entry_share(struct ccs_entry entry)
-{
-	return (entry.units + 1U) * CCS_UNIT / (entry.last + 1U);
-}
-
-/* Whether a page on the backing, or a ghost, did not compress. */
-static inline bool ccs_is_raw_on_disk(struct ccs_entry entry)
-{
-	return entry.state == CCS_GHOST ? entry.tried : ccs_entry_share(entry) > PAGE_SIZE;
 }
 
 /* @entry's leaf must be locked, which keeps the segment from being reused. */

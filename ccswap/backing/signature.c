@@ -13,7 +13,7 @@
 #include <linux/sizes.h>
 #include <linux/string.h>
 
-#include "ccswap/settings.h"
+#include "ccswap/lib/refuse.h"
 #include "signature.h"
 
 #define SWAP_MAGIC	"SWAPSPACE2"

@@ -61,7 +61,7 @@ int ccs_space_open(struct ccs_space *space)
 
 	space->next = found + 1;
 	segment = &space->segments[found];
-	segment->shunned = false;
+	segment->failed = false;
 	WRITE_ONCE(segment->pages, 0);
 	WRITE_ONCE(segment->serial, segment->serial + 1);
 	atomic_set(&segment->live, 1);
@@ -95,7 +95,7 @@ int ccs_space_victim(struct ccs_space *space)
 		struct ccs_segment *segment = &space->segments[space->hand];
 		int live = atomic_read(&segment->live);
 
-		if (live && live < least && segment->pages && !segment->shunned) {
+		if (live && live < least && segment->pages && !segment->failed) {
 			least = live;
 			best = space->hand;
 		}
@@ -105,14 +105,14 @@ int ccs_space_victim(struct ccs_space *space)
 	return best;
 }
 
-bool ccs_space_forgive(struct ccs_space *space)
+bool ccs_space_retry_failed(struct ccs_space *space)
 {
 	bool any = false;
 	u32 i;
 
 	for (i = 0; i < space->count; i++) {
-		any |= space->segments[i].shunned;
-		space->segments[i].shunned = false;
+		any |= space->segments[i].failed;
+		space->segments[i].failed = false;
 	}
 	return any;
 }

@@ -11,24 +11,28 @@
 #define CCS_SPACE_H
 
 #include <linux/atomic.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/spinlock.h>
 
 #define CCS_SEGMENT_PAGES	64
 #define CCS_SEGMENT_SIZE	((u32)(CCS_SEGMENT_PAGES * PAGE_SIZE))
 
+/* Cleaning starts with this many segments free, to be written if RAM runs out. */
+#define CCS_RESERVED_SEGMENTS	2
+
 /**
  * struct ccs_segment - what is known of one
  * @live: bytes that are still wanted, plus one while it is open.
  * @serial: how often it has been opened, which tells today's bytes from old ones.
  * @pages: how much of it was written; 0 until that write has succeeded.
- * @shunned: cleaning it has failed.
+ * @failed: cleaning it has failed, so it is no victim.
  */
 struct ccs_segment {
 	atomic_t live;
 	u32 serial;
 	u8 pages;
-	bool shunned;
+	bool failed;
 };
 
 /**
@@ -73,8 +77,8 @@ bool ccs_space_put(struct ccs_space *space, u32 segment, u32 bytes);
 /* The segment that is cheapest to clean, or -ENOSPC if none is worth it. */
 int ccs_space_victim(struct ccs_space *space);
 
-/* Give the shunned another chance. Returns whether there were any. */
-bool ccs_space_forgive(struct ccs_space *space);
+/* Make victims again of those that failed. Returns whether there were any. */
+bool ccs_space_retry_failed(struct ccs_space *space);
 
 /*
  * Take a run of up to @most free segments to discard. Returns its length. If there is
@@ -95,6 +99,20 @@ static inline void ccs_space_get(struct ccs_space *space, u32 segment, u32 bytes
 static inline u32 ccs_space_nr_free(struct ccs_space *space)
 {
 	return READ_ONCE(space->nr_free);
+}
+
+/* Whether so few segments are free that one should be cleaned before each write. */
+static inline bool ccs_space_is_low(struct ccs_space *space)
+{
+	return ccs_space_nr_free(space) <= CCS_RESERVED_SEGMENTS;
+}
+
+/* How many could be taken before that is so. */
+static inline u32 ccs_space_spare(struct ccs_space *space)
+{
+	u32 free = ccs_space_nr_free(space);
+
+	return free - min_t(u32, free, CCS_RESERVED_SEGMENTS + 1);
 }
 
 /* The pages of a segment that are worth reading: 0 unless something in it lives. */

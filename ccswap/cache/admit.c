@@ -6,12 +6,11 @@
 #include <linux/vmstat.h>
 
 #include "admit.h"
-#include "cache.h"
-#include "ccswap/device.h"
-#include "ccswap/entry.h"
-#include "ccswap/need.h"
-#include "ccswap/policy/policy.h"
-#include "ccswap/squeeze.h"
+#include "ccswap/policy/decide.h"
+#include "ccswap/policy/plan.h"
+#include "ccswap/reclaim/reclaim.h"
+#include "ccswap/store/entry.h"
+#include "ccswap/store/store.h"
 
 /* Fresh pages to this part of RAM are cached on trust. Each reread earns one more. */
 #define TRUST_PARTS	2
@@ -60,15 +59,15 @@ static bool is_sample(struct ccs_admit *admit)
 }
 
 /* Whether a page can come without another leaving. */
-static bool has_room(struct ccs_device *dev, struct ccs_course *course, enum ccs_need need)
+static bool has_room(struct ccs_store *store, const struct ccs_plan *plan, enum ccs_urgency urgency)
 {
 	unsigned long target;
 
-	if (!course)
-		return need == CCS_PLENTY;
-	target = READ_ONCE(course->target);
-	return need < CCS_OVER && (!READ_ONCE(course->spill) ||
-				   ccs_pages_used(dev) < target - target / NEARLY);
+	if (!plan)
+		return urgency == CCS_IDLE;
+	target = READ_ONCE(plan->target);
+	return urgency < CCS_EVICT &&
+	       (!READ_ONCE(plan->spill) || ccs_pages_used(store) < target - target / NEARLY);
 }
 
 /* One page at a time, a pool that is known to pay would take minutes to fill. */
@@ -84,47 +83,47 @@ bool ccs_admit(struct ccs_cache *cache, const struct ccs_misses *misses, struct 
 {
 	/* Reads that are not aligned overlap by a page, even in a single pass. */
 	bool is_reread = misses->again > misses->fresh;
-	struct ccs_device *dev = cache->dev;
-	enum ccs_need need = ccs_need(dev);
-	struct ccs_course *course;
+	struct ccs_reclaim *reclaim = cache->front.reclaim;
+	enum ccs_urgency urgency = ccs_urgency(&reclaim->control);
+	const struct ccs_plan *plan;
 
 	if (global_zone_page_state(NR_FREE_PAGES) < totalram_pages() / FREE_PARTS)
-		ccs_squeeze_note_pressure(dev);
-	if (need >= CCS_CRITICAL) {
-		ccs_squeeze_start(dev);
+		ccs_note_pressure(reclaim);
+	if (urgency >= CCS_THROTTLE) {
+		ccs_control_wake(&reclaim->control);
 		return false;
 	}
 	if (!misses->fresh && !misses->again && misses->raw > misses->pages / CCS_RAW_PARTS)
 		return false;
-	if (!READ_ONCE(dev->policy.adaptive))
+	if (!READ_ONCE(reclaim->planner.policy.adaptive))
 		return true;
 
-	course = ccs_policy_course(&dev->policy);
+	plan = ccs_plan_in_force(&reclaim->control);
 	/* It will all fit once the pool has been made denser, so nothing need make way. */
-	if (course && !READ_ONCE(course->spill) && need >= CCS_OVER)
+	if (plan && !READ_ONCE(plan->spill) && urgency >= CCS_EVICT)
 		return false;
 	/* Only what would have outlived the oldest page takes its place. So a scan's part stays. */
-	if (!has_room(dev, course, need))
+	if (!has_room(cache->front.store, plan, urgency))
 		return is_reread &&
 		       (misses->young > misses->again / 2 || is_sample(&cache->admit));
 	if (!is_reread)
 		return trusts(&cache->admit, misses->fresh);
-	if (course)
+	if (plan)
 		widen(cache, span);
 	return true;
 }
 
-unsigned int ccs_admit_group(struct ccs_device *dev, struct ccs_hit hit)
+unsigned int ccs_admit_group(struct ccs_control *control, struct ccs_hit hit)
 {
-	struct ccs_course *course = ccs_policy_course(&dev->policy);
+	const struct ccs_plan *plan = ccs_plan_in_force(control);
 	unsigned int group;
 
 	/* Either way the pool grows. */
-	if (!hit.others || ccs_need(dev) != CCS_PLENTY)
+	if (!hit.others || ccs_urgency(control) != CCS_IDLE)
 		return CCS_GROUP_MAX;
-	if (!course)
+	if (!plan)
 		return 0;
 	/* Taking pages out one by one would have the rest repacked again and again. */
-	group = READ_ONCE(course->group);
-	return group > hit.others && hit.depth < READ_ONCE(course->young) ? 0 : group;
+	group = READ_ONCE(plan->group);
+	return group > hit.others && hit.depth < READ_ONCE(plan->young) ? 0 : group;
 }

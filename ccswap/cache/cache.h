@@ -12,14 +12,28 @@
 #include <linux/mm.h>
 #include <linux/notifier.h>
 
-#include "admit.h"
-#include "ccswap/device.h"
-#include "drop.h"
+#include "ccswap/lib/compat.h"
+#include "ccswap/mode/mode.h"
 #include "guard.h"
+
+/* A disk takes hardly longer to read this many pages than one. */
+#define CCS_CLUSTER	8
+
+/**
+ * struct ccs_admit - what is worth caching
+ * @spent: fresh pages that have been cached, less those that were asked for again.
+ * @refused: reads that a full pool has turned away, for taking a sample.
+ * @compresses: the last fill mostly did.
+ */
+struct ccs_admit {
+	unsigned long spent;
+	u8 refused;
+	bool compresses;
+};
 
 /**
  * struct ccs_cache - what a device has in cache mode
- * @dev: that device.
+ * @front: the part that a swap device has too.
  * @opened: the claim on the disk.
  * @slots: only the pages before this one are cached.
  * @clones: for bios that are passed on.
@@ -28,11 +42,10 @@
  * @hibernating: changed by @power alone.
  * @filling: pages that fills have now.
  * @admit: what is worth caching.
- * @drop: what goes first.
  * @guard: the writes that fills must not cross.
  */
 struct ccs_cache {
-	struct ccs_device *dev;
+	struct ccs_front front;
 	struct ccs_opened opened;
 	u32 slots;
 	struct bio_set clones;
@@ -41,7 +54,6 @@ struct ccs_cache {
 	bool hibernating;
 	atomic_t filling ____cacheline_aligned_in_smp;
 	struct ccs_admit admit;
-	struct ccs_drop drop;
 	struct ccs_guard guard;
 };
 

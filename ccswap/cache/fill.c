@@ -20,16 +20,16 @@
 
 #include "admit.h"
 #include "alloc/pool.h"
-#include "ccswap/hold.h"
-#include "ccswap/need.h"
-#include "ccswap/slot.h"
-#include "ccswap/squeeze.h"
-#include "ccswap/stats.h"
-#include "ccswap/stream.h"
+#include "ccswap/lib/hold.h"
+#include "ccswap/policy/decide.h"
+#include "ccswap/reclaim/control.h"
+#include "ccswap/reclaim/place.h"
+#include "ccswap/store/stats.h"
+#include "ccswap/store/store.h"
 #include "fill.h"
 #include "ghost.h"
 #include "guard.h"
-#include "route.h"
+#include "remap.h"
 
 /* It may make the kernel drop clean pages, but never kill or dip into reserves. */
 #define GFP_FILL	(GFP_NOIO | __GFP_NORETRY | __GFP_NOWARN | __GFP_NOMEMALLOC)
@@ -84,12 +84,12 @@ static void free_fill(struct fill *fill)
 	kfree(fill);
 }
 
-int ccs_fill_store(struct ccs_device *dev, struct ccs_stream *stream, u32 slot, const void *page,
+int ccs_fill_store(struct ccs_cache *cache, struct ccs_stream *stream, u32 slot, const void *page,
 		   struct ccs_ticket ticket, bool even_raw)
 {
-	return ccs_slot_write(dev, stream, slot, page, (struct ccs_write){
+	return ccs_place_page(cache->front.reclaim, stream, slot, page, NULL, &(struct ccs_write){
 		.gfp = CCS_GFP_STORE,
-		.full = ccs_need_is_full(dev),
+		.full = ccs_store_is_full(cache->front.store),
 		.ticket = ticket,
 		.not_raw = !even_raw,
 	});
@@ -97,7 +97,7 @@ int ccs_fill_store(struct ccs_device *dev, struct ccs_stream *stream, u32 slot, 
 
 static int store_page(struct fill *fill, u32 slot, bool even_raw)
 {
-	int err = ccs_fill_store(fill->cache->dev, ccs_stream_get(), slot, page_of(fill, slot),
+	int err = ccs_fill_store(fill->cache, ccs_stream_get(), slot, page_of(fill, slot),
 				 *ticket_of(fill, slot), even_raw);
 
 	ccs_stream_put();
@@ -105,9 +105,10 @@ static int store_page(struct fill *fill, u32 slot, bool even_raw)
 	return err;
 }
 
-static void store(struct fill *fill)
+static void store_pages(struct fill *fill)
 {
-	struct ccs_device *dev = fill->cache->dev;
+	struct ccs_control *control = &fill->cache->front.reclaim->control;
+	struct ccs_store *store = fill->cache->front.store;
 	u32 first = fill->span.first, pages = length(fill->span), bypassed = 0, i;
 	DECLARE_BITMAP(raw, FILL_PAGES) = {};
 	bool few_raw;
@@ -115,7 +116,7 @@ static void store(struct fill *fill)
 
 	ccs_hold(CCS_HOLD_FILLED);
 	for (i = 0; i < pages; i++) {
-		err = ccs_ghost_wants(dev, first + i) ?: store_page(fill, first + i, false);
+		err = ccs_ghost_wants(store, first + i) ?: store_page(fill, first + i, false);
 		if (err == -E2BIG)
 			__set_bit(i, raw);
 		else if (err && err != -EEXIST)
@@ -126,13 +127,13 @@ static void store(struct fill *fill)
 	for_each_set_bit(i, raw, pages) {
 		if (few_raw && !store_page(fill, first + i, true))
 			continue;
-		ccs_ghost_note_raw(dev, first + i, *ticket_of(fill, first + i));
+		ccs_ghost_note_raw(store, first + i, *ticket_of(fill, first + i));
 		bypassed++;
 	}
-	ccs_stat_add(dev->stats, CCS_STAT_BYPASSED, bypassed);
+	ccs_stat_add(store->stats, CCS_STAT_BYPASSED, bypassed);
 	ccs_admit_note_fill(fill->cache, few_raw);
-	if (ccs_need(dev) != CCS_PLENTY)
-		ccs_squeeze_start(dev);
+	if (ccs_urgency(control) != CCS_IDLE)
+		ccs_control_wake(control);
 }
 
 static void fail(struct fill *fill)
@@ -142,11 +143,11 @@ static void fail(struct fill *fill)
 
 	/* The damage may lie in what the caller did not ask for. */
 	if (bio->bi_iter.bi_size < length(fill->span) * PAGE_SIZE) {
-		ccs_route_to_disk(cache, bio);
+		ccs_remap(cache, bio);
 		return;
 	}
-	ccs_stat_add(cache->dev->stats, CCS_STAT_BACKING_ERRORS, 1);
-	ccs_stat_add(cache->dev->stats, CCS_STAT_FAILED_READS, 1);
+	ccs_stat_add(cache->front.store->stats, CCS_STAT_BACKING_ERRORS, 1);
+	ccs_stat_add(cache->front.store->stats, CCS_STAT_FAILED_READS, 1);
 	bio->bi_status = fill->bio.bi_status;
 	bio_endio(bio);
 }
@@ -160,12 +161,12 @@ static void deliver(struct fill *fill)
 		ccs_bio_give(bio, page_of(fill, bio->bi_iter.bi_sector >> PAGE_SECTORS_SHIFT));
 	if (!behind)
 		bio_endio(bio);
-	store(fill);
+	store_pages(fill);
 	if (behind)
 		bio_endio(bio);
 }
 
-static void finish(struct work_struct *work)
+static void fill_workfn(struct work_struct *work)
 {
 	struct fill *fill = container_of(work, struct fill, work);
 	unsigned int noio = memalloc_noio_save();
@@ -179,12 +180,12 @@ static void finish(struct work_struct *work)
 }
 
 /* Perhaps in an interrupt, where none of our locks may be taken. */
-static void arrived(struct bio *bio)
+static void fill_endio(struct bio *bio)
 {
 	struct fill *fill = container_of(bio, struct fill, bio);
 
 	if (!bio->bi_status)
-		ccs_route_note_read(fill->cache, length(fill->span) * PAGE_SIZE, fill->began);
+		ccs_remap_note_read(fill->cache, length(fill->span) * PAGE_SIZE, fill->began);
 	queue_work(fill->cache->wq, &fill->work);
 }
 
@@ -218,10 +219,10 @@ bool ccs_fill(struct ccs_cache *cache, struct bio *bio, struct ccs_span span)
 		*ticket_of(fill, slot) = ccs_guard_ticket(&cache->guard, slot);
 	fill->original = bio;
 	fill->began = ktime_get_ns();
-	INIT_WORK(&fill->work, finish);
+	INIT_WORK(&fill->work, fill_workfn);
 
 	fill->bio.bi_iter.bi_sector = (sector_t)span.first << PAGE_SECTORS_SHIFT;
-	fill->bio.bi_end_io = arrived;
+	fill->bio.bi_end_io = fill_endio;
 	fill->bio.bi_ioprio = bio->bi_ioprio;
 	bio_clone_blkg_association(&fill->bio, bio);
 	submit_bio_noacct(&fill->bio);

@@ -8,26 +8,33 @@
 #define CCS_GHOST_H
 
 #include "cache.h"
-#include "ccswap/age.h"
-#include "ccswap/entry.h"
+#include "ccswap/store/slot.h"
+#include "ccswap/store/store.h"
+
+/**
+ * struct ccs_misses - what is known of the pages that one read takes from the disk
+ * @pages: all of them.
+ * @fresh: those that have not been seen before.
+ * @raw: those that do not compress.
+ * @again: those that were dropped or passed over...
+ * @young: ...and how many of these were used after the pool's oldest.
+ */
+struct ccs_misses {
+	u32 pages;
+	u32 fresh;
+	u32 raw;
+	u32 again;
+	u32 young;
+};
 
 /* @span is about to be read from the disk. May reschedule. */
 struct ccs_misses ccs_ghost_note_misses(struct ccs_cache *cache, struct ccs_span span);
 
 /* Returns 0, -EEXIST if the page is cached, or -E2BIG if it is known not to compress. */
-int ccs_ghost_wants(struct ccs_device *dev, u32 slot);
-void ccs_ghost_note_raw(struct ccs_device *dev, u32 slot, struct ccs_ticket ticket);
+int ccs_ghost_wants(struct ccs_store *store, u32 slot);
+void ccs_ghost_note_raw(struct ccs_store *store, u32 slot, struct ccs_ticket ticket);
 
 /* Drop @span's pages, and either @remember or forget them. May reschedule. */
-void ccs_ghost_outdate(struct ccs_device *dev, struct ccs_span span, bool remember);
-
-/* What is left of a page that is dropped. */
-static inline struct ccs_entry ccs_ghost_of(struct ccs_device *dev, struct ccs_entry page)
-{
-	return (struct ccs_entry){
-		.state = CCS_GHOST,
-		.epoch = ccs_has_age(page) ? page.epoch : ccs_age_horizon(&dev->ages),
-	};
-}
+void ccs_ghost_outdate(struct ccs_store *store, struct ccs_span span, bool remember);
 
 #endif

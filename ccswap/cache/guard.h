@@ -16,7 +16,7 @@
 #include <linux/atomic.h>
 #include <linux/math.h>
 
-#include "ccswap/slot.h"
+#include "ccswap/store/slot.h"
 
 #define CCS_REGION	64	/* slots */
 #define CCS_REGIONS	1024

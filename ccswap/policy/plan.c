@@ -54,30 +54,6 @@
 /* With nowhere to spill, a page that does not fit outweighs any time. */
 #define NO_ROOM		(U64_MAX / 2)
 
-unsigned int ccs_depth_index(u64 depth, u64 unit)
-{
-	u64 units = div64_u64(depth, unit);
-	unsigned int doublings = units < 8 ? 0 : ilog2(units) - 2;
-
-	return min_t(u64, 4 * doublings + (units >> doublings), CCS_DEPTHS - 1);
-}
-
-u64 ccs_depth_start(unsigned int index, u64 unit)
-{
-	return index < 8 ? index * unit : (4 + index % 4) * unit << (index / 4 - 1);
-}
-
-/* These two curves have the shape that zstd gives on real programs' memory. */
-u32 ccs_group_size(u32 pages)
-{
-	return CCS_ONE - 12 * ilog2(pages);
-}
-
-u32 ccs_group_time(u32 pages)
-{
-	return CCS_ONE * 5 / 8 + CCS_ONE * 3 / 8 / pages;
-}
-
 struct search {
 	const struct ccs_view *view;
 	const struct ccs_plan *last;

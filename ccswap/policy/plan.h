@@ -13,8 +13,7 @@
 #include <linux/minmax.h>
 #include <linux/types.h>
 
-#define CCS_ONE		256
-#define CCS_DEPTHS	32
+#include "ccswap/store/scale.h"
 
 /* What a page takes in one tier: its share of a page, and the time in and out. */
 struct ccs_cost {
@@ -96,15 +95,6 @@ static inline u32 ccs_view_lasting(const struct ccs_view *view)
 {
 	return CCS_ONE - min_t(u32, view->dirty + view->released, CCS_ONE);
 }
-
-/* Depths are counted in four steps of @unit, and then in four for each doubling. */
-unsigned int ccs_depth_index(u64 depth, u64 unit);
-u64 ccs_depth_start(unsigned int index, u64 unit);
-
-/* The size of a page in a group of @pages, as a share of its size alone. */
-u32 ccs_group_size(u32 pages);
-/* Likewise the time that it takes to encode or decode. */
-u32 ccs_group_time(u32 pages);
 
 /* Replace @plan, which may be all zeros, with the one that costs the least time. */
 void ccs_plan_update(struct ccs_plan *plan, const struct ccs_view *view);

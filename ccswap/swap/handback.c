@@ -26,13 +26,12 @@
 #include <linux/swapops.h>
 #include <linux/xxhash.h>
 
-#include "ccswap/compat.h"
+#include "ccswap/lib/compat.h"
 #include "ccswap/policy/areas.h"
-#include "ccswap/policy/history.h"
-#include "ccswap/policy/policy.h"
-#include "ccswap/slot.h"
+#include "ccswap/reclaim/place.h"
+#include "ccswap/store/slot.h"
+#include "ccswap/store/stats.h"
 #include "handback.h"
-#include "swap.h"
 
 /* Odd, so that it keeps step with nothing in a program's memory. */
 #define COMPARED_ONE_IN	31
@@ -58,53 +57,55 @@ static bool is_cache_for(struct folio *folio, swp_entry_t entry)
 }
 
 /* The page was mapped. Returns whether our copy should go. */
-static bool judge(struct ccs_device *dev, const struct ccs_swapin *swapin, struct folio *folio,
-		  bool dirty)
+static bool judge(struct ccs_reclaim *reclaim, const struct ccs_swapin *swapin,
+		  struct folio *folio, bool dirty)
 {
-	struct ccs_area *area = ccs_policy_area(dev, folio, swapin->slot);
+	struct ccs_history *history = &reclaim->control.store->history;
+	struct ccs_area *area = ccs_area_of(reclaim, folio, swapin->slot);
 	/* More RAM would not help a scan, however scattered its slots have become. */
 	u32 place = swapin->hit.raw ? data_race(folio->index) : swapin->slot;
-	bool in_order = ccs_history_record(dev, place, swapin->hit);
+	bool in_order = ccs_history_record(history, place, swapin->hit);
 
 	if (!swapin->hit.has_depth)
 		return true;
 	if (area)
-		ccs_area_note_read(&dev->policy.areas, area, swapin->hit.stat != CCS_STAT_MISSES,
-				   in_order);
+		ccs_area_note_read(&reclaim->planner.areas, area,
+				   swapin->hit.stat != CCS_STAT_MISSES, in_order);
 	if (dirty && !swapin->hit.raw)
-		ccs_history_count(&dev->policy.history, CCS_DIRTIED);
-	return dirty || !ccs_policy_keeps(dev, area, swapin->slot, swapin->hit, in_order);
+		ccs_history_count(history, CCS_DIRTIED);
+	return dirty || !ccs_should_keep(reclaim, area, swapin->slot, swapin->hit, in_order);
 }
 
-static void hand_back(struct ccs_device *dev, const struct ccs_swapin *swapin, struct folio *folio,
-		      swp_entry_t entry)
+static void hand_back(struct ccs_reclaim *reclaim, const struct ccs_swapin *swapin,
+		      struct folio *folio, swp_entry_t entry)
 {
 	/* It is anonymous only once a fault has mapped it. */
 	if (!is_cache_for(folio, entry) || !folio_test_anon(folio) ||
 	    !folio_test_uptodate(folio) || folio_test_writeback(folio))
 		return;
-	if (judge(dev, swapin, folio, folio_test_dirty(folio))) {
+	if (judge(reclaim, swapin, folio, folio_test_dirty(folio))) {
 		folio_set_dirty(folio);
-		ccs_slots_free(dev, swapin->slot, 1);
+		ccs_slots_free(reclaim->control.store, swapin->slot, 1);
 	} else if (!swapin->hit.raw) {
-		ccs_slot_touch(dev, swapin->slot, true);
+		ccs_slot_touch(reclaim->control.store, swapin->slot, true);
 	}
 }
 
 /* A page of swappable memory that is on an LRU is ordinary RAM, and safe to read. */
-static void compare(struct ccs_device *dev, const struct ccs_swapin *swapin, struct page *page)
+static void compare(struct ccs_history *history, const struct ccs_swapin *swapin, struct page *page)
 {
 	struct folio *folio = page_folio(page);
 
 	if (!folio_test_lru(folio) || !folio_test_swapbacked(folio) || PageHWPoison(page))
 		return;
-	ccs_history_count(&dev->policy.history, CCS_COMPARED);
+	ccs_history_count(history, CCS_COMPARED);
 	if (hash_of(page) == swapin->hash)
-		ccs_history_count(&dev->policy.history, CCS_UNCHANGED);
+		ccs_history_count(history, CCS_UNCHANGED);
 }
 
 /* Since it was noted, the page may have been freed, reused or unplugged. */
-static void look_again(struct ccs_device *dev, const struct ccs_swapin *swapin, swp_entry_t entry)
+static void look_again(struct ccs_reclaim *reclaim, const struct ccs_swapin *swapin,
+		       swp_entry_t entry)
 {
 	struct page *page = pfn_to_online_page(swapin->pfn);
 	struct folio *folio;
@@ -116,7 +117,7 @@ static void look_again(struct ccs_device *dev, const struct ccs_swapin *swapin, 
 	/* A glance will do, since the kernel has our copy freed already. */
 	freed = data_race(ccs_folio_swap(folio).val) != entry.val;
 	if (freed)
-		judge(dev, swapin, folio, true);
+		judge(reclaim, swapin, folio, true);
 	if ((freed && !is_compared(swapin->slot)) || !folio_try_get(folio))
 		return;
 	if (page_folio(page) != folio)
@@ -124,16 +125,17 @@ static void look_again(struct ccs_device *dev, const struct ccs_swapin *swapin, 
 
 	/* Only a folio in the swap cache is sure to be one that we may lock. */
 	if (freed) {
-		compare(dev, swapin, page);
+		compare(&reclaim->control.store->history, swapin, page);
 	} else if (folio_test_swapcache(folio) && folio_trylock(folio)) {
-		hand_back(dev, swapin, folio, entry);
+		hand_back(reclaim, swapin, folio, entry);
 		folio_unlock(folio);
 	}
 put:
 	folio_put(folio);
 }
 
-void ccs_handback_note(struct ccs_device *dev, struct page *page, u32 slot, struct ccs_hit hit)
+void ccs_handback_note(struct ccs_reclaim *reclaim, struct ccs_recent __percpu *recents,
+		       struct page *page, u32 slot, struct ccs_hit hit)
 {
 	struct ccs_swapin old = {
 		page_to_pfn(page), slot, is_compared(slot) ? hash_of(page) : 0, hit
@@ -141,15 +143,15 @@ void ccs_handback_note(struct ccs_device *dev, struct page *page, u32 slot, stru
 	struct folio *folio = page_folio(page);
 	struct ccs_recent *recent;
 
-	recent = get_cpu_ptr(dev->swap->recent);
+	recent = get_cpu_ptr(recents);
 	recent->next = (recent->next + 1) % CCS_RECENT;
 	swap(old, recent->ring[recent->next]);
-	put_cpu_ptr(dev->swap->recent);
+	put_cpu_ptr(recents);
 
 	/*
 	 * The note may date from before a swapoff. The read in progress pins
 	 * the swap type that is ours now, so only our own folios can match.
 	 */
 	if (old.slot)
-		look_again(dev, &old, swp_entry(swp_type(ccs_folio_swap(folio)), old.slot));
+		look_again(reclaim, &old, swp_entry(swp_type(ccs_folio_swap(folio)), old.slot));
 }

@@ -2,12 +2,14 @@
 #ifndef CCS_HANDBACK_H
 #define CCS_HANDBACK_H
 
-#include "ccswap/policy/history.h"
+#include <linux/percpu.h>
+
+#include "ccswap/reclaim/reclaim.h"
+#include "ccswap/store/history.h"
 
 /* Long enough for a fault to map its page, however far the kernel read ahead. */
 #define CCS_RECENT	64
 
-struct ccs_device;
 struct page;
 
 struct ccs_swapin {
@@ -27,6 +29,7 @@ struct ccs_recent {
  * The kernel is swapping @slot in, to @page, and that read has yet to complete.
  * Takes table locks, and does not sleep.
  */
-void ccs_handback_note(struct ccs_device *dev, struct page *page, u32 slot, struct ccs_hit hit);
+void ccs_handback_note(struct ccs_reclaim *reclaim, struct ccs_recent __percpu *recents,
+		       struct page *page, u32 slot, struct ccs_hit hit);
 
 #endif

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Taking a read or a write through its pages, stopping wherever it must wait. */
 #include <linux/bits.h>
+#include <linux/container_of.h>
 #include <linux/highmem.h>
+#include <linux/jiffies.h>
 #include <linux/oom.h>
 #include <linux/sched.h>
 #include <linux/swap.h>
@@ -10,20 +12,48 @@
 #include "alloc/pool.h"
 #include "ccswap/backing/backing.h"
 #include "ccswap/backing/cleaner.h"
-#include "ccswap/backing/fetch.h"
-#include "ccswap/compat.h"
-#include "ccswap/device.h"
-#include "ccswap/need.h"
-#include "ccswap/policy/history.h"
-#include "ccswap/policy/policy.h"
-#include "ccswap/slot.h"
-#include "ccswap/stats.h"
-#include "ccswap/stream.h"
+#include "ccswap/lib/compat.h"
+#include "ccswap/policy/areas.h"
+#include "ccswap/reclaim/memory.h"
+#include "ccswap/reclaim/place.h"
+#include "ccswap/reclaim/reclaim.h"
+#include "ccswap/reclaim/writeback.h"
+#include "ccswap/store/history.h"
+#include "ccswap/store/slot.h"
+#include "ccswap/store/stats.h"
+#include "ccswap/store/store.h"
+#include "ccswap/store/stream.h"
+#include "defer.h"
 #include "handback.h"
 #include "io.h"
-#include "linger.h"
-#include "park.h"
-#include "swap.h"
+
+/* With no swap write for this long, a shortage is over. */
+#define STARVED_TIME	HZ
+
+void ccs_note_starved(struct ccs_swap *swap)
+{
+	WRITE_ONCE(swap->starved_at, jiffies);
+	WRITE_ONCE(swap->starved, true);
+}
+
+/*
+ * Pages in CMA stay in RAM when the pool has had all the rest. Storing one that
+ * does not compress frees nothing, but reclaim takes it for progress, and calls
+ * the OOM killer only after many rounds without any. So each page that came free
+ * would buy the machine another spell of thrashing.
+ */
+bool ccs_is_starved(struct ccs_swap *swap)
+{
+	if (likely(!READ_ONCE(swap->starved)))
+		return false;
+	if (time_is_before_jiffies(READ_ONCE(swap->starved_at) + STARVED_TIME) ||
+	    !ccs_only_cma_is_free(1, 0) || ccs_backing_is_sound(swap->backing)) {
+		WRITE_ONCE(swap->starved, false);
+		return false;
+	}
+	ccs_note_starved(swap);
+	return true;
+}
 
 /* Direct I/O may split a page over several segments. */
 static void copy_pieces(struct ccs_io *io, void *page, bool to_bio)
@@ -41,14 +71,16 @@ static void copy_pieces(struct ccs_io *io, void *page, bool to_bio)
 	}
 }
 
-static int write_page(struct ccs_device *dev, struct ccs_io *io)
+static int write_page(struct ccs_io *io)
 {
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
+	struct ccs_reclaim *reclaim = io->swap->front.reclaim;
 	u32 slot = ccs_slot_of(io->iter.bi_sector);
 	struct ccs_write how = {
 		.gfp = CCS_GFP_STORE,
-		.full = !io->overdraft && ccs_need_is_full(dev),
+		.full = !io->overdraft && ccs_store_is_full(io->swap->front.store),
 	};
+	struct ccs_area *area = NULL;
 	struct ccs_stream *stream;
 	void *page;
 	int err;
@@ -57,10 +89,10 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 		/* Swapping out frees memory, even from a worker that is not reclaim. */
 		how.gfp = GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC;
 		/* A request that has begun well is worth its odd raw page. */
-		how.not_raw = ccs_park_is_starved(dev) &&
+		how.not_raw = ccs_is_starved(io->swap) &&
 			      io->iter.bi_sector == blk_rq_pos(blk_mq_rq_from_pdu(io));
-		how.area = ccs_policy_area(dev, page_folio(first.bv_page), slot);
-		if (how.area && ccs_policy_holds_back(dev, how.area))
+		area = ccs_area_of(reclaim, page_folio(first.bv_page), slot);
+		if (area && ccs_area_must_wait(reclaim, area))
 			return -EBUSY;
 	}
 
@@ -68,11 +100,11 @@ static int write_page(struct ccs_device *dev, struct ccs_io *io)
 	/* Swap honours stable writes. Anyone else may go on changing the page. */
 	if (ccs_io_is_swapout(io) && first.bv_len == PAGE_SIZE) {
 		page = kmap_local_page(first.bv_page);
-		err = ccs_slot_write(dev, stream, slot, page, how);
+		err = ccs_place_page(reclaim, stream, slot, page, area, &how);
 		kunmap_local(page);
 	} else {
 		copy_pieces(io, stream->plain, false);
-		err = ccs_slot_write(dev, stream, slot, stream->plain, how);
+		err = ccs_place_page(reclaim, stream, slot, stream->plain, area, &how);
 	}
 	ccs_stream_put();
 	return err;
@@ -89,22 +121,26 @@ static bool is_being_swapped_in(struct folio *folio)
  * data. A device stacked on ours clones its bios, and a filesystem on ours leaves the
  * device itself unmarked.
  */
-static bool is_swapin(struct ccs_device *dev, struct bio *bio, struct folio *folio, u32 slot)
+static bool is_swapin(struct ccs_swap *swap, struct bio *bio, struct folio *folio, u32 slot)
 {
-	return ccs_device_is_swap(dev) && !bio_flagged(bio, BIO_CLONED) &&
+	return ccs_swap_is_active(swap) && !bio_flagged(bio, BIO_CLONED) &&
 	       is_being_swapped_in(folio) && swp_offset(ccs_folio_swap(folio)) == slot;
 }
 
-static int read_page(struct ccs_device *dev, struct ccs_io *io)
+static int read_page(struct ccs_io *io)
 {
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
 	struct ccs_stream *stream = ccs_stream_get();
 	u32 slot = ccs_slot_of(io->iter.bi_sector);
 	bool whole = first.bv_len == PAGE_SIZE;
 	void *page = whole ? kmap_local_page(first.bv_page) : stream->plain;
+	struct ccs_swap *swap = io->swap;
+	struct ccs_store *store = swap->front.store;
 	struct ccs_hit hit;
-	int err = ccs_slot_read(dev, stream, slot, page, &hit);
+	int err = ccs_slot_read(store, stream, slot, page, &hit);
 
+	if (err == -EREMOTE)
+		err = ccs_fetch_read(&swap->backing->fetcher, stream, slot, page);
 	if (whole)
 		kunmap_local(page);
 	else if (!err)
@@ -118,11 +154,11 @@ static int read_page(struct ccs_device *dev, struct ccs_io *io)
 	flush_dcache_page(first.bv_page);
 
 	/* Swap may only be reading ahead, which shows later. */
-	if (!ccs_device_is_swap(dev)) {
-		ccs_history_record(dev, slot, hit);
-		ccs_slot_touch(dev, slot, false);
-	} else if (whole && is_swapin(dev, io->bio, page_folio(first.bv_page), slot)) {
-		ccs_handback_note(dev, first.bv_page, slot, hit);
+	if (!ccs_swap_is_active(swap)) {
+		ccs_history_record(&store->history, slot, hit);
+		ccs_slot_touch(store, slot, false);
+	} else if (whole && is_swapin(swap, io->bio, page_folio(first.bv_page), slot)) {
+		ccs_handback_note(swap->front.reclaim, swap->recent, first.bv_page, slot, hit);
 	}
 	return 0;
 }
@@ -136,20 +172,11 @@ static void begin_bio(struct ccs_io *io, struct bio *bio)
 
 static void next_page(struct ccs_io *io)
 {
-	io->second_try = false;
+	io->waiter.exact = false;
 	bio_advance_iter(io->bio, &io->iter, PAGE_SIZE);
 }
 
-void ccs_io_init(struct ccs_io *io)
-{
-	begin_bio(io, blk_mq_rq_from_pdu(io)->bio);
-	io->lost = 0;
-	io->overdraft = false;
-	io->second_try = false;
-	io->asked_ahead = false;
-}
-
-int ccs_io_run(struct ccs_device *dev, struct ccs_io *io)
+int ccs_io_run(struct ccs_io *io)
 {
 	int err;
 
@@ -157,8 +184,7 @@ int ccs_io_run(struct ccs_device *dev, struct ccs_io *io)
 		if (!ccs_is_whole_pages(io->iter.bi_sector, io->iter.bi_size))
 			return -EINVAL;
 		while (io->iter.bi_size) {
-			err = bio_data_dir(io->bio) == WRITE ? write_page(dev, io) :
-							       read_page(dev, io);
+			err = bio_data_dir(io->bio) == WRITE ? write_page(io) : read_page(io);
 			if (err)
 				return err;
 			next_page(io);
@@ -167,18 +193,19 @@ int ccs_io_run(struct ccs_device *dev, struct ccs_io *io)
 	return 0;
 }
 
-void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err)
+void ccs_io_end(struct ccs_io *io, int err)
 {
 	struct request *rq = blk_mq_rq_from_pdu(io);
 	blk_status_t status = BLK_STS_OK;
 
-	if (!err && req_op(rq) == REQ_OP_WRITE && ccs_io_is_swapout(io)) {
-		ccs_linger_end(dev, rq);
+	if (!err && req_op(rq) == REQ_OP_WRITE && ccs_io_is_swapout(io) &&
+	    ccs_swap_is_active(io->swap)) {
+		ccs_defer_end(&io->swap->defer, rq);
 		return;
 	}
 	if (unlikely(err)) {
-		ccs_stat_add(dev->stats, rq_data_dir(rq) == WRITE ? CCS_STAT_FAILED_WRITES :
-								    CCS_STAT_FAILED_READS, 1);
+		ccs_stat_add(io->swap->front.store->stats, rq_data_dir(rq) == WRITE ?
+			     CCS_STAT_FAILED_WRITES : CCS_STAT_FAILED_READS, 1);
 		status = err == -ENOSPC || err == -ENOMEM || err == -E2BIG ? BLK_STS_NOSPC :
 									     BLK_STS_IOERR;
 		/* A write that fails has said why, which the block layer cannot. */
@@ -189,27 +216,28 @@ void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err)
 }
 
 /* So that all of a request's pages are on their way at once. */
-static void ask_ahead(struct ccs_device *dev, struct ccs_io *io)
+static void ask_ahead(struct ccs_io *io)
 {
 	u32 slot = ccs_slot_of(io->iter.bi_sector), end = slot + PFN_DOWN(io->iter.bi_size);
-	struct ccs_spot spot;
+	struct ccs_swap *swap = io->swap;
 
 	io->asked_ahead = true;
 	for (; slot < end; slot++)
-		if (ccs_slot_locate(dev, slot, &spot))
-			ccs_fetch_ahead(dev->backing, &spot);
+		ccs_fetch_ahead(&swap->backing->fetcher, slot);
 
 	/* swapoff marks itself so. Little else does, and this is only a hint. */
-	if (oom_task_origin(current) && ccs_device_is_swap(dev))
-		ccs_cleaner_note_swapoff(dev->backing);
+	if (oom_task_origin(current) && ccs_swap_is_active(swap)) {
+		ccs_cleaner_note_swapoff(&swap->backing->cleaner);
+		ccs_writeback_start(swap->front.reclaim->writeback);
+	}
 }
 
 /* What came with other pages, or came wrong once, is asked for again by itself. */
 static bool may_try_again(struct ccs_io *io)
 {
-	bool first = !io->second_try;
+	bool first = !io->waiter.exact;
 
-	io->second_try = true;
+	io->waiter.exact = true;
 	return first;
 }
 
@@ -217,7 +245,7 @@ static bool may_try_again(struct ccs_io *io)
  * Linux 7 swaps a page in with its neighbours in one bio, and an error condemns
  * them all. It never takes back that a folio is up to date, though.
  */
-static void save_sound_pages(struct ccs_device *dev, struct ccs_io *io)
+static void save_sound_pages(struct ccs_io *io)
 {
 	struct request *rq = blk_mq_rq_from_pdu(io);
 	struct req_iterator iter;
@@ -228,60 +256,71 @@ static void save_sound_pages(struct ccs_device *dev, struct ccs_io *io)
 		struct folio *folio = page_folio(piece.bv_page);
 
 		if (!(io->lost & BIT(slot % CCS_IO_PAGES)) && piece.bv_len == PAGE_SIZE &&
-		    !folio_test_large(folio) && is_swapin(dev, iter.bio, folio, slot))
+		    !folio_test_large(folio) && is_swapin(io->swap, iter.bio, folio, slot))
 			folio_mark_uptodate(folio);
 	}
 }
 
 /* The request will fail. A swap-in goes on for the sake of its other pages. */
-static void give_up_page(struct ccs_device *dev, struct ccs_io *io, const char *why)
+static void give_up_page(struct ccs_io *io, const char *why)
 {
-	ccs_log_ratelimited(KERN_ERR, dev, "a read failed: %s\n", why);
+	ccs_log_ratelimited(KERN_ERR, io->swap->front.store, "a read failed: %s\n", why);
 	io->lost |= BIT(ccs_slot_of(io->iter.bi_sector) % CCS_IO_PAGES);
-	if (ccs_device_is_swap(dev))
+	if (ccs_swap_is_active(io->swap))
 		next_page(io);
 	else
 		begin_bio(io, NULL);
 }
 
 /* Returns false if the page is here after all. Otherwise @io is no longer the caller's. */
-static bool wait_for_page(struct ccs_device *dev, struct ccs_io *io)
+static bool wait_for_page(struct ccs_io *io)
 {
-	struct ccs_spot spot;
-
-	if (!io->asked_ahead && !io->second_try)
-		ask_ahead(dev, io);
-	return ccs_slot_locate(dev, ccs_slot_of(io->iter.bi_sector), &spot) &&
-	       ccs_fetch_wait(dev->backing, io, &spot);
+	if (!io->asked_ahead && !io->waiter.exact)
+		ask_ahead(io);
+	return ccs_fetch_wait(&io->swap->backing->fetcher, &io->waiter,
+			      ccs_slot_of(io->iter.bi_sector));
 }
 
-void ccs_io_read(struct ccs_device *dev, struct ccs_io *io)
+void ccs_io_read(struct ccs_io *io)
 {
 	int err;
 
-	while ((err = ccs_io_run(dev, io)) && err != -EINVAL) {
+	while ((err = ccs_io_run(io)) && err != -EINVAL) {
 		if (err == -EBADMSG)
-			ccs_stat_add(dev->stats, CCS_STAT_CHECKSUM_ERRORS, 1);
+			ccs_stat_add(io->swap->front.store->stats, CCS_STAT_CHECKSUM_ERRORS, 1);
 		if (err == -EIO)
-			give_up_page(dev, io, "the page does not decode; test the RAM");
+			give_up_page(io, "the page does not decode; test the RAM");
 		else if (err == -ENODATA)
-			give_up_page(dev, io, "swap's slot holds nothing; was it discarded?");
+			give_up_page(io, "swap's slot holds nothing; was it discarded?");
 		else if (err == -EBADMSG && !may_try_again(io))
-			give_up_page(dev, io,
+			give_up_page(io,
 				     "the backing returned wrong bytes; check the disk, and that nothing else writes to it");
-		else if (wait_for_page(dev, io))
+		else if (wait_for_page(io))
 			return;
 	}
 	if (!err && io->lost) {
-		save_sound_pages(dev, io);
+		save_sound_pages(io);
 		err = -EIO;
 	}
-	ccs_io_end(dev, io, err);
+	ccs_io_end(io, err);
 }
 
-void ccs_io_resume(struct ccs_device *dev, struct ccs_io *io, int err)
+static void resume_read(struct ccs_fetch_waiter *waiter, int err)
 {
+	struct ccs_io *io = container_of(waiter, struct ccs_io, waiter);
+
 	if (err && !may_try_again(io))
-		give_up_page(dev, io, "the backing cannot be read");
-	ccs_io_read(dev, io);
+		give_up_page(io, "the backing cannot be read");
+	ccs_io_read(io);
+}
+
+void ccs_io_init(struct ccs_io *io, struct ccs_swap *swap)
+{
+	io->swap = swap;
+	io->waiter.exact = false;
+	io->waiter.resume = resume_read;
+	begin_bio(io, blk_mq_rq_from_pdu(io)->bio);
+	io->lost = 0;
+	io->overdraft = false;
+	io->asked_ahead = false;
 }

@@ -6,48 +6,59 @@
 #include <linux/blk-mq.h>
 #include <linux/mm.h>
 
+#include "ccswap/backing/fetch.h"
+#include "swap.h"
+
 /* The most in a request. queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define CCS_IO_PAGES	32
 
-struct ccs_device;
-
 /**
  * struct ccs_io - how far a read or write has got; lives behind its request
- * @link: on the list of whoever it waits for.
+ * @swap: its device.
+ * @link: on the list of parked writes.
+ * @waiter: for a read that waits for the backing. It is exact once that has failed
+ *	to give this page.
  * @bio: the one in progress, or NULL when all are done.
  * @iter: the next page of @bio.
  * @parked_at: when a write began to wait, in jiffies.
  * @lost: a bit for each page that could not be read, by its slot modulo CCS_IO_PAGES.
  * @tries_before: ccs_park.tries when a write began to wait.
  * @overdraft: the write may take the pool past pool_max.
- * @second_try: the backing has failed to give this page once.
  * @asked_ahead: the backing has been asked for the read's later pages.
  */
 struct ccs_io {
-	struct list_head link;
+	struct ccs_swap *swap;
+	union {
+		struct list_head link;
+		struct ccs_fetch_waiter waiter;
+	};
 	struct bio *bio;
 	struct bvec_iter iter;
 	unsigned long parked_at;
 	u32 lost;
 	u32 tries_before;
 	bool overdraft;
-	bool second_try;
 	bool asked_ahead;
 };
 
-void ccs_io_init(struct ccs_io *io);
+void ccs_io_init(struct ccs_io *io, struct ccs_swap *swap);
 
 /*
- * Carry on until the last page, or until one fails: with an error from slot.h, with
- * -EBUSY if it should wait for the backing, or with -ENODATA if swap has asked for
- * an empty slot. A later call tries that page again.
+ * Carry on until the last page, or until one fails: with an error from place.h or
+ * fetch.h, with -EBUSY if it should wait for the backing, or with -ENODATA if swap has
+ * asked for an empty slot. A later call tries that page again.
  */
-int ccs_io_run(struct ccs_device *dev, struct ccs_io *io);
-void ccs_io_end(struct ccs_device *dev, struct ccs_io *io, int err);
+int ccs_io_run(struct ccs_io *io);
+void ccs_io_end(struct ccs_io *io, int err);
 
 /* See a read through to its end, now or once the backing has answered. */
-void ccs_io_read(struct ccs_device *dev, struct ccs_io *io);
-void ccs_io_resume(struct ccs_device *dev, struct ccs_io *io, int err);
+void ccs_io_read(struct ccs_io *io);
+
+/* A swap write has failed for want of RAM. */
+void ccs_note_starved(struct ccs_swap *swap);
+
+/* Whether swap's pages that do not compress should fail at once. */
+bool ccs_is_starved(struct ccs_swap *swap);
 
 static inline bool ccs_io_is_swapout(struct ccs_io *io)
 {

@@ -1,46 +1,70 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A swap device holds the only copy of its pages, so their way out is the backing. */
-#include <linux/blk-mq.h>
+/* A swap device holds the only copy of its pages, so they leave only for the backing. */
+#include <linux/container_of.h>
 #include <linux/cpumask.h>
+#include <linux/err.h>
 #include <linux/minmax.h>
-#include <linux/module.h>
 #include <linux/percpu.h>
-#include <linux/sched.h>
 #include <linux/slab.h>
 
 #include "ccswap/backing/backing.h"
-#include "ccswap/backing/writeback.h"
-#include "ccswap/compat.h"
-#include "ccswap/need.h"
-#include "ccswap/oom.h"
-#include "ccswap/settings.h"
-#include "ccswap/slot.h"
-#include "ccswap/squeeze.h"
-#include "hibernate.h"
-#include "linger.h"
+#include "ccswap/lib/compat.h"
+#include "ccswap/lib/ram.h"
+#include "ccswap/reclaim/reclaim.h"
+#include "ccswap/reclaim/setup.h"
+#include "ccswap/reclaim/writeback.h"
+#include "ccswap/store/slot.h"
+#include "ccswap/store/store.h"
+#include "ccswap/store/table.h"
+#include "defer.h"
+#include "handback.h"
+#include "mode.h"
 #include "park.h"
 #include "queue.h"
 #include "swap.h"
 
+static struct ccs_queue *queue_of(struct ccs_front *front)
+{
+	return container_of(front, struct ccs_queue, swap.front);
+}
+
 /* Comes under a spinlock, perhaps with interrupts off. */
 static void slot_freed(struct block_device *bdev, unsigned long slot)
 {
-	ccs_slots_free(bdev->bd_disk->private_data, slot, 1);
+	struct ccs_front *front = bdev->bd_disk->private_data;
+
+	ccs_slots_free(front->store, slot, 1);
 }
 
 static const struct block_device_operations swap_ops = {
 	.owner = THIS_MODULE,
-	.open = ccs_device_open,
+	.open = ccs_front_open,
 	.swap_slot_free_notify = slot_freed,
 };
 
-static void release(struct ccs_device *dev)
+static void release(struct ccs_queue *queue)
 {
-	ccs_backing_close(dev->backing);
-	ccs_park_exit(&dev->swap->park);
-	ccs_linger_exit(&dev->swap->linger);
-	free_percpu(dev->swap->recent);
-	kfree(dev->swap);
+	struct ccs_swap *swap = &queue->swap;
+
+	ccs_reclaim_detach(swap->front.reclaim);
+	if (swap->backing)
+		ccs_backing_close(swap->backing);
+	ccs_park_exit(&queue->park);
+	ccs_defer_exit(&swap->defer);
+	free_percpu(swap->recent);
+	kfree(queue);
+}
+
+static int take_backing(struct ccs_queue *queue, const char *path)
+{
+	struct ccs_front *front = &queue->swap.front;
+	struct ccs_backing *backing = ccs_backing_open(front->store, path);
+
+	if (IS_ERR(backing))
+		return PTR_ERR(backing);
+	queue->swap.backing = backing;
+	front->lower = backing->log.opened.bdev;
+	return ccs_reclaim_attach(front->reclaim, backing, ccs_park_retry, &queue->park);
 }
 
 /* Pages mostly shrink to under a third, and a slot that is not used costs us nothing. */
@@ -49,120 +73,73 @@ static u64 default_size(struct ccs_backing *backing)
 	return min(3 * ccs_ram_bytes() + (backing ? backing->bytes : 0), CCS_SIZE_MAX);
 }
 
-static int swap_open(struct ccs_device *dev, struct ccs_settings *set, int id)
+static struct ccs_front *swap_open(struct ccs_reclaim *reclaim, const char *backing)
 {
-	struct ccs_swap *swap = kzalloc(sizeof(*swap), GFP_KERNEL);
+	struct ccs_queue *queue = kzalloc(sizeof(*queue), GFP_KERNEL);
+	struct ccs_store *store = reclaim->control.store;
+	struct ccs_swap *swap;
 	int err = -ENOMEM;
 
-	if (!swap)
-		return err;
-	dev->swap = swap;
-	swap->dev = dev;
+	if (!queue)
+		return ERR_PTR(err);
+	swap = &queue->swap;
+	swap->front.store = store;
+	swap->front.reclaim = reclaim;
 	swap->recent = alloc_percpu(struct ccs_recent);
-	if (swap->recent && !ccs_linger_init(&swap->linger) && !ccs_park_init(&swap->park, id))
-		err = *set->backing ? ccs_backing_open(dev, set->backing, id) : 0;
-	if (!err && ccs_queue_init(dev))
+	if (swap->recent && !ccs_defer_init(&swap->defer) &&
+	    !ccs_park_init(&queue->park, store->name))
+		err = *backing ? take_backing(queue, backing) : 0;
+	if (!err && ccs_queue_init(queue))
 		err = -ENOMEM;
 	if (err) {
-		release(dev);
-		return err;
+		release(queue);
+		return ERR_PTR(err);
 	}
 
-	dev->disk->fops = &swap_ops;
+	swap->front.disk->fops = &swap_ops;
 	/* The offset in swap_slot_free_notify() assumes no partitions. */
-	dev->disk->flags |= GENHD_FL_NO_PART;
-	if (dev->backing)
-		dev->lower = dev->backing->opened.bdev;
-	if (!set->size)
-		set->size = default_size(dev->backing);
-	return 0;
+	swap->front.disk->flags |= GENHD_FL_NO_PART;
+	swap->front.size = default_size(swap->backing);
+	return &swap->front;
 }
 
-static void swap_added(struct ccs_device *dev)
+static void swap_added(struct ccs_front *front)
 {
-	ccs_disable_wbt(dev->disk);
-	ccs_hibernate_watch(dev);
+	ccs_disable_wbt(front->disk);
 }
 
-static void swap_stop(struct ccs_device *dev)
+static void swap_stop(struct ccs_front *front)
 {
-	ccs_hibernate_unwatch(dev);
-	ccs_park_stop(&dev->swap->park);
-	ccs_linger_stop(&dev->swap->linger);
-	ccs_backing_stop(dev->backing);
+	struct ccs_queue *queue = queue_of(front);
+
+	ccs_park_stop(&queue->park);
+	ccs_defer_stop(&queue->swap.defer);
+	if (queue->swap.backing)
+		ccs_backing_stop(queue->swap.backing);
 }
 
-static void swap_close(struct ccs_device *dev)
+static void swap_close(struct ccs_front *front)
 {
-	ccs_queue_exit(dev);
-	release(dev);
+	ccs_queue_exit(queue_of(front));
+	release(queue_of(front));
 }
 
-static u64 swap_fixed_bytes(struct ccs_device *dev)
+static u64 swap_fixed_bytes(struct ccs_front *front)
 {
-	struct blk_mq_tag_set *set = &dev->swap->tags;
-	u64 requests = set->nr_hw_queues * set->queue_depth;
+	struct ccs_queue *queue = queue_of(front);
+	u64 requests = queue->tags.nr_hw_queues * queue->tags.queue_depth;
+	u64 bytes = requests * (sizeof(struct request) + queue->tags.cmd_size) +
+		    num_possible_cpus() * sizeof(struct ccs_recent);
 
-	return requests * (sizeof(struct request) + set->cmd_size) +
-	       num_possible_cpus() * sizeof(struct ccs_recent) +
-	       (dev->backing ? ccs_backing_fixed_bytes(dev->backing) : 0);
+	if (queue->swap.backing)
+		bytes += ccs_backing_fixed_bytes(queue->swap.backing) +
+			 ccs_writeback_fixed_bytes(front->reclaim->writeback);
+	return bytes;
 }
 
-static bool swap_has_way_out(struct ccs_device *dev)
+static int swap_evict(struct ccs_front *front, u64 bytes)
 {
-	return ccs_backing_is_willing(dev->backing);
-}
-
-static bool swap_relieve(struct ccs_device *dev, enum ccs_need need)
-{
-	if (need >= CCS_OVER && dev->backing && !ccs_squeeze_comes_first(dev))
-		ccs_writeback_start(dev->backing);
-	return ccs_squeeze_step(dev, need == CCS_FULL && !ccs_backing_is_sound(dev->backing));
-}
-
-static bool last_resort(struct ccs_device *dev)
-{
-	return ccs_squeeze_step(dev, true);
-}
-
-/* Returns as ccs_mode.rescue. */
-static int shrink_to_disk(struct ccs_device *dev)
-{
-	int err;
-
-	if (!ccs_backing_is_sound(dev->backing))
-		return -ENOMEM;
-	if (ccs_writeback_has_work(dev->backing)) {
-		err = ccs_writeback_push(dev->backing);
-		if (!err)
-			ccs_squeeze_by(dev, 0, last_resort);
-		return err;
-	}
-	if (!ccs_park_has_swapouts(&dev->swap->park))
-		return -ENOMEM;
-	/* The disk has caught up, and the writes that it held back are about to end. */
-	schedule_timeout_uninterruptible(1);
-	return 0;
-}
-
-static int swap_rescue(struct ccs_device *dev)
-{
-	int err = shrink_to_disk(dev);
-
-	return err && !ccs_squeeze_by(dev, CCS_RESCUE_PAGES, last_resort) ? err : 0;
-}
-
-static void swap_reclaiming(struct ccs_device *dev, gfp_t gfp)
-{
-	/* With __GFP_NORETRY, the caller has some other way to go on. */
-	if (dev->backing && !(gfp & (__GFP_IO | __GFP_NORETRY)))
-		ccs_writeback_note_noio(dev->backing);
-	ccs_hibernate_reclaiming(dev, gfp);
-}
-
-static int swap_evict(struct ccs_device *dev, u64 bytes)
-{
-	return ccs_writeback_now(dev->backing, bytes);
+	return ccs_writeback_now(front->reclaim->writeback, bytes);
 }
 
 const struct ccs_mode ccs_swap_mode = {
@@ -172,10 +149,5 @@ const struct ccs_mode ccs_swap_mode = {
 	.stop = swap_stop,
 	.close = swap_close,
 	.fixed_bytes = swap_fixed_bytes,
-	.pages_left = ccs_free_and_lru_pages,
-	.has_way_out = swap_has_way_out,
-	.relieve = swap_relieve,
-	.reclaiming = swap_reclaiming,
-	.rescue = swap_rescue,
 	.evict = swap_evict,
 };

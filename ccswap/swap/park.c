@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What becomes of a write that finds no room. */
+#include <linux/atomic.h>
 #include <linux/blk-mq.h>
 #include <linux/container_of.h>
 #include <linux/jiffies.h>
@@ -11,18 +12,19 @@
 
 #include "alloc/pool.h"
 #include "ccswap/backing/backing.h"
-#include "ccswap/backing/writeback.h"
-#include "ccswap/device.h"
-#include "ccswap/need.h"
-#include "ccswap/squeeze.h"
-#include "io.h"
+#include "ccswap/policy/decide.h"
+#include "ccswap/reclaim/control.h"
+#include "ccswap/reclaim/reclaim.h"
+#include "ccswap/reclaim/shrink.h"
+#include "ccswap/reclaim/writeback.h"
+#include "ccswap/store/store.h"
 #include "park.h"
 #include "swap.h"
 
 /* When RAM is critically short, a write first waits for this much room-making. */
 #define STEPS_FOR_A_PAGE	2
 /* Or for this long, while the policy would rather make pages dense than write them out. */
-#define STAY_TIME		HZ
+#define RECOMPRESS_TIME		HZ
 
 /*
  * How often any waiter looks, and how many times a write does so for reclaim. That is
@@ -32,13 +34,10 @@
 #define RECLAIM_TRIES	400
 #define HOPELESS_TIME	(HZ / 4)
 
-/* With no swap write for this long, a shortage is over. */
-#define STARVED_TIME	HZ
-
-void ccs_park(struct ccs_device *dev, struct ccs_io *io)
+void ccs_park(struct ccs_park *park, struct ccs_io *io)
 {
-	struct ccs_park *park = &dev->swap->park;
-
+	if (ccs_io_is_swapout(io))
+		atomic_inc(&io->swap->front.reclaim->parked_swapouts);
 	io->parked_at = jiffies;
 	io->tries_before = READ_ONCE(park->tries);
 	spin_lock(&park->lock);
@@ -46,45 +45,17 @@ void ccs_park(struct ccs_device *dev, struct ccs_io *io)
 	if (list_empty(&park->writes))
 		mod_delayed_work(park->wq, &park->retry, 0);
 	list_add_tail(&io->link, &park->writes);
-	WRITE_ONCE(park->swapouts, park->swapouts + ccs_io_is_swapout(io));
 	spin_unlock(&park->lock);
 }
 
-void ccs_park_retry(struct ccs_device *dev)
+void ccs_park_retry(void *arg)
 {
-	struct ccs_park *park = &dev->swap->park;
+	struct ccs_park *park = arg;
 
 	spin_lock(&park->lock);
 	if (!list_empty(&park->writes))
 		mod_delayed_work(park->wq, &park->retry, 0);
 	spin_unlock(&park->lock);
-}
-
-static void note_starved(struct ccs_park *park)
-{
-	WRITE_ONCE(park->starved_at, jiffies);
-	WRITE_ONCE(park->starved, true);
-}
-
-/*
- * Pages in CMA stay in RAM when the pool has had all the rest. Storing one that
- * does not compress frees nothing, but reclaim takes it for progress, and calls
- * the OOM killer only after many rounds without any. So each page that came free
- * would buy the machine another spell of thrashing.
- */
-bool ccs_park_is_starved(struct ccs_device *dev)
-{
-	struct ccs_park *park = &dev->swap->park;
-
-	if (likely(!READ_ONCE(park->starved)))
-		return false;
-	if (time_is_before_jiffies(READ_ONCE(park->starved_at) + STARVED_TIME) ||
-	    !ccs_cma_hides_shortage() || ccs_backing_is_sound(dev->backing)) {
-		WRITE_ONCE(park->starved, false);
-		return false;
-	}
-	note_starved(park);
-	return true;
 }
 
 /* Straight after one write has waited in vain, those queued behind it need not. */
@@ -100,59 +71,64 @@ static bool wait_for_reclaim(struct ccs_park *park, struct ccs_io *io)
 	return false;
 }
 
-static bool had_better_stay(struct ccs_device *dev, struct ccs_io *io)
+/* Whether a write that has used up its steps should go on recompressing all the same. */
+static bool prefers_recompression(struct ccs_control *control, struct ccs_io *io)
 {
-	return time_is_after_jiffies(io->parked_at + STAY_TIME) && ccs_squeeze_comes_first(dev);
+	return time_is_after_jiffies(io->parked_at + RECOMPRESS_TIME) &&
+	       !ccs_control_decide(control, 0).evict;
 }
 
 /* Make room and write. Returns the write's result, or -EAGAIN to wait longer. */
-static int try_write(struct ccs_device *dev, struct ccs_io *io)
+static int try_write(struct ccs_park *park, struct ccs_io *io)
 {
 	int steps = STEPS_FOR_A_PAGE * PFN_DOWN(blk_rq_bytes(blk_mq_rq_from_pdu(io))), err;
-	struct ccs_backing *backing = dev->backing;
+	struct ccs_reclaim *reclaim = io->swap->front.reclaim;
+	struct ccs_writeback *wb = reclaim->writeback;
+	struct ccs_control *control = &reclaim->control;
 
 	for (;; cond_resched()) {
-		bool sound = ccs_backing_is_sound(backing);
-		bool helps = sound && ccs_writeback_has_work(backing);
+		bool sound = ccs_backing_is_sound(control->backing);
+		bool helps = sound && ccs_writeback_has_work(wb);
 
-		if (ccs_need(dev) == CCS_CRITICAL) {
-			if ((steps-- > 0 || (helps && had_better_stay(dev, io))) &&
-			    ccs_squeeze_step(dev, false))
+		if (ccs_urgency(control) == CCS_THROTTLE) {
+			if ((steps-- > 0 || (helps && prefers_recompression(control, io))) &&
+			    ccs_shrink_step(reclaim, false))
 				continue;
-			if (helps && ccs_writeback_await(backing, io->parked_at, true))
+			if (helps && ccs_writeback_await(wb, io->parked_at, true))
 				return -EAGAIN;
 		}
 
 		/* Then it is the page table that fills the pool, and that cannot leave. */
 		io->overdraft = sound && !helps;
-		err = ccs_io_run(dev, io);
+		err = ccs_io_run(io);
 		if (err == -EBUSY) {
-			if (ccs_writeback_await(backing, io->parked_at, false))
+			if (ccs_writeback_await(wb, io->parked_at, false))
 				return -EAGAIN;
 			continue;
 		}
 		if (err != -ENOSPC && err != -ENOMEM)
 			return err;
-		if (ccs_squeeze_step(dev, !helps))
+		if (ccs_shrink_step(reclaim, !helps))
 			continue;
 		/* Another may have made the room since, and left us nothing to do. */
-		if (err == -ENOSPC && !ccs_need_is_full(dev))
+		if (err == -ENOSPC && !ccs_store_is_full(control->store))
 			continue;
-		if (!helps && err == -ENOMEM && wait_for_reclaim(&dev->swap->park, io))
+		if (!helps && err == -ENOMEM && wait_for_reclaim(park, io))
 			return -EAGAIN;
 		if (!helps)
 			return err;
-		if (ccs_writeback_await(backing, io->parked_at, true))
+		if (ccs_writeback_await(wb, io->parked_at, true))
 			return -EAGAIN;
 	}
 }
 
-static void explain(struct ccs_device *dev, int err)
+static void explain(struct ccs_swap *swap, int err)
 {
+	struct ccs_store *store = swap->front.store;
 	const char *cause = "out of memory", *cure = "";
-	const char *trouble = dev->backing ? ccs_writeback_trouble(dev->backing) : NULL;
+	const char *trouble = swap->backing ? ccs_backing_trouble(swap->backing) : NULL;
 
-	if (err == -ENOSPC && !ccs_pool_headroom(dev->pool)) {
+	if (err == -ENOSPC && !ccs_pool_headroom(store->pool)) {
 		cause = "the pool is as large as one can be";
 		cure = "add another device, or ";
 	} else if (err == -ENOSPC) {
@@ -160,18 +136,17 @@ static void explain(struct ccs_device *dev, int err)
 		cure = "raise pool_max, or ";
 	}
 	if (trouble)
-		ccs_log_ratelimited(KERN_WARNING, dev,
+		ccs_log_ratelimited(KERN_WARNING, store,
 				    "a write failed: %s, and the backing is %s\n", cause, trouble);
 	else
-		ccs_log_ratelimited(KERN_WARNING, dev, "a write failed: %s; %sadd a backing\n",
+		ccs_log_ratelimited(KERN_WARNING, store, "a write failed: %s; %sadd a backing\n",
 				    cause, cure);
 }
 
 /* Only this worker takes writes off the list, so the first stays the first. */
-static void retry(struct work_struct *work)
+static void park_workfn(struct work_struct *work)
 {
-	struct ccs_device *dev = container_of(work, struct ccs_swap, park.retry.work)->dev;
-	struct ccs_park *park = &dev->swap->park;
+	struct ccs_park *park = container_of(work, struct ccs_park, retry.work);
 	struct ccs_io *io;
 	int err;
 
@@ -182,30 +157,31 @@ static void retry(struct work_struct *work)
 		if (!io)
 			return;
 
-		err = try_write(dev, io);
+		err = try_write(park, io);
 		if (err == -EAGAIN)
 			break;
 		if (err == -ENOSPC || err == -ENOMEM)
-			explain(dev, err);
+			explain(io->swap, err);
 		if (err == -ENOMEM && ccs_io_is_swapout(io))
-			note_starved(park);
+			ccs_note_starved(io->swap);
 		spin_lock(&park->lock);
 		list_del(&io->link);
-		WRITE_ONCE(park->swapouts, park->swapouts - ccs_io_is_swapout(io));
 		spin_unlock(&park->lock);
-		ccs_io_end(dev, io, err);
+		if (ccs_io_is_swapout(io))
+			atomic_dec(&io->swap->front.reclaim->parked_swapouts);
+		ccs_io_end(io, err);
 		cond_resched();
 	}
 	WRITE_ONCE(park->tries, park->tries + 1);
 	queue_delayed_work(park->wq, &park->retry, RETRY_TIME);
 }
 
-int ccs_park_init(struct ccs_park *park, int id)
+int ccs_park_init(struct ccs_park *park, const char *name)
 {
-	INIT_DELAYED_WORK(&park->retry, retry);
+	INIT_DELAYED_WORK(&park->retry, park_workfn);
 	spin_lock_init(&park->lock);
 	INIT_LIST_HEAD(&park->writes);
-	park->wq = alloc_ordered_workqueue("ccswap%d-park", WQ_MEM_RECLAIM, id);
+	park->wq = alloc_ordered_workqueue("%s-park", WQ_MEM_RECLAIM, name);
 	return park->wq ? 0 : -ENOMEM;
 }
 

@@ -11,17 +11,16 @@
 #include <linux/cpumask.h>
 #include <linux/err.h>
 #include <linux/limits.h>
+#include <linux/pfn.h>
 #include <linux/sizes.h>
 
-#include "ccswap/compat.h"
-#include "ccswap/device.h"
-#include "ccswap/slot.h"
-#include "ccswap/squeeze.h"
-#include "hibernate.h"
+#include "ccswap/lib/compat.h"
+#include "ccswap/reclaim/hibernate.h"
+#include "ccswap/reclaim/place.h"
+#include "ccswap/store/slot.h"
+#include "ccswap/store/store.h"
 #include "io.h"
-#include "park.h"
 #include "queue.h"
-#include "swap.h"
 
 /* Two plugs' worth. When writes have to wait, their submitters soon do too. */
 #define QUEUE_DEPTH	64
@@ -29,53 +28,66 @@
 /* queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define MAX_DISCARD	SZ_16M
 
-static int discard(struct ccs_device *dev, struct request *rq)
+static int discard(struct ccs_store *store, struct request *rq)
 {
 	if (!ccs_is_whole_pages(blk_rq_pos(rq), blk_rq_bytes(rq)))
 		return -EINVAL;
-	ccs_slots_free(dev, ccs_slot_of(blk_rq_pos(rq)), blk_rq_bytes(rq) >> PAGE_SHIFT);
+	ccs_slots_free(store, ccs_slot_of(blk_rq_pos(rq)), blk_rq_bytes(rq) >> PAGE_SHIFT);
 	return 0;
 }
 
-/* Returns -EINPROGRESS if the write has been parked. */
-static int start_write(struct ccs_device *dev, struct request *rq, struct ccs_io *io)
+/*
+ * systemd sends the image to the swap device with the highest priority, and one that is
+ * kept in RAM is lost with the power. Failing its writes makes the kernel give up and
+ * carry on running. Hibernation also swaps heavily to make room, but those writes carry
+ * REQ_SWAP, and nothing else may write to an active swap device.
+ */
+static bool is_hibernation_image(struct ccs_io *io)
 {
+	return !ccs_io_is_swapout(io) && ccs_is_hibernating() && ccs_swap_is_active(io->swap);
+}
+
+/* Returns -EINPROGRESS if the write has been parked. */
+static int start_write(struct ccs_queue *queue, struct request *rq, struct ccs_io *io)
+{
+	struct ccs_swap *swap = &queue->swap;
 	int err;
 
-	if (ccs_is_hibernation_image(dev, rq)) {
-		ccs_log_ratelimited(KERN_ERR, dev,
+	if (is_hibernation_image(io)) {
+		ccs_log_ratelimited(KERN_ERR, swap->front.store,
 				    "refusing a hibernation image, which would be lost with the power; set resume= to a swap partition\n");
 		return -EPERM;
 	}
-	if (ccs_squeeze_admit(dev, blk_rq_bytes(rq) >> PAGE_SHIFT) || ccs_park_is_starved(dev)) {
-		err = ccs_io_run(dev, io);
+	if (ccs_may_write(swap->front.reclaim, PFN_DOWN(blk_rq_bytes(rq))) ||
+	    ccs_is_starved(swap)) {
+		err = ccs_io_run(io);
 		if (err != -ENOSPC && err != -ENOMEM && err != -EBUSY)
 			return err;
 	}
-	ccs_park(dev, io);
+	ccs_park(&queue->park, io);
 	return -EINPROGRESS;
 }
 
 static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 			     const struct blk_mq_queue_data *data)
 {
-	struct ccs_device *dev = hctx->queue->queuedata;
+	struct ccs_queue *queue = hctx->queue->queuedata;
 	struct request *rq = data->rq;
 	struct ccs_io *io = blk_mq_rq_to_pdu(rq);
 	int err;
 
 	blk_mq_start_request(rq);
-	ccs_io_init(io);
+	ccs_io_init(io, &queue->swap);
 	switch (req_op(rq)) {
 	case REQ_OP_READ:
-		ccs_io_read(dev, io);
+		ccs_io_read(io);
 		return BLK_STS_OK;
 	case REQ_OP_WRITE:
-		err = start_write(dev, rq, io);
+		err = start_write(queue, rq, io);
 		break;
 	case REQ_OP_DISCARD:
 	case REQ_OP_WRITE_ZEROES:
-		err = discard(dev, rq);
+		err = discard(queue->swap.front.store, rq);
 		break;
 	case REQ_OP_FLUSH:
 		err = 0;
@@ -84,7 +96,7 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 		return BLK_STS_NOTSUPP;
 	}
 	if (err != -EINPROGRESS)
-		ccs_io_end(dev, io, err);
+		ccs_io_end(io, err);
 	return BLK_STS_OK;
 }
 
@@ -108,7 +120,7 @@ static const struct blk_mq_ops queue_ops = {
 	.map_queues = map_queues,
 };
 
-int ccs_queue_init(struct ccs_device *dev)
+int ccs_queue_init(struct ccs_queue *queue)
 {
 	struct queue_limits limits = {
 		.logical_block_size = PAGE_SIZE,
@@ -119,7 +131,8 @@ int ccs_queue_init(struct ccs_device *dev)
 		.max_hw_discard_sectors = MAX_DISCARD >> SECTOR_SHIFT,
 		.max_write_zeroes_sectors = MAX_DISCARD >> SECTOR_SHIFT,
 	};
-	struct blk_mq_tag_set *set = &dev->swap->tags;
+	struct blk_mq_tag_set *set = &queue->tags;
+	struct gendisk *disk;
 	int err;
 
 	set->ops = &queue_ops;
@@ -135,18 +148,19 @@ int ccs_queue_init(struct ccs_device *dev)
 	if (err)
 		return err;
 
-	dev->disk = ccs_alloc_disk(set, &limits, dev);
-	if (IS_ERR(dev->disk)) {
+	disk = ccs_alloc_disk(set, &limits, queue);
+	if (IS_ERR(disk)) {
 		blk_mq_free_tag_set(set);
-		return PTR_ERR(dev->disk);
+		return PTR_ERR(disk);
 	}
 	/* Pages are compressed one by one, so merging would only cost. */
-	blk_queue_flag_set(QUEUE_FLAG_NOMERGES, dev->disk->queue);
+	blk_queue_flag_set(QUEUE_FLAG_NOMERGES, disk->queue);
+	queue->swap.front.disk = disk;
 	return 0;
 }
 
-void ccs_queue_exit(struct ccs_device *dev)
+void ccs_queue_exit(struct ccs_queue *queue)
 {
-	put_disk(dev->disk);
-	blk_mq_free_tag_set(&dev->swap->tags);
+	put_disk(queue->swap.front.disk);
+	blk_mq_free_tag_set(&queue->tags);
 }

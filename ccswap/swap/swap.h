@@ -2,30 +2,37 @@
 #ifndef CCS_SWAP_H
 #define CCS_SWAP_H
 
-#include <linux/blk-mq.h>
 #include <linux/percpu.h>
 
-#include "ccswap/device.h"
+#include "ccswap/backing/backing.h"
+#include "ccswap/lib/compat.h"
+#include "ccswap/mode/mode.h"
+#include "defer.h"
 #include "handback.h"
-#include "linger.h"
-#include "park.h"
 
 /**
- * struct ccs_swap - what a device has in swap mode
- * @dev: that device.
+ * struct ccs_swap - what a swap device's reads and writes need
+ * @front: the part that a cache has too.
+ * @backing: where its coldest pages go, or NULL.
  * @recent: pages just swapped in.
- * @linger: swap writes that are about to end.
- * @park: writes that wait for room.
- * @power: makes room for a hibernation image.
- * @tags: its hardware queues.
+ * @defer: swap writes that are about to end.
+ * @starved: a swap write has failed for want of RAM, which has been short ever since.
+ * @starved_at: when a write last found it so, in jiffies.
  */
 struct ccs_swap {
-	struct ccs_device *dev;
+	struct ccs_front front;
+	struct ccs_backing *backing;
 	struct ccs_recent __percpu *recent;
-	struct ccs_linger linger;
-	struct ccs_park park;
-	struct notifier_block power;
-	struct blk_mq_tag_set tags;
+	struct ccs_defer defer;
+	bool starved;
+	unsigned long starved_at;
 };
+
+/* Whether the device itself is active swap, not a file on it or a device over it. */
+static inline bool ccs_swap_is_active(struct ccs_swap *swap)
+{
+	/* swapon and swapoff change the flag only while no page is swapped here. */
+	return data_race(IS_SWAPFILE(ccs_bdev_inode(swap->front.disk->part0)));
+}
 
 #endif

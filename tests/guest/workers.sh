@@ -11,7 +11,7 @@ expect_only_waiting() {
 	expect_match "state of the command" "$(awk '{ print $3 }' "/proc/$pid/stat")" '[SD]' &&
 		expect_match "its stack" "$(<"/proc/$pid/stack")" '*\[ccswap\]*' &&
 		expect "its frames in the workers' code" \
-			"$(grep -E 'ccs_hold_wait|mutex_lock|ccs_dense_hurry|ccs_pool_compact' "/proc/$pid/stack")" = ''
+			"$(grep -E 'ccs_hold_wait|mutex_lock|ccs_dense_step|ccs_pool_compact' "/proc/$pid/stack")" = ''
 }
 
 # expect_to_leave_it_to_a_worker POINT FILE VALUE: a write that leads to that point.

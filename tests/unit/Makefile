@@ -13,6 +13,7 @@ size_SOURCES := ccswap/size.c
 space_SOURCES := ccswap/backing/space.c
 pool_SOURCES := alloc/pool.c alloc/holes.c alloc/cell.c alloc/bucket.c
 plan_SOURCES := ccswap/policy/plan.c
+decide_SOURCES := ccswap/policy/decide.c
 areas_SOURCES := ccswap/policy/areas.c
 policy_SOURCES := $(plan_SOURCES) $(areas_SOURCES) \
 	$(addprefix tests/unit/sim/,memory.c history.c rules.c run.c scenarios.c)
@@ -22,12 +23,13 @@ codec_LIBS := -llz4
 codec_FLAGS := -Wl,--wrap=ccs_skim_encode,--wrap=ccs_wk_encode_words
 
 # The allocators and codecs are tested with large pages too, and the codecs with 32 bits.
-PROGRAMS := $(addprefix $(OUT)/,size space budget deadline pool pool-16k plan areas policy \
-	codec codec-16k codec-32)
+PROGRAMS := $(addprefix $(OUT)/,size space budget deadline pool pool-16k plan decide areas \
+	policy codec codec-16k codec-32)
 SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(space_SOURCES) $(pool_SOURCES) \
-	$(policy_SOURCES) $(codec_SOURCES))
+	$(policy_SOURCES) $(decide_SOURCES) $(codec_SOURCES))
 HEADERS := $(wildcard *.h sim/*.h $(ROOT)/alloc/*.h $(ROOT)/compress/*.h $(SOURCES:.c=.h)) \
-	$(ROOT)/ccswap/backing/budget.h $(ROOT)/ccswap/swap/deadline.h
+	$(ROOT)/ccswap/backing/budget.h $(ROOT)/ccswap/swap/deadline.h \
+	$(ROOT)/ccswap/store/entry.h $(ROOT)/ccswap/store/scale.h
 
 .PHONY: run list plot
 run: $(PROGRAMS)

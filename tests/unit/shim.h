@@ -44,6 +44,7 @@ typedef unsigned int gfp_t;
 #define U16_MAX			UINT16_MAX
 #define U32_MAX			UINT32_MAX
 #define U64_MAX			ULLONG_MAX
+#define SZ_16M			0x1000000
 #define BIT(n)			(1UL << (n))
 #define BIT_ULL(n)		(1ULL << (n))
 #define ALIGN_DOWN(x, a)	((x) & ~((typeof(x))(a) - 1))

@@ -160,10 +160,10 @@ static void a_shunned_segment_is_no_victim_until_forgiven(void)
 	begin();
 	close_one(open_one(), 1);
 	close_one(open_one(), 2);
-	space.segments[1].shunned = true;
+	space.segments[1].failed = true;
 	EXPECT(ccs_space_victim(&space), ==, 2);
-	EXPECT(ccs_space_forgive(&space), ==, true);
-	EXPECT(ccs_space_forgive(&space), ==, false);
+	EXPECT(ccs_space_retry_failed(&space), ==, true);
+	EXPECT(ccs_space_retry_failed(&space), ==, false);
 	EXPECT(check_victim(), ==, 1);
 	ccs_space_exit(&space);
 }

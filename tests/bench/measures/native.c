@@ -16,7 +16,7 @@
 
 #define MAX_PAGES	8192
 #define SLICE		256
-/* As in ccswap/slot.c. */
+/* As in ccswap/store/slot.c. */
 #define WORTH_COMPRESSING (PAGE_SIZE - PAGE_SIZE / 32)
 
 enum { LZ4, AUTO, WK, CONTENDERS };

@@ -4,7 +4,7 @@
  *
  * Usage: sizes ALLOCATOR SLACK_PART < LENGTHS
  * LENGTHS holds a native u32 for each object. Compaction keeps slack to one
- * part in SLACK_PART, as ccswap/compact.c does for a busy pool.
+ * part in SLACK_PART, as reclaim/compact.c does for a busy pool.
  */
 #include <err.h>
 #include <stdio.h>

@@ -14,7 +14,7 @@ from measures import Choice
 from report import table
 
 BUCKET_SIZES = (64, 96, 128, 192, 256)
-# The module's defaults, and the bounds on a busy pool's slack in ccswap/compact.c.
+# The module's defaults, and the bounds on a busy pool's slack in reclaim/compact.c.
 GROUP_PAGES = 8
 ZSTD_LEVEL = 3
 WORTH_COMPRESSING = PAGE_SIZE - PAGE_SIZE // 32

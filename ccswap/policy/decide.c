@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/limits.h>
+#include <linux/minmax.h>
+#include <linux/sizes.h>
+
+#include "ccswap/store/entry.h"
+#include "decide.h"
+
+/*
+ * The floor is this part of the RAM that pools, programs and files share. On a small
+ * machine it is more: SMALL_FLOOR, up to a part in SMALL_PARTS.
+ */
+#define FLOOR_PARTS	8
+#define SMALL_PARTS	4
+#define SMALL_FLOOR	(SZ_16M >> PAGE_SHIFT)
+
+/*
+ * Any swapping at all calls the shrinker, and a fault on a dense page costs several
+ * times one on a fast page. So unless the plan wants it sooner, shrinking starts only
+ * within this part of a limit, and eviction half way from there.
+ */
+#define SHRINK_PARTS	8
+#define EVICT_PARTS	16
+
+/*
+ * The slack that is tolerated, as one part in so many. Compaction costs more the less
+ * there is, but less than losing pages does.
+ */
+#define USUAL_SLACK		16
+#define DROPPING_SLACK		32
+#define EXHAUSTIVE_SLACK	64
+
+static unsigned long excess(unsigned long value, unsigned long bound)
+{
+	return value - min(value, bound);
+}
+
+static unsigned long floor_of(const struct ccs_figures *fig)
+{
+	unsigned long shared = fig->left + fig->all_pools;
+
+	return clamp_t(unsigned long, SMALL_FLOOR, shared / FLOOR_PARTS, shared / SMALL_PARTS);
+}
+
+/* How far the pool is past the watermarks that lie one of so many @parts before each limit. */
+static unsigned long past_watermark(const struct ccs_figures *fig, unsigned long floor, u32 parts)
+{
+	return max(excess(floor + floor / parts, fig->left),
+		   excess(fig->used, fig->limit - fig->limit / parts));
+}
+
+unsigned long ccs_decide_ceiling(const struct ccs_figures *fig)
+{
+	unsigned long floor = floor_of(fig);
+
+	return min(excess(fig->used + fig->left, floor + floor / SHRINK_PARTS),
+		   fig->limit - fig->limit / SHRINK_PARTS);
+}
+
+static struct ccs_scan_control at(enum ccs_urgency urgency, unsigned long pages)
+{
+	return (struct ccs_scan_control){ pages ? urgency : CCS_IDLE, pages };
+}
+
+/* A plan may make the pool shrink early, or excuse it, but never makes writes wait. */
+struct ccs_scan_control ccs_decide_urgency(const struct ccs_figures *fig)
+{
+	unsigned long floor = floor_of(fig), over;
+
+	if (fig->used >= fig->limit)
+		return at(CCS_FULL, fig->used - fig->limit + 1);
+	if (fig->left < floor || fig->reserve_low)
+		return at(CCS_THROTTLE, max(excess(floor, fig->left), 1UL));
+	over = past_watermark(fig, floor, EVICT_PARTS);
+	if (over)
+		return at(CCS_EVICT, over);
+
+	if (fig->plan) {
+		over = excess(fig->used, READ_ONCE(fig->plan->target));
+		if (!over || READ_ONCE(fig->plan->spill))
+			return at(CCS_EVICT, over);
+		if (READ_ONCE(fig->plan->young) != U64_MAX)
+			return at(CCS_SHRINK, over);
+	}
+	return at(CCS_SHRINK, past_watermark(fig, floor, SHRINK_PARTS));
+}
+
+struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
+{
+	struct ccs_scan_control sc = ccs_decide_urgency(fig);
+	const struct ccs_plan *plan = fig->plan;
+	bool spill = plan && READ_ONCE(plan->spill);
+	bool demanded = fig->demand || fig->last_resort;
+	/* More pages are loose than the plan has room for, so those go before any is evicted. */
+	bool recompress_first = plan && fig->loose >= CCS_FEW_PAGES &&
+				(!spill || fig->loose - CCS_FEW_PAGES >= READ_ONCE(plan->young));
+
+	if (demanded)
+		sc.nr_to_reclaim = fig->demand;
+	sc.slack_parts = USUAL_SLACK;
+	sc.group = plan ? READ_ONCE(plan->group) : CCS_GROUP_MAX;
+
+	if (fig->inclusive) {
+		/* Recompression is wasted on a page that is about to be dropped. */
+		bool all_may_stay = recompress_first &&
+				    (!spill || fig->pooled <= READ_ONCE(plan->holds));
+
+		sc.evict = demanded || sc.urgency >= CCS_EVICT;
+		sc.exhaustive = fig->last_resort || sc.urgency >= CCS_THROTTLE;
+		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay)) {
+			sc.slack_parts = DROPPING_SLACK;
+			sc.group = 0;
+		}
+	} else {
+		sc.evict = sc.urgency >= CCS_EVICT && !recompress_first;
+		sc.exhaustive = fig->last_resort || (sc.urgency == CCS_FULL && !fig->can_evict);
+	}
+
+	if (sc.exhaustive && !fig->inclusive) {
+		sc.slack_parts = EXHAUSTIVE_SLACK;
+		sc.group = CCS_GROUP_MAX;
+	} else if (spill && !recompress_first && sc.urgency < CCS_THROTTLE) {
+		/* The pages that are still loose are those that the plan wants so. */
+		sc.group = 0;
+	}
+	return sc;
+}

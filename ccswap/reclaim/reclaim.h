@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_RECLAIM_H
+#define CCS_RECLAIM_H
+
+#include <linux/atomic.h>
+#include <linux/notifier.h>
+#include <linux/shrinker.h>
+
+#include "ccswap/store/event.h"
+#include "compact.h"
+#include "control.h"
+#include "dense.h"
+#include "drop.h"
+#include "planner.h"
+#include "writeback.h"
+
+/**
+ * struct ccs_reclaim - all that makes a device's pool smaller
+ * @control: how much, and how urgently.
+ * @observer: hears from the store.
+ * @planner: the size that it should have.
+ * @compact: one step: giving back slack.
+ * @dense: the next: recompressing.
+ * @writeback: the last: evicting to the backing, or NULL if there is none...
+ * @drop: ...or from an inclusive pool.
+ * @swapped: the kernel's count of pages swapped out, when an inclusive pool last looked.
+ * @parked_swapouts: writes that wait for room, and will free memory when they end.
+ * @shrinker: one caller: the kernel's reclaim.
+ * @oom: another: the OOM killer.
+ * @power: and hibernation.
+ */
+struct ccs_reclaim {
+	struct ccs_control control;
+	struct ccs_observer observer;
+	struct ccs_planner planner;
+	struct ccs_compact compact;
+	struct ccs_dense dense;
+	struct ccs_writeback *writeback;
+	struct ccs_drop drop;
+	unsigned long swapped;
+	atomic_t parked_swapouts;
+	struct shrinker *shrinker;
+	struct notifier_block oom;
+	struct notifier_block power;
+};
+
+/* The kernel is short of memory. Does not sleep. */
+static inline void ccs_note_pressure(struct ccs_reclaim *reclaim)
+{
+	if (ccs_planner_note_pressure(&reclaim->planner))
+		ccs_dense_note_pressure(&reclaim->dense);
+}
+
+#endif

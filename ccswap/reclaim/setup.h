@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CCS_RECLAIM_SETUP_H
+#define CCS_RECLAIM_SETUP_H
+
+#include "ccswap/backing/backing.h"
+#include "ccswap/store/store.h"
+#include "reclaim.h"
+
+/* These sleep, and are called in this order. @reclaim must start as zeros. */
+
+/* @store is yet to be made, with &@reclaim->observer. */
+void ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store);
+
+/* Have pages written to @backing, if it is wanted; see ccs_writeback_create(). */
+int ccs_reclaim_attach(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
+		       void (*progress_fn)(void *arg), void *progress_arg);
+
+/* Start its thread, and let the kernel call it. */
+int ccs_reclaim_start(struct ccs_reclaim *reclaim, int id);
+
+/* Undo that once the store is not live, and wait for the last write to the backing. */
+void ccs_reclaim_stop(struct ccs_reclaim *reclaim);
+
+/* After the last request: free every page, and wait for the work that this has left. */
+void ccs_reclaim_drain(struct ccs_reclaim *reclaim);
+
+/* Before the backing is closed. Also if none was attached. */
+void ccs_reclaim_detach(struct ccs_reclaim *reclaim);
+void ccs_reclaim_exit(struct ccs_reclaim *reclaim);
+
+#endif

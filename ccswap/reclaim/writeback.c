@@ -1,0 +1,470 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Writing a pool's oldest pages to the backing, in turns of a few segments. */
+#include <linux/atomic.h>
+#include <linux/bitops.h>
+#include <linux/completion.h>
+#include <linux/container_of.h>
+#include <linux/jiffies.h>
+#include <linux/limits.h>
+#include <linux/math.h>
+#include <linux/minmax.h>
+#include <linux/mutex.h>
+#include <linux/percpu.h>
+#include <linux/sched.h>
+#include <linux/sched/mm.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+
+#include "ccswap/backing/budget.h"
+#include "ccswap/backing/cleaner.h"
+#include "ccswap/backing/discard.h"
+#include "ccswap/backing/health.h"
+#include "ccswap/backing/space.h"
+#include "ccswap/lib/lower.h"
+#include "ccswap/lib/ram.h"
+#include "ccswap/policy/decide.h"
+#include "ccswap/store/age.h"
+#include "ccswap/store/entry.h"
+#include "ccswap/store/stats.h"
+#include "compact.h"
+#include "writeback.h"
+
+/* Segments in one turn. The freezer, and the "writeback" action, wait for a turn. */
+#define TURN		16
+
+/* A push gives up after this many waits in which the worker found nothing to do. */
+#define PUSH_TRIES	20
+#define PUSH_WAIT	(HZ / 10)
+
+#define POLL_TIME	(HZ / 100)
+#define EVERYTHING	(S64_MAX / 2)
+
+/* Bits in ccs_writeback.flags. */
+enum {
+	WAITERS,	/* someone needs a batch written */
+	BUSY,		/* the worker has had something to do ever since @busy_since */
+	CANCELLED,	/* a signal has stopped the "writeback" action */
+	STOPPED,
+};
+
+static struct ccs_health *health_of(struct ccs_writeback *wb)
+{
+	return &wb->backing->log.health;
+}
+
+static void queue_turn(struct ccs_writeback *wb, unsigned long delay)
+{
+	if (!test_bit(STOPPED, &wb->flags))
+		mod_delayed_work(wb->wq, &wb->work, delay);
+}
+
+/* A failing disk has its timer set already. */
+void ccs_writeback_start(struct ccs_writeback *wb)
+{
+	if (!test_bit(STOPPED, &wb->flags))
+		queue_delayed_work(wb->wq, &wb->work, 0);
+}
+
+bool ccs_writeback_has_work(struct ccs_writeback *wb)
+{
+	struct ccs_stats __percpu *stats = wb->store->stats;
+
+	return ccs_stat_read(stats, CCS_STAT_COMPRESSED) >=
+	       ccs_stat_read(stats, CCS_SAME_WIDE) * sizeof(u64) + CCS_SEGMENT_SIZE;
+}
+
+bool ccs_writeback_await(struct ccs_writeback *wb, unsigned long since, bool for_room)
+{
+	if (!ccs_health_may_wait(health_of(wb), since))
+		return false;
+	if (for_room)
+		set_bit(WAITERS, &wb->flags);
+	ccs_writeback_start(wb);
+	return true;
+}
+
+static unsigned long busy_since(struct ccs_writeback *wb)
+{
+	return test_bit_acquire(BUSY, &wb->flags) ? READ_ONCE(wb->busy_since) : jiffies;
+}
+
+int ccs_writeback_push(struct ccs_writeback *wb)
+{
+	struct ccs_stats __percpu *stats = wb->store->stats;
+	u64 written = ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN);
+	int tries;
+
+	/* The worker forgets a request that it could not meet at once, so repeat it. */
+	for (tries = 0; tries < PUSH_TRIES && ccs_backing_is_sound(wb->backing); tries++) {
+		if (!ccs_writeback_await(wb, busy_since(wb), true))
+			break;
+		if (wait_event_timeout(wb->progress,
+				       ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written,
+				       PUSH_WAIT))
+			return 0;
+		if (test_bit(BUSY, &wb->flags))
+			return -EINPROGRESS;
+	}
+	return -ENOMEM;
+}
+
+/* Something has changed for those who wait for room. */
+static void wake_waiters(struct ccs_writeback *wb)
+{
+	if (ccs_health_note_answer(health_of(wb)))
+		ccs_discard_start(&wb->backing->log);
+	clear_bit(WAITERS, &wb->flags);
+	wake_up_all(&wb->progress);
+	wb->progress_fn(wb->progress_arg);
+}
+
+static void note_failure(struct ccs_writeback *wb)
+{
+	ccs_health_note_failure(health_of(wb), ccs_lower_has_changed(&wb->backing->log.opened));
+}
+
+/* Returns 0 or -EIO. */
+static int finish_oldest(struct ccs_writeback *wb)
+{
+	struct ccs_batch *batch = &wb->batches[wb->oldest];
+	long gained = ccs_batch_finish(batch);
+
+	wb->oldest = (wb->oldest + 1) % CCS_BATCHES;
+	if (gained < 0) {
+		ccs_stat_add(wb->store->stats, CCS_STAT_BACKING_ERRORS, 1);
+		note_failure(wb);
+	} else {
+		ccs_cleaner_note_write(&wb->backing->cleaner, batch, gained);
+		ccs_control_wake(wb->control);
+		/* The timer for the back-off would keep the worker from being started. */
+		if (ccs_health_note_success(health_of(wb)))
+			queue_turn(wb, 0);
+	}
+	wake_waiters(wb);
+	return min(gained, 0L);
+}
+
+static u32 bytes_in_flight(struct ccs_writeback *wb)
+{
+	u32 bytes = 0, i;
+
+	for (i = 0; i < CCS_BATCHES; i++)
+		bytes += wb->batches[i].in_flight ? wb->batches[i].filled : 0;
+	return bytes;
+}
+
+/* The next batch in order, or NULL if the disk has them all. */
+static struct ccs_batch *idle_batch(struct ccs_writeback *wb)
+{
+	u32 i;
+
+	for (i = wb->oldest; i < wb->oldest + CCS_BATCHES; i++)
+		if (!wb->batches[i % CCS_BATCHES].in_flight)
+			return &wb->batches[i % CCS_BATCHES];
+	return NULL;
+}
+
+/* How much the budget allows in one batch. */
+static u32 allowance(struct ccs_writeback *wb)
+{
+	u64 left = ccs_budget_left(&wb->backing->budget);
+
+	return round_down(min_t(u64, left, CCS_SEGMENT_SIZE), PAGE_SIZE);
+}
+
+static void spend(struct ccs_writeback *wb, u32 bytes)
+{
+	u64 over = ccs_budget_spend(&wb->backing->budget, bytes);
+
+	ccs_stat_add(wb->store->stats, CCS_STAT_OVER_BUDGET, over);
+	if (ccs_budget_is_newly_exceeded(&wb->backing->budget))
+		ccs_log_ratelimited(KERN_WARNING, wb->store,
+				    "today's write_budget is spent, and writes go on because RAM would run out; over_budget_bytes counts them\n");
+}
+
+/* Returns 0, -EDQUOT, -ENOSPC, -EIO, or -ENODATA if no page could be had. */
+static int send(struct ccs_writeback *wb, struct ccs_batch *batch, struct ccs_order *order,
+		u32 room)
+{
+	long recalled;
+	u32 bytes;
+
+	if (!room)
+		return -EDQUOT;
+	order->tight = ccs_space_is_low(&wb->backing->log.space);
+	recalled = ccs_clean(&wb->backing->cleaner, batch);
+	/* What cleaning has put in the pool must leave it again, on top of the order. */
+	order->bytes += max(recalled, 0L);
+	if (ccs_batch_open(batch, room)) {
+		if (recalled != -EIO)
+			return -ENOSPC;
+		note_failure(wb);
+		wake_waiters(wb);
+		return -EIO;
+	}
+	ccs_gather(&wb->gather, batch, &wb->batches[wb->oldest], order);
+	bytes = ccs_batch_submit(batch);
+	spend(wb, bytes);
+	if (bytes)
+		return 0;
+	return room < CCS_SEGMENT_SIZE ? -EDQUOT : -ENODATA;
+}
+
+/* Send a batch if the pool needs that. Returns as send(), or -EALREADY. */
+static int send_for_room(struct ccs_writeback *wb, struct ccs_batch *batch)
+{
+	struct ccs_order order = { .bytes = EVERYTHING, .newest = ccs_age_now(&wb->store->ages) };
+	u32 leaving = bytes_in_flight(wb);
+	struct ccs_scan_control sc = ccs_control_decide(wb->control,
+							ccs_compact_excess(wb->store) + leaving);
+	bool waiters = test_bit(WAITERS, &wb->flags) && !leaving;
+	bool needed = waiters || sc.urgency >= CCS_THROTTLE;
+	long backlog = atomic_long_read(&wb->control->bypassing);
+	int err;
+
+	if (!waiters && !(sc.evict && ccs_writeback_has_work(wb))) {
+		if (backlog < CCS_SEGMENT_SIZE)
+			return -EALREADY;
+		needed = false;
+		order.newest = ccs_age_horizon(&wb->store->ages);
+	}
+	if (!needed && allowance(wb) < CCS_SEGMENT_SIZE)
+		return -EDQUOT;
+	err = send(wb, batch, &order, CCS_SEGMENT_SIZE);
+
+	/* Pages that are passing through go first. Some die before they can. */
+	if (!err || err == -ENODATA)
+		atomic_long_sub(err || ccs_batch_ran_dry(batch) ? backlog :
+				clamp_t(s64, EVERYTHING - order.bytes, 0, backlog),
+				&wb->control->bypassing);
+	return err;
+}
+
+/*
+ * Write up to TURN batches, for @order or else for room, and wait for them all.
+ * Returns 0 if there may be more to do.
+ */
+static int turn(struct ccs_writeback *wb, struct ccs_order *order)
+{
+	int sent = 0, err = 0, finished = 0;
+
+	if (!test_bit(BUSY, &wb->flags))
+		WRITE_ONCE(wb->busy_since, jiffies);
+	/* Pairs with busy_since(). */
+	smp_mb__before_atomic();
+	set_bit(BUSY, &wb->flags);
+	while (!err && !finished && sent < TURN && READ_ONCE(wb->store->live)) {
+		struct ccs_batch *batch = idle_batch(wb), *oldest = &wb->batches[wb->oldest];
+
+		/* A disk that has failed is tried with one write at a time. */
+		if (!batch || (oldest->in_flight && (completion_done(&oldest->done) ||
+						     ccs_health_is_in_doubt(health_of(wb))))) {
+			finished = finish_oldest(wb);
+			continue;
+		}
+		if (order && (order->bytes <= 0 || test_bit(CANCELLED, &wb->flags)))
+			break;
+		err = order ? send(wb, batch, order, allowance(wb)) :
+			      send_for_room(wb, batch);
+		sent++;
+	}
+	while (wb->batches[wb->oldest].in_flight) {
+		finished = finish_oldest(wb) ?: finished;
+		/* That may have been all that stood in the way. */
+		if (err != -EDQUOT && err != -EIO)
+			err = 0;
+	}
+	return finished ?: err;
+}
+
+/* While the pool has room for them. Returns whether swapoff wants more. */
+static bool recall_for_swapoff(struct ccs_writeback *wb)
+{
+	int segments;
+
+	for (segments = 0; segments < TURN; segments++)
+		if (ccs_urgency(wb->control) != CCS_IDLE ||
+		    !ccs_clean_for_swapoff(&wb->backing->cleaner, idle_batch(wb)))
+			return false;
+	ccs_health_note_answer(health_of(wb));
+	return true;
+}
+
+/* When the worker is to come again by itself, after a turn that ended in @err. */
+static long next_turn(struct ccs_writeback *wb, int err)
+{
+	if (err == -EIO)
+		return max(ccs_health_backoff_left(health_of(wb)), 1UL);
+	if (!err || !READ_ONCE(wb->store->live))
+		return 0;
+
+	/* Nothing was written, so the disk has the benefit of the doubt. */
+	if (ccs_health_end_backoff(health_of(wb)))
+		ccs_discard_start(&wb->backing->log);
+	if (err == -ENOSPC && ccs_backing_has_room(wb->backing))
+		return POLL_TIME;
+	if (err == -ENOSPC)
+		wake_waiters(wb);
+	/* Whoever still waits will say so again. */
+	if (err == -ENODATA)
+		clear_bit(WAITERS, &wb->flags);
+	return recall_for_swapoff(wb) ? 0 : MAX_SCHEDULE_TIMEOUT;
+}
+
+static void writeback_workfn(struct work_struct *work)
+{
+	struct ccs_writeback *wb = container_of(work, struct ccs_writeback, work.work);
+	unsigned int noio = memalloc_noio_save();
+	int err = ccs_health_backoff_left(health_of(wb)) ? -EIO : turn(wb, NULL);
+	long delay = next_turn(wb, err);
+
+	if (delay == MAX_SCHEDULE_TIMEOUT || err == -EIO)
+		clear_bit(BUSY, &wb->flags);
+	if (delay != MAX_SCHEDULE_TIMEOUT && READ_ONCE(wb->store->live))
+		queue_turn(wb, delay);
+	memalloc_noio_restore(noio);
+}
+
+static int explain(struct ccs_writeback *wb, int err)
+{
+	if (err == -EDQUOT)
+		ccs_log_ratelimited(KERN_ERR, wb->store,
+				    "writeback stopped: today's write_budget is spent\n");
+	else if (err == -ENOSPC)
+		ccs_log_ratelimited(KERN_ERR, wb->store,
+				    "writeback stopped: the backing is full\n");
+	return err;
+}
+
+static void action_workfn(struct work_struct *work)
+{
+	struct ccs_writeback *wb = container_of(work, struct ccs_writeback, action.work);
+	unsigned int noio = memalloc_noio_save();
+
+	if (wb->action.first)
+		ccs_gather_reset(&wb->gather);
+	wb->action.first = false;
+	wb->action.err = turn(wb, &wb->action.order);
+	memalloc_noio_restore(noio);
+	clear_bit(BUSY, &wb->flags);
+	/* The other work sees to retries. */
+	if (wb->action.err == -EIO)
+		queue_turn(wb, 0);
+	complete_all(&wb->action.idle);
+}
+
+/* Returns as turn(), or -EINTR, after which the turn ends by itself. */
+static int await_action_turn(struct ccs_writeback *wb)
+	__must_hold(&wb->action.lock)
+{
+	reinit_completion(&wb->action.idle);
+	queue_work(wb->wq, &wb->action.work);
+	if (!wait_for_completion_interruptible(&wb->action.idle))
+		return wb->action.err;
+	set_bit(CANCELLED, &wb->flags);
+	return -EINTR;
+}
+
+static int write_out(struct ccs_writeback *wb, u64 bytes)
+	__must_hold(&wb->action.lock)
+{
+	struct ccs_order *order = &wb->action.order;
+	int err = 0;
+
+	if (wait_for_completion_interruptible(&wb->action.idle))
+		return -EINTR;
+	clear_bit(CANCELLED, &wb->flags);
+	wb->action.first = true;
+	*order = (struct ccs_order){
+		.bytes = min_t(u64, bytes, EVERYTHING), .newest = ccs_age_close(&wb->store->ages)
+	};
+
+	while (order->bytes > 0 && ccs_age_any(&wb->store->ages, CCS_POOLED, order->newest)) {
+		if (err)
+			return explain(wb, err);
+		if (!READ_ONCE(wb->store->live))
+			return -ENODEV;
+		if (signal_pending(current))
+			return -EINTR;
+		err = await_action_turn(wb);
+		if (err == -EINTR || err == -EIO)
+			return err;
+		/* Another mover has the pages for the moment, or room is about to be made. */
+		if (err == -ENODATA || (err == -ENOSPC && ccs_backing_has_room(wb->backing))) {
+			schedule_timeout_interruptible(1);
+			err = 0;
+		}
+	}
+	return 0;
+}
+
+int ccs_writeback_now(struct ccs_writeback *wb, u64 bytes)
+{
+	int err;
+
+	if (mutex_lock_interruptible(&wb->action.lock))
+		return -EINTR;
+	err = write_out(wb, bytes);
+	mutex_unlock(&wb->action.lock);
+	return err;
+}
+
+struct ccs_writeback *ccs_writeback_create(struct ccs_dense *dense, void (*progress_fn)(void *arg),
+					   void *progress_arg)
+{
+	struct ccs_writeback *wb = kvzalloc(sizeof(*wb), GFP_KERNEL);
+	int i;
+
+	if (!wb)
+		return NULL;
+	wb->control = dense->control;
+	wb->store = wb->control->store;
+	wb->backing = wb->control->backing;
+	wb->progress_fn = progress_fn;
+	wb->progress_arg = progress_arg;
+	INIT_DELAYED_WORK(&wb->work, writeback_workfn);
+	init_waitqueue_head(&wb->progress);
+	INIT_WORK(&wb->action.work, action_workfn);
+	mutex_init(&wb->action.lock);
+	init_completion(&wb->action.idle);
+	complete_all(&wb->action.idle);
+	wb->gather.dense = dense;
+	ccs_gather_reset(&wb->gather);
+	for (i = 0; i < CCS_BATCHES; i++)
+		if (ccs_batch_init(&wb->batches[i], &wb->backing->log, CCS_BY_BATCH + i))
+			goto fail;
+	wb->wq = alloc_ordered_workqueue("%s-write", WQ_MEM_RECLAIM | WQ_FREEZABLE,
+					 wb->store->name);
+	if (wb->wq)
+		return wb;
+fail:
+	ccs_writeback_destroy(wb);
+	return NULL;
+}
+
+void ccs_writeback_stop(struct ccs_writeback *wb)
+{
+	set_bit(STOPPED, &wb->flags);
+	flush_work(&wb->action.work);
+	cancel_delayed_work_sync(&wb->work);
+}
+
+void ccs_writeback_destroy(struct ccs_writeback *wb)
+{
+	int i;
+
+	if (wb->wq) {
+		cancel_delayed_work_sync(&wb->work);
+		destroy_workqueue(wb->wq);
+	}
+	for (i = 0; i < CCS_BATCHES; i++)
+		ccs_batch_exit(&wb->batches[i]);
+	kvfree(wb);
+}
+
+u64 ccs_writeback_fixed_bytes(struct ccs_writeback *wb)
+{
+	return ccs_footprint(wb, sizeof(*wb)) + CCS_BATCHES * CCS_SEGMENT_SIZE;
+}

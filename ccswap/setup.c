@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Making a device appear, and removing it. */
+#include <linux/debugfs.h>
+#include <linux/err.h>
+#include <linux/mutex.h>
+#include <linux/printk.h>
+#include <linux/string.h>
+
+#include "debug.h"
+#include "mode/mode.h"
+#include "reclaim/setup.h"
+#include "setup.h"
+#include "sysfs.h"
+
+static int publish(struct ccs_device *dev, int major, int id)
+{
+	struct block_device *lower = dev->front->lower;
+	struct gendisk *disk = dev->front->disk;
+	int err;
+
+	disk->major = major;
+	disk->first_minor = id;
+	disk->minors = 1;
+	disk->private_data = dev->front;
+	strscpy(disk->disk_name, dev->store.name, sizeof(disk->disk_name));
+	set_capacity(disk, dev->settings.size >> SECTOR_SHIFT);
+	err = add_disk(disk);
+	if (err)
+		return err;
+	err = lower ? bd_link_disk_holder(lower, disk) : 0;
+	if (err)
+		goto delete_disk;
+	err = ccs_sysfs_init(dev);
+	if (err)
+		goto unlink;
+
+	ccs_debug_add(dev);
+	dev->mode->added(dev->front);
+	/* udev may have come too soon to find it whole. */
+	WRITE_ONCE(dev->store.live, true);
+	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
+	return 0;
+
+unlink:
+	if (lower)
+		bd_unlink_disk_holder(lower, disk);
+delete_disk:
+	del_gendisk(disk);
+	return err;
+}
+
+/* Undo the mode's open(), once nothing but its frees can make work. */
+static void close_front(struct ccs_device *dev)
+{
+	ccs_reclaim_drain(&dev->reclaim);
+	dev->mode->close(dev->front);
+}
+
+static int start(struct ccs_device *dev, int major, int id)
+{
+	int err = ccs_reclaim_start(&dev->reclaim, id);
+
+	if (err)
+		return err;
+	err = publish(dev, major, id);
+	if (err)
+		ccs_reclaim_stop(&dev->reclaim);
+	return err;
+}
+
+struct ccs_device *ccs_device_create(int major, int id, const struct ccs_settings *given)
+{
+	struct ccs_device *dev = ccs_device_alloc(given, id);
+	struct ccs_settings set = *given;
+	bool refused = false;
+	int err = -ENOMEM;
+
+	if (!dev)
+		goto report;
+	dev->front = dev->mode->open(&dev->reclaim, set.backing);
+	if (IS_ERR(dev->front)) {
+		err = PTR_ERR(dev->front);
+		refused = err != -ENOMEM;
+		goto free;
+	}
+	set.size = set.size ?: dev->front->size;
+	err = ccs_device_apply(dev, &set) ?: start(dev, major, id);
+	if (!err)
+		return dev;
+
+	close_front(dev);
+free:
+	ccs_device_free(dev);
+report:
+	if (!refused)
+		pr_err("cannot make ccswap%d: %pe\n", id, ERR_PTR(err));
+	return ERR_PTR(err);
+}
+
+bool ccs_device_retire(struct ccs_device *dev)
+{
+	struct gendisk *disk = dev->front->disk;
+	bool unused;
+
+	mutex_lock(&disk->open_mutex);
+	unused = !disk_openers(disk);
+	WRITE_ONCE(dev->store.live, !unused);
+	mutex_unlock(&disk->open_mutex);
+	return unused;
+}
+
+void ccs_device_destroy(struct ccs_device *dev)
+{
+	struct ccs_front *front = dev->front;
+
+	WRITE_ONCE(dev->store.live, false);
+	debugfs_remove(dev->debug);
+	ccs_sysfs_exit(dev);
+	if (front->lower)
+		bd_unlink_disk_holder(front->lower, front->disk);
+	del_gendisk(front->disk);
+	ccs_reclaim_stop(&dev->reclaim);
+	dev->mode->stop(front);
+	close_front(dev);
+	ccs_device_free(dev);
+}

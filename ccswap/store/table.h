@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The page table: an entry for each slot, in leaves of one page. A leaf exists
+ * only while one of its slots holds something.
+ *
+ * A leaf's lock covers its existence, its entries and the pool objects that
+ * they name. The locks live outside the leaves, so that one can be taken before
+ * its leaf is made and held while it is freed. Leaves far apart share a lock,
+ * so never hold two. Nothing here sleeps, or may be called from an interrupt.
+ */
+#ifndef CCS_TABLE_H
+#define CCS_TABLE_H
+
+#include <linux/atomic.h>
+#include <linux/bitmap.h>
+#include <linux/limits.h>
+#include <linux/math.h>
+#include <linux/spinlock.h>
+#include <linux/xarray.h>
+
+#include "entry.h"
+
+#define CCS_LEAF_SLOTS	((u32)(PAGE_SIZE / sizeof(struct ccs_entry)))
+#define CCS_STRIPES	256
+
+/* Slot numbers have 31 bits, whatever the page size. */
+#define CCS_SIZE_MAX	(8ULL << 40)
+
+struct ccs_leaf {
+	struct ccs_entry *entries;
+	u32 index;		/* in ccs_table.leaves */
+	u16 used;		/* entries that are not CCS_EMPTY */
+	u16 pooled;		/* these two let a walk skip the leaf */
+	u16 loose;
+	bool recent;		/* a cache has had a miss in it of late */
+	DECLARE_BITMAP(holey, CCS_LEAF_SLOTS / CCS_WINDOW); /* windows that may have holey groups */
+};
+
+struct ccs_stripe {
+	spinlock_t lock; /* for the leaves that hash to it */
+	struct ccs_leaf *last;	/* the one last used, to spare a lookup */
+} ____cacheline_aligned_in_smp;
+
+struct ccs_table {
+	struct xarray leaves;
+	atomic_long_t nr_leaves;
+	struct ccs_stripe stripes[CCS_STRIPES];
+};
+
+void ccs_table_init(struct ccs_table *table);
+u64 ccs_table_bytes(struct ccs_table *table);
+
+/* Returns NULL if @slot's leaf does not exist. The lock is held even so. */
+struct ccs_leaf *ccs_table_lock(struct ccs_table *table, u32 slot) __acquires(table);
+
+/* Frees @leaf, which may be NULL, if it has become empty. */
+void ccs_table_unlock(struct ccs_table *table, u32 slot, struct ccs_leaf *leaf)
+	__releases(table);
+
+/* Make the leaf that ccs_table_lock() did not find. Returns NULL on failure. */
+struct ccs_leaf *ccs_table_grow(struct ccs_table *table, u32 slot, gfp_t gfp)
+	__must_hold(table);
+
+/* Where a walk goes from the slot that it has visited. */
+enum ccs_walk { CCS_WALK_STOP, CCS_WALK_NEXT_WINDOW, CCS_WALK_NEXT_LEAF };
+
+/* Past every slot. */
+#define CCS_WALK_END	U32_MAX
+
+/* Called with @slot's @leaf locked. */
+typedef enum ccs_walk ccs_visit_fn(struct ccs_leaf *leaf, u32 slot, void *arg);
+
+/*
+ * Visit the leaves that exist from slot @hand up to @end. Returns true, with @hand at
+ * that slot, if @visit stops the walk; otherwise @hand becomes CCS_WALK_END. Alone
+ * among these functions, it may reschedule.
+ */
+bool ccs_table_walk(struct ccs_table *table, u32 *hand, u32 end, ccs_visit_fn *visit, void *arg);
+
+static inline struct ccs_entry *ccs_leaf_entry(struct ccs_leaf *leaf, u32 slot)
+{
+	return &leaf->entries[slot % CCS_LEAF_SLOTS];
+}
+
+/* @leaf may be NULL. */
+static inline struct ccs_entry ccs_leaf_peek(struct ccs_leaf *leaf, u32 slot)
+{
+	return leaf ? *ccs_leaf_entry(leaf, slot) : (struct ccs_entry){};
+}
+
+static inline struct ccs_entry *ccs_leaf_window(struct ccs_leaf *leaf, u32 slot)
+{
+	return ccs_leaf_entry(leaf, round_down(slot, CCS_WINDOW));
+}
+
+static inline unsigned int ccs_window_index(u32 slot)
+{
+	return slot % CCS_LEAF_SLOTS / CCS_WINDOW;
+}
+
+/* The first slot after @slot's leaf. */
+static inline u32 ccs_leaf_end(u32 slot)
+{
+	return round_down(slot, CCS_LEAF_SLOTS) + CCS_LEAF_SLOTS;
+}
+
+#endif
