@@ -2,6 +2,8 @@
 /* Settings, from text and back. */
 #include <linux/bits.h>
 #include <linux/ctype.h>
+#include <linux/printk.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
@@ -15,6 +17,8 @@
 #include "swap/mode.h"
 
 #define BUDGET_MAX	BIT_ULL(50)
+/* Nobody wants a size of fewer bytes, and some would want as many megabytes. */
+#define LIKELY_MEGABYTES SZ_512K
 #define YEAR		(365 * 24 * 60 * 60)
 
 /* Any size; one that overflows is U64_MAX. @other names what else is allowed. */
@@ -37,13 +41,19 @@ int ccs_parse_bytes(const char *name, const char *text, const char *other, u64 *
 static int parse_pages(const char *name, const char *text, const char *other,
 		       u64 max, const char *limit, u64 *bytes)
 {
+	bool bare;
+
 	if (ccs_parse_bytes(name, text, other, bytes))
 		return -EINVAL;
 	if (*bytes > max)
 		return ccs_refuse(name, text, "the most is %s (%llu bytes)", limit, max);
+	bare = isdigit(text[strlen(text) - 1]);
+	if (bare && *bytes >= PAGE_SIZE && *bytes < LIKELY_MEGABYTES)
+		pr_warn_ratelimited("%s=%llu: with no unit that is bytes; did you mean %lluM?\n",
+				    name, *bytes, *bytes);
 	if (*bytes >= PAGE_SIZE)
 		return 0;
-	if (*bytes && isdigit(text[strlen(text) - 1]))
+	if (*bytes && bare)
 		return ccs_refuse(name, text,
 				  "the least is one page (%lu bytes); did you mean %lluM?",
 				  PAGE_SIZE, *bytes);

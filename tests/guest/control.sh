@@ -110,6 +110,15 @@ test_size_without_its_unit_gets_a_suggestion() {
 	expect_refusal 'did you mean 512M' add size=512
 }
 
+test_bare_number_that_looks_like_megabytes_is_taken_with_a_warning() {
+	clear_log
+	load size=65536
+	expect_setting size 65536
+	put "$SYS/pool_max" 64K
+	expect_logged 'size=65536: .*did you mean 65536M' 1
+	expect_logged 'did you mean' 1
+}
+
 test_bad_add_is_refused_and_leaves_nothing() {
 	local setting
 
