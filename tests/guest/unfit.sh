@@ -51,6 +51,14 @@ test_a_swap_file_that_is_copy_on_write_is_refused() { # kernel: 6.12
 	expect_refused_like_swapon 'shares its blocks' /tmp/fs/plain
 }
 
+test_a_swap_file_on_btrfs_that_duplicates_data_is_refused() { # kernel: 6.12
+	with_filesystem btrfs --mixed --data dup --metadata dup
+	touch fs/twice
+	host chattr +C fs/twice
+	new_swap_file fs/twice
+	expect_refused_like_swapon 'DUP profile' /tmp/fs/twice
+}
+
 test_zram_is_a_backing_only_by_force() {
 	modprobe zram
 	at_exit rmmod zram

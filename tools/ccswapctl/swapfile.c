@@ -7,6 +7,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libmount.h>
+#include <linux/btrfs.h>
+#include <linux/btrfs_tree.h>
 #include <linux/fiemap.h>
 #include <linux/fs.h>
 #include <string.h>
@@ -20,6 +22,7 @@
 #include "text.h"
 
 #define EXTENTS_AT_ONCE	256
+#define BTRFS_SPACES	32
 #define HAS_HOLES	"it has holes"
 
 /* "" if it cannot be told. */
@@ -55,6 +58,27 @@ static bool is_copy_on_write(int file, const char *filesystem)
 
 	return !strcmp(filesystem, "btrfs") && !ioctl(file, FS_IOC_GETFLAGS, &flags) &&
 	       !(flags & FS_NOCOW_FL);
+}
+
+/* Whether Btrfs keeps data mirrored or striped, so that a block has no one place. */
+static bool has_raid_profile(int file)
+{
+	union {
+		struct btrfs_ioctl_space_args args;
+		char room[sizeof(struct btrfs_ioctl_space_args) +
+			  BTRFS_SPACES * sizeof(struct btrfs_ioctl_space_info)];
+	} reply = { .args.space_slots = BTRFS_SPACES };
+
+	if (ioctl(file, BTRFS_IOC_SPACE_INFO, &reply))
+		return false;
+	for (uint64_t n = 0; n < reply.args.total_spaces; n++) {
+		struct btrfs_ioctl_space_info *space = &reply.args.spaces[n];
+
+		if (space->flags & BTRFS_BLOCK_GROUP_DATA && space->used_bytes &&
+		    space->flags & BTRFS_BLOCK_GROUP_PROFILE_MASK)
+			return true;
+	}
+	return false;
 }
 
 static const char *fault_in_extents(int file, const struct stat *status)
@@ -108,6 +132,9 @@ static const char *fault_in_blocks(int file, const char *path, const struct stat
 	if (!can_hold_swap(file, filesystem))
 		return format("its filesystem, %s, cannot hold swap; use a partition, or a\n"
 			      "file on ext4, XFS or Btrfs", shown(filesystem));
+	if (!strcmp(filesystem, "btrfs") && has_raid_profile(file))
+		return "its Btrfs keeps data in a RAID or DUP profile, so swapon would refuse\n"
+		       "it too; use a partition, or a filesystem whose profile is single";
 	fault = is_copy_on_write(file, filesystem) ? "it is copy-on-write" :
 						     fault_in_extents(file, status);
 	return fault ? format("%s, so swapon would refuse it too.\n%s", fault,
