@@ -55,7 +55,7 @@ static int start_write(struct ccs_queue *queue, struct request *rq, struct ccs_i
 
 	if (is_hibernation_image(io)) {
 		ccs_log_ratelimited(KERN_ERR, swap->front.store,
-				    "refusing a hibernation image, which would be lost with the power; set resume= to a swap partition\n");
+				    "refusing a hibernation image, which would be lost with the power; set resume= to a swap partition or file\n");
 		return -EPERM;
 	}
 	if (ccs_may_write(swap->front.reclaim, PFN_DOWN(blk_rq_bytes(rq))) ||

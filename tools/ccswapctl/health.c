@@ -25,8 +25,9 @@ static void warn_of_budget(const struct snapshot *shot)
 {
 	if (snapshot_is_over_budget(shot))
 		warnx("warning: ccswap%d has written %s past its write_budget of %s a day,\n"
-		      "since RAM or pool_max would have run out. Raise write_budget or pool_max,\n"
-		      "or run fewer programs.", shot->id, SIZE_TEXT(shot->figures[FIG_OVER_BUDGET]),
+		      "in all since it came up, because RAM or pool_max would have run out. If that\n"
+		      "keeps growing, raise write_budget or pool_max, or run fewer programs.",
+		      shot->id, SIZE_TEXT(shot->figures[FIG_OVER_BUDGET]),
 		      SIZE_TEXT(shot->figures[FIG_WRITE_BUDGET]));
 }
 
