@@ -103,7 +103,7 @@ test_random_hits_under_pressure_split_their_groups() {
 	kill $!
 }
 
-# Each try reads one of the next eight pages, and looks at those of the try before.
+# Each try reads a page 16 further on, and looks at those of the try before.
 expect_neighbours_brought() {
 	local first=$((tries++ * 16))
 
@@ -136,7 +136,7 @@ test_what_is_remembered_of_a_huge_disk_is_bounded() {
 test_a_program_gets_the_cache_s_memory() {
 	local mib
 
-	mib=$(available_mib 88)
+	mib=$(available_mib 90)
 	fill_cache 50
 	(expendable memory private "$mib" zero fill)
 	expect_counter mem_used_bytes -le $(($(ram_bytes) / 5))

@@ -94,6 +94,7 @@ test_writes_refused_at_pool_max_are_counted_and_logged_sparingly() {
 	blocks "$DEV" "${steps[@]}"
 	expect_counter failed_writes -eq $((before + 200))
 	expect_match "the log" "$(module_log)" '*pool_max*'
+	expect "lines from the module" "$(module_log | wc -l)" -le 10
 	expect "lines logged" "$(dmesg | wc -l)" -le 50
 }
 

@@ -109,11 +109,12 @@ expect_machine_idle() {
 	local before
 
 	before=$(field /proc/stat ctxt)
-	sleep 1
+	stay_idle_for 1
 	expect "context switches" $(($(field /proc/stat ctxt) - before)) -le 200
 }
 
-test_workers_rest_while_the_backing_is_full() {
+test_workers_rest_while_the_backing_is_full() { # guest: --mem 96M --guest-time # kernel: 6.1 6.12 7 rt debug kcsan gcov
+	use_simulated_disk
 	load_backed 4 pool_max="$MEG"
 	blocks "$DEV" write-until-refused 0 4096 random 1
 	eventually expect_machine_idle
