@@ -49,7 +49,7 @@ delete_disk:
 	return err;
 }
 
-/* Undo the mode's open(), once nothing but its frees can make work. */
+/* Undo the mode's open(). No request may be left, and reclaim must not be running. */
 static void close_front(struct ccs_device *dev)
 {
 	ccs_reclaim_drain(&dev->reclaim);

@@ -105,17 +105,22 @@ bool ccs_area_has_credit(struct ccs_area *area)
 	return READ_ONCE(area->credit) >= PAGE_COSTS;
 }
 
+/* The sample is a run of pages, so that it makes a whole group. */
+bool ccs_area_would_admit(struct ccs_area *area)
+{
+	return ccs_area_has_credit(area) || (u8)(READ_ONCE(area->refused) + 1) < 256 / SAMPLE;
+}
+
 bool ccs_area_admit(struct ccs_area *area)
 {
+	bool admitted = ccs_area_would_admit(area);
 	u32 credit = READ_ONCE(area->credit);
 
-	if (credit >= PAGE_COSTS) {
+	if (credit >= PAGE_COSTS)
 		WRITE_ONCE(area->credit, credit - PAGE_COSTS);
-		return true;
-	}
-	/* In a run, so that the sample makes a whole group. */
-	add(&area->refused, 1);
-	return READ_ONCE(area->refused) < 256 / SAMPLE;
+	else
+		add(&area->refused, 1);
+	return admitted;
 }
 
 void ccs_area_note_read(struct ccs_areas *areas, struct ccs_area *area, bool hit, bool in_order)

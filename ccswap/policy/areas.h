@@ -52,7 +52,8 @@ void ccs_area_note_codec(struct ccs_area *area, bool compressed);
 /* Whether none of its latest pages compressed. */
 bool ccs_area_is_raw(struct ccs_area *area);
 
-/* Whether its next page may stay in a pool that is full. */
+/* Whether its next page may stay in a pool that is full; and the same, paying for it. */
+bool ccs_area_would_admit(struct ccs_area *area);
 bool ccs_area_admit(struct ccs_area *area);
 bool ccs_area_has_credit(struct ccs_area *area);
 

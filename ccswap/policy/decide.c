@@ -107,10 +107,10 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 
 		sc.evict = demanded || sc.urgency >= CCS_EVICT;
 		sc.exhaustive = fig->last_resort || sc.urgency >= CCS_THROTTLE;
-		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay)) {
+		if (sc.evict)
 			sc.slack_parts = DROPPING_SLACK;
+		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay))
 			sc.group = 0;
-		}
 	} else {
 		sc.evict = sc.urgency >= CCS_EVICT && !recompress_first;
 		sc.exhaustive = fig->last_resort || (sc.urgency == CCS_FULL && !fig->can_evict);

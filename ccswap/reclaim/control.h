@@ -25,7 +25,8 @@
  * @group_max: the most pages in a group, or 0 if the dense tier is off.
  * @planned: a plan has been made since the pressure began.
  * @pressed_at: the last sign of pressure, in jiffies.
- * @plan: the latest. It is written field by field, and read without a lock.
+ * @plan: the latest. It is written field by field, and read without a lock. A reader
+ *	may see parts of two plans, which costs one poor decision.
  * @bypassing: bytes in the pool that are only on their way to the backing.
  * @work: shrinks the pool, if it must.
  */

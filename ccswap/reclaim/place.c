@@ -68,15 +68,13 @@ bool ccs_area_must_wait(struct ccs_reclaim *reclaim, struct ccs_area *area)
 	       ccs_writeback_has_work(reclaim->writeback);
 }
 
-/* Whether @area's page of @len bytes should go straight on to the backing. */
-static bool should_bypass(struct ccs_control *control, struct ccs_area *area, size_t len)
+/* Whether a place in the pool takes credit. */
+static bool is_rationed(struct ccs_control *control)
 {
 	unsigned long target = READ_ONCE(control->plan.target);
 
-	if (len == PAGE_SIZE && always_bypasses(control, area))
-		return true;
 	return READ_ONCE(control->plan.ration) &&
-	       ccs_pages_used(control->store) >= target - target / NEARLY && !ccs_area_admit(area);
+	       ccs_pages_used(control->store) >= target - target / NEARLY;
 }
 
 /* Returns 0 or -E2BIG. */
@@ -103,7 +101,6 @@ static int compress(struct ccs_reclaim *reclaim, struct ccs_encoded *out, struct
 	if (ccs_slot_is_sampled(slot) && !(area && always_bypasses(control, area)))
 		ccs_cost_note_size(dense ? &costs->dense.size : &costs->fast.size, out->len, 1,
 				   CCS_FAST_WINDOW);
-	out->oldest = area && should_bypass(control, area, out->len);
 	return 0;
 }
 
@@ -112,12 +109,24 @@ int ccs_place_page(struct ccs_reclaim *reclaim, struct ccs_stream *stream, u32 s
 {
 	struct ccs_control *control = &reclaim->control;
 	struct ccs_encoded new = {};
+	bool rationed = false;
 	int err = 0;
 
 	if (!ccs_encode_same(&new, page))
 		err = how->full ? -ENOSPC :
 				  compress(reclaim, &new, stream, slot, page, area, how->not_raw);
-	err = err ?: ccs_slot_write(control->store, slot, &new, how);
+	if (err)
+		return err;
+
+	/* A page bypasses the pool by entering it as the oldest. */
+	if (area && ccs_is_pooled(new.entry)) {
+		new.oldest = new.len == PAGE_SIZE && always_bypasses(control, area);
+		rationed = !new.oldest && is_rationed(control);
+		new.oldest |= rationed && !ccs_area_would_admit(area);
+	}
+	err = ccs_slot_write(control->store, slot, &new, how);
+	if (!err && rationed)
+		ccs_area_admit(area);
 	if (err || !new.oldest)
 		return err;
 

@@ -19,13 +19,11 @@
 /* The most turns that anyone waits for. */
 #define MOST_TURNS	64
 
-/* Cheapest first. Writeback goes on beside the other steps, on a worker of its own. */
+/* Cheapest first. Writeback is no step: it goes on beside these, on a worker of its own. */
 static bool take_step(struct ccs_reclaim *reclaim, const struct ccs_scan_control *sc)
 {
 	struct ccs_control *control = &reclaim->control;
 
-	if (sc->evict && reclaim->writeback)
-		ccs_writeback_start(reclaim->writeback);
 	if (ccs_compact_above(control->store, sc->slack_parts) ||
 	    ccs_dense_step(&reclaim->dense, sc->group, false) ||
 	    (sc->evict && control->inclusive && ccs_drop_oldest(&reclaim->drop)))
@@ -40,7 +38,7 @@ static bool take_step(struct ccs_reclaim *reclaim, const struct ccs_scan_control
  * @reclaim: whose.
  * @sc: the decision.
  * @mem_used: the size at which it has been.
- * @steps: how many have been taken.
+ * @steps: how many have been taken. A turn ends at each multiple of CCS_SHRINK_STEPS.
  */
 struct goal {
 	struct ccs_reclaim *reclaim;
@@ -100,11 +98,21 @@ bool ccs_shrink_by(struct ccs_reclaim *reclaim, unsigned long pages, bool last_r
 void ccs_shrink_workfn(struct work_struct *work)
 {
 	struct ccs_reclaim *reclaim = container_of(work, struct ccs_reclaim, control.work);
-	struct goal goal = decide(reclaim, 0, false);
+	unsigned int steps = 0;
 
-	if (goal.sc.urgency != CCS_IDLE)
+	while (steps < CCS_SHRINK_STEPS) {
+		struct goal goal = decide(reclaim, 0, false);
+
+		if (goal.sc.urgency == CCS_IDLE)
+			return;
+		if (goal.sc.evict && reclaim->writeback)
+			ccs_writeback_start(reclaim->writeback);
+		goal.steps = steps;
 		take_turn(&goal);
-	/* Any step changes the figures, so it calls for a new decision. */
-	if (goal.steps)
-		ccs_control_wake(&reclaim->control);
+		/* Any step changes the figures, and so calls for a new decision. */
+		if (goal.steps == steps)
+			return;
+		steps = goal.steps;
+	}
+	ccs_control_wake(&reclaim->control);
 }

@@ -6,7 +6,7 @@
 
 #include "reclaim.h"
 
-/* Steps in one turn of the worker, which is what a call of the shrinker waits for. */
+/* The most steps in a turn of the worker, which is what a call of the shrinker waits for. */
 #define CCS_SHRINK_STEPS	16
 
 /* For ccs_control.work. */

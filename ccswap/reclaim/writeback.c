@@ -110,11 +110,16 @@ int ccs_writeback_push(struct ccs_writeback *wb)
 	return -ENOMEM;
 }
 
-/* Something has changed for those who wait for room. */
-static void wake_waiters(struct ccs_writeback *wb)
+static void note_answer(struct ccs_writeback *wb)
 {
 	if (ccs_health_note_answer(health_of(wb)))
 		ccs_discard_start(&wb->backing->log);
+}
+
+/* Something has changed for those who wait for room. */
+static void wake_waiters(struct ccs_writeback *wb)
+{
+	note_answer(wb);
 	clear_bit(WAITERS, &wb->flags);
 	wake_up_all(&wb->progress);
 	wb->progress_fn(wb->progress_arg);
@@ -288,7 +293,7 @@ static bool recall_for_swapoff(struct ccs_writeback *wb)
 		if (ccs_urgency(wb->control) != CCS_IDLE ||
 		    !ccs_clean_for_swapoff(&wb->backing->cleaner, idle_batch(wb)))
 			return false;
-	ccs_health_note_answer(health_of(wb));
+	note_answer(wb);
 	return true;
 }
 
@@ -317,7 +322,7 @@ static void writeback_workfn(struct work_struct *work)
 {
 	struct ccs_writeback *wb = container_of(work, struct ccs_writeback, work.work);
 	unsigned int noio = memalloc_noio_save();
-	int err = ccs_health_backoff_left(health_of(wb)) ? -EIO : turn(wb, NULL);
+	int err = ccs_health_is_backing_off(health_of(wb)) ? -EIO : turn(wb, NULL);
 	long delay = next_turn(wb, err);
 
 	if (delay == MAX_SCHEDULE_TIMEOUT || err == -EIO)

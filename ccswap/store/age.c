@@ -52,8 +52,10 @@ static void open_epoch_after(struct ccs_ages *ages, u32 epoch)
 	if (!opened)
 		return;
 	ccs_notify(ages->observer, CCS_EPOCH_OPENED);
-	if (epoch % SWEEP_EVERY == 0)
+	if (epoch % SWEEP_EVERY == 0) {
+		WRITE_ONCE(ages->sweep_due, true);
 		queue_work(ages->wq, &ages->sweep);
+	}
 }
 
 u32 ccs_age_stamp(struct ccs_ages *ages)

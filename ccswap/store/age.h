@@ -42,6 +42,7 @@ struct ccs_census {
  * @wq: runs @sweep...
  * @sweep: ...which keeps entries' epochs from wrapping.
  * @sweep_hand: the slot that it has got to.
+ * @sweep_due: another has been asked for since it began.
  * @closes: when each epoch closed, or will, in jiffies.
  */
 struct ccs_ages {
@@ -55,6 +56,7 @@ struct ccs_ages {
 	struct workqueue_struct *wq;
 	struct work_struct sweep;
 	u32 sweep_hand;
+	bool sweep_due;
 	u64 closes[CCS_EPOCHS];
 };
 

@@ -46,12 +46,15 @@ static enum ccs_walk sweep_leaf(struct ccs_leaf *leaf, u32 first, void *arg)
 static void sweep_workfn(struct work_struct *work)
 {
 	struct ccs_store *store = container_of(work, struct ccs_store, ages.sweep);
-	u32 *hand = &store->ages.sweep_hand;
+	struct ccs_ages *ages = &store->ages;
+	struct sweep sweep = { store };
 
-	if (ccs_table_walk(&store->table, hand, CCS_WALK_END, sweep_leaf, &(struct sweep){ store }))
+	if (!ages->sweep_hand)
+		WRITE_ONCE(ages->sweep_due, false);
+	if (!ccs_table_walk(&store->table, &ages->sweep_hand, CCS_WALK_END, sweep_leaf, &sweep))
+		ages->sweep_hand = 0;
+	if (ages->sweep_hand || READ_ONCE(ages->sweep_due))
 		queue_work(store->wq, work);
-	else
-		*hand = 0;
 }
 
 int ccs_store_init(struct ccs_store *store, const struct ccs_allocator *allocator,

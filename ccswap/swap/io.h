@@ -16,8 +16,8 @@
  * struct ccs_io - how far a read or write has got; lives behind its request
  * @swap: its device.
  * @link: on the list of parked writes.
- * @waiter: for a read that waits for the backing. It is exact once that has failed
- *	to give this page.
+ * @waiter: for a read that waits for the backing. Its @exact also marks the second
+ *	try for a page.
  * @bio: the one in progress, or NULL when all are done.
  * @iter: the next page of @bio.
  * @parked_at: when a write began to wait, in jiffies.

@@ -90,7 +90,7 @@ static void cache_drops_what_it_would_recompress_in_vain(void)
 		{ "evicting", { USED(1550), .inclusive = true }, { CCS_EVICT, 50, 32, 0, true } },
 		{ "all may stay",
 		  { USED(1200), .plan = &spills, .loose = 900, .pooled = 3000, .inclusive = true },
-		  { CCS_EVICT, 200, 16, 4, true } },
+		  { CCS_EVICT, 200, 32, 4, true } },
 		{ "some must go",
 		  { USED(1200), .plan = &spills, .loose = 900, .pooled = 3001, .inclusive = true },
 		  { CCS_EVICT, 200, 32, 0, true } },
