@@ -22,6 +22,7 @@ from trial.root import CAPTURED
 from trial.setups import Setup
 
 LOGS = BUILD / "trials"
+DRIVER = BENCH / "trial/driver.c", BENCH / "workload/meter.c", BENCH / "workload/latency.c"
 # Only a guest that hangs takes this long.
 TIMEOUT_SECONDS = 3600
 FINISHED, KILLED, STOPPED, BEATEN = "finished", "killed", "stopped", "beaten"
@@ -96,13 +97,17 @@ def _modules(kernel: str, names: tuple[str, ...]) -> dict[str, bytes]:
 def _built(kernel: str) -> dict[str, bytes]:
     """Read what the repository provides, once, so that an edit cannot change a run half way."""
     _kernel(kernel)
-    driver = compile_program("driver", BENCH / "trial/driver.c", BENCH / "workload/meter.c",
-                             BENCH / "workload/latency.c")
-    paths = {"driver": driver, "init": BENCH / "trial/init",
+    paths = {"driver": compile_program("driver", *DRIVER), "init": BENCH / "trial/init",
              "busybox": Path(shutil.which("busybox") or "/bin/busybox"),
              "ccswap.ko": REPO / ".build" / kernel / "ccswap.ko",
              "simdisk.ko": REPO / ".build" / kernel / "tests/modules/simdisk.ko"}
     return {name: path.read_bytes() for name, path in paths.items()}
+
+
+@functools.cache
+def _driver_source() -> bytes:
+    """It stands for the program in a key, or each update of the host's libc would void them all."""
+    return b"".join(path.read_bytes() for path in (*DRIVER, BENCH / "workload/workload.h"))
 
 
 def _files(trial: Trial) -> dict[str, bytes]:
@@ -127,7 +132,7 @@ def key(trial: Trial) -> str:
         trial.root.identity, trial.files and trial.files.identity, trial.seed)).encode())
     if CAPTURED in trial.script:
         digest.update(trial.root.digest_of(f"/bench/{CAPTURED}").encode())
-    for name, contents in _files(trial).items():
+    for name, contents in (_files(trial) | {"driver": _driver_source()}).items():
         digest.update(f"{name} {len(contents)}".encode() + contents)
     return digest.hexdigest()[:16]
 
