@@ -20,10 +20,12 @@ store_on_node() {
 }
 
 # What node 0 can give without the pool's help, in KiB. Free pages that wait on
-# per-CPU lists come to several MiB at times, and MemFree leaves them out.
+# per-CPU lists come to several MiB at times, and MemFree leaves them out. No program
+# gets what lies under the min watermarks, nor the slabs that drop_caches has left.
 spare_on_node_0() {
 	awk -v page="$((PAGE / KIB))" '$1 == "Node" { ours = $2 == "0," }
-		ours && $1 ~ /^(count:|nr_free_pages|nr_zone_.*_file|nr_slab_reclaimable)$/ { n += $2 }
+		ours && $1 ~ /^(count:|nr_free_pages|nr_zone_.*_file)$/ { n += $2 }
+		ours && $1 == "min" { n -= $2 }
 		END { print n * page }' /proc/zoneinfo
 }
 
