@@ -132,8 +132,11 @@ test_slack_is_compacted_before_pool_max_fails_a_write() {
 	expect_no_failures
 }
 
+# While RAM is full the kernel may have to start a worker, and can get its stack only by
+# killing something. The idle program is there to be that, in place of the test's shell.
 test_write_that_finds_no_memory_fails_cleanly() {
 	load size=1G
+	start_program private 6 zero
 	blocks "$DEV" write 0 4096 sparse 1 write-until-refused 4096 200000 random 1 \
 		overwrite-until-refused 0 3840 random 2 check 3840 256 sparse 1 \
 		discard 0 $((GIB / PAGE))
