@@ -11,7 +11,7 @@ from report import Figures, table
 from trial import records, series
 from trial.setups import OURS
 
-CELLS = ("sqlite/nvme", "numpy/cloud", "random-small/sata")
+CELLS = ("redis/nvme", "numpy/cloud", "random-small/sata")
 SEEDS = range(1, 6)
 
 
