@@ -60,10 +60,13 @@ def _limit_ns(cell: Cell, setup: Setup, rival: Result | None, whole: bool) -> in
     """Plain swap always finishes, for its bytes written."""
     if setup in (PLAIN, OURS):
         return None
-    if rival and setup is not UNBACKED and not whole:
-        return round(rival.record["elapsed_ns"] * LOST)
-    rival = rival if rival and setup is UNBACKED else cell.best([PLAIN])
-    return rival.record["elapsed_ns"] * HOPELESS if rival else None
+    plain = cell.best([PLAIN])
+    if rival and setup is UNBACKED:
+        return rival.record["elapsed_ns"] * HOPELESS
+    if whole:
+        return plain.record["elapsed_ns"] * HOPELESS if plain else None
+    rival = rival or plain
+    return round(rival.record["elapsed_ns"] * LOST) if rival else None
 
 
 def _elsewhere(trial: Trial) -> list[Result]:
