@@ -7,7 +7,8 @@ ccswap-y := $(addprefix ccswap/, main.o control.o setup.o sysfs.o device.o setti
 ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o park.o io.o defer.o handback.o)
 ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o remap.o admit.o ghost.o)
 ccswap-y += $(addprefix ccswap/reclaim/, setup.o place.o shrinker.o hibernate.o oom.o shrink.o \
-	planner.o view.o drop.o writeback.o gather.o compact.o dense.o mover.o control.o memory.o)
+	planner.o view.o drop.o writeback.o gather.o compact.o dense.o idle.o workers.o mover.o \
+	scan.o control.o memory.o)
 ccswap-y += $(addprefix ccswap/policy/, decide.o plan.o areas.o)
 ccswap-y += $(addprefix ccswap/backing/, backing.o fetch.o cleaner.o recall.o batch.o discard.o \
 	health.o record.o space.o signature.o)

@@ -81,10 +81,9 @@ u64 ccs_device_fixed_bytes(struct ccs_device *dev)
 	u64 bytes = ccs_footprint(dev, sizeof(*dev)) + ccs_store_fixed_bytes(&dev->store) +
 		    dev->mode->fixed_bytes(dev->front);
 
-	/* Only a change of settings replaces the mover. */
+	/* Only a change of settings replaces the movers. */
 	mutex_lock(&dev->settings_lock);
-	if (dev->reclaim.dense.urgent)
-		bytes += ccs_mover_bytes(dev->reclaim.dense.urgent);
+	bytes += dev->reclaim.dense.workers.bytes;
 	mutex_unlock(&dev->settings_lock);
 	return bytes + div_u64(ccs_streams_bytes(), atomic_read(&nr_devices));
 }
@@ -107,8 +106,8 @@ struct ccs_device *ccs_device_alloc(const struct ccs_settings *set, int id)
 	atomic_inc(&nr_devices);
 	dev->mode = set->mode;
 	mutex_init(&dev->settings_lock);
-	ccs_reclaim_init(&dev->reclaim, &dev->store);
-	if (!ccs_store_init(&dev->store, set->allocator, &dev->reclaim.observer, id))
+	if (!ccs_store_init(&dev->store, set->allocator, &dev->reclaim.observer, id) &&
+	    !ccs_reclaim_init(&dev->reclaim, &dev->store))
 		return dev;
 	ccs_device_free(dev);
 	return NULL;

@@ -51,8 +51,10 @@ static long recall_record(struct ccs_store *store, const struct ccs_record *reco
 		lost += ccs_entry_share(old);
 		ccs_state_replace(store, leaf, slot, in_pool);
 	}
-	if (lost > 0)
+	if (lost > 0) {
+		ccs_table_mark(&store->table, leaf, window, CCS_MARK_OLDEST);
 		ccs_state_note_group(store, leaf, window, in_pool, hweight64(members));
+	}
 	ccs_table_unlock(&store->table, window, leaf);
 	return lost;
 }

@@ -99,6 +99,7 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 		sc.nr_to_reclaim = fig->demand;
 	sc.slack_parts = USUAL_SLACK;
 	sc.group = plan ? READ_ONCE(plan->group) : CCS_GROUP_MAX;
+	sc.group_out = CCS_GROUP_MAX;
 
 	if (fig->inclusive) {
 		/* Recompression is wasted on a page that is about to be dropped. */

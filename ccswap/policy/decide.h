@@ -65,6 +65,7 @@ struct ccs_figures {
  * @group: then recompress the oldest pages in groups of so many, unless this is 0.
  * @evict: and have the oldest leave.
  * @exhaustive: when those steps run out, take any page and the last slack.
+ * @group_out: pages that leave are first put in groups of so many, unless this is 0.
  */
 struct ccs_scan_control {
 	enum ccs_urgency urgency;
@@ -73,6 +74,7 @@ struct ccs_scan_control {
 	u32 group;
 	bool evict;
 	bool exhaustive;
+	u32 group_out;
 };
 
 struct ccs_scan_control ccs_decide(const struct ccs_figures *figures);

@@ -123,7 +123,7 @@ static void settle_workfn(struct work_struct *work)
 	u64 slack = ccs_pool_slack(store->pool);
 
 	compact->frees_seen = frees;
-	ccs_dense_tidy(compact->dense, !busy);
+	ccs_idle_tidy(compact->idle, !busy);
 	if (busy)
 		queue_delayed_work(store->wq, &compact->settle, SETTLE_TIME);
 	else if (slack > ccs_pool_held(store->pool) / QUIET_START)
@@ -144,10 +144,10 @@ void ccs_compact_note_free(struct ccs_compact *compact)
 		queue_work(store->wq, &compact->trim);
 }
 
-void ccs_compact_init(struct ccs_compact *compact, struct ccs_store *store, struct ccs_dense *dense)
+void ccs_compact_init(struct ccs_compact *compact, struct ccs_store *store, struct ccs_idle *idle)
 {
 	compact->store = store;
-	compact->dense = dense;
+	compact->idle = idle;
 	INIT_WORK(&compact->trim, trim_workfn);
 	INIT_DELAYED_WORK(&compact->settle, settle_workfn);
 }

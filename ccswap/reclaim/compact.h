@@ -6,12 +6,12 @@
 #include <linux/workqueue.h>
 
 #include "ccswap/store/store.h"
-#include "dense.h"
+#include "idle.h"
 
 /**
  * struct ccs_compact - the work of keeping a pool compact
  * @store: the pool's.
- * @dense: repacks groups once frees have died down.
+ * @idle: repacks groups once frees have died down.
  * @trim: compacts when there is much slack, or some @excess.
  * @excess: bytes of slack that it has yet to remove.
  * @settle: has the pool compacted thoroughly once frees have died down.
@@ -19,15 +19,14 @@
  */
 struct ccs_compact {
 	struct ccs_store *store;
-	struct ccs_dense *dense;
+	struct ccs_idle *idle;
 	struct work_struct trim;
 	atomic64_t excess;
 	struct delayed_work settle;
 	u64 frees_seen;
 };
 
-void ccs_compact_init(struct ccs_compact *compact, struct ccs_store *store,
-		      struct ccs_dense *dense);
+void ccs_compact_init(struct ccs_compact *compact, struct ccs_store *store, struct ccs_idle *idle);
 /* After the last free. */
 void ccs_compact_stop(struct ccs_compact *compact);
 

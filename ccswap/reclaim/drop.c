@@ -51,7 +51,9 @@ static enum ccs_walk drop_in_leaf(struct ccs_leaf *leaf, u32 first, void *arg)
 	struct victims *victims = arg;
 	u32 slot;
 
-	for (slot = first; leaf->pooled && slot < first + CCS_LEAF_SLOTS; slot++) {
+	for (slot = first; slot < ccs_leaf_end(first) && !leaf->pooled; slot += CCS_WINDOW)
+		ccs_table_unmark(&victims->store->table, leaf, slot, CCS_MARK_POOLED);
+	for (slot = first; slot < ccs_leaf_end(first) && leaf->pooled; slot++) {
 		struct ccs_entry page = *ccs_leaf_entry(leaf, slot);
 
 		if (victims->bytes < victims->most && ccs_is_pooled(page) &&
@@ -67,11 +69,11 @@ static u64 advance(struct ccs_store *store, struct ccs_drop_scan *scan, u64 most
 	struct victims victims = { store, READ_ONCE(scan->cutoff), most };
 	u32 hand = READ_ONCE(scan->hand);
 
-	if (!ccs_table_walk(&store->table, &hand, CCS_WALK_END, drop_in_leaf, &victims) &&
+	if (!ccs_table_walk(&store->table, CCS_MARK_POOLED, &hand, drop_in_leaf, &victims) &&
 	    ccs_stat_read(store->stats, CCS_STAT_BUSY_LEAVES)) {
 		hand = 0;
 		victims.cutoff = ccs_age_oldest(&store->ages, CCS_POOLED, SCAN_PARTS);
-		ccs_table_walk(&store->table, &hand, CCS_WALK_END, drop_in_leaf, &victims);
+		ccs_table_walk(&store->table, CCS_MARK_POOLED, &hand, drop_in_leaf, &victims);
 	}
 	WRITE_ONCE(scan->hand, victims.bytes ? ccs_leaf_end(hand) : CCS_WALK_END);
 	WRITE_ONCE(scan->cutoff, victims.cutoff);
@@ -117,7 +119,7 @@ static bool forget_one(struct ccs_drop *drop)
 	int scans;
 
 	for (scans = 0; scans < 3; scans++, hand = 0) {
-		if (ccs_table_walk(&store->table, &hand, CCS_WALK_END, forget_leaf, store)) {
+		if (ccs_table_walk(&store->table, CCS_ANY_WINDOW, &hand, forget_leaf, store)) {
 			WRITE_ONCE(drop->ghost_hand, ccs_leaf_end(hand));
 			return true;
 		}

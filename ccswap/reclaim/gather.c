@@ -13,6 +13,7 @@
 #include "ccswap/store/table.h"
 #include "control.h"
 #include "gather.h"
+#include "scan.h"
 
 /* A scan takes the oldest of this many parts of the pool, or more if it must. */
 #define PARTS		8
@@ -20,98 +21,133 @@
 /* With writes waiting and the disk idle, a batch spends this long on grouping. */
 #define GROUPING_TIME	(HZ / 5)
 
-/* The slots at the hand that are to go, and their size in the pool. */
+/* The slots of a window that are to go, and their size in the pool. */
 struct choice {
-	struct ccs_store *store;
 	struct ccs_gather *gather;
 	u64 slots;
-	size_t bytes;
+	u32 bytes;
+	int node;
 };
 
-void ccs_gather_reset(struct ccs_gather *gather)
+static enum ccs_mark mark_of(struct ccs_gather *gather)
 {
-	gather->hand = CCS_WALK_END;
-	gather->raw_only = false;
+	return gather->scan == &gather->oldest ? CCS_MARK_POOLED : CCS_MARK_OLDEST;
 }
 
-static void choose(struct ccs_leaf *leaf, struct choice *choice)
-	__must_hold(&choice->store->table)
+static enum ccs_walk choose(struct ccs_leaf *leaf, u32 window, void *arg)
 {
+	struct choice *choice = arg;
 	struct ccs_gather *gather = choice->gather;
-	struct ccs_store *store = choice->store;
+	struct ccs_store *store = gather->control->store;
+	bool keeps_mark = false;
 	int i;
 
-	choice->slots = 0;
-	choice->bytes = 0;
-	for (i = 0; leaf && i < CCS_WINDOW; i++) {
-		struct ccs_entry entry = *ccs_leaf_entry(leaf, gather->hand + i);
+	for (i = 0; i < CCS_WINDOW; i++) {
+		struct ccs_entry entry = *ccs_leaf_entry(leaf, window + i);
+		bool old;
 
-		if (!ccs_is_pooled(entry) || entry.claim ||
-		    (gather->raw_only && entry.state != CCS_RAW) ||
-		    !ccs_age_reached(&store->ages, entry, gather->cutoff))
+		if (!ccs_is_pooled(entry))
+			continue;
+		old = ccs_age_reached(&store->ages, entry, gather->scan->cutoff);
+		keeps_mark |= old || gather->scan == &gather->oldest;
+		if (!old || entry.claim || (gather->scan->raw_only && entry.state != CCS_RAW))
 			continue;
 		choice->slots |= BIT_ULL(i);
 		choice->bytes += ccs_pool_len(store->pool, entry.place) / (entry.last + 1U);
 	}
-}
-
-static void choose_again(struct choice *choice)
-{
-	struct ccs_leaf *leaf = ccs_table_lock(&choice->store->table, choice->gather->hand);
-
-	choose(leaf, choice);
-	ccs_table_unlock(&choice->store->table, choice->gather->hand, leaf);
-}
-
-static enum ccs_walk visit_window(struct ccs_leaf *leaf, u32 slot, void *arg)
-{
-	struct choice *choice = arg;
-
-	if (!leaf->pooled)
-		return CCS_WALK_NEXT_LEAF;
-	choose(leaf, choice);
+	if (!keeps_mark)
+		ccs_table_unmark(&store->table, leaf, window, mark_of(gather));
+	choice->node = ccs_leaf_node(leaf);
 	return choice->slots ? CCS_WALK_STOP : CCS_WALK_NEXT_WINDOW;
 }
 
-static bool find_window(struct choice *choice)
+static struct choice choose_again(struct ccs_gather *gather, u32 window)
 {
-	struct ccs_gather *gather = choice->gather;
-	u32 before = gather->hand;
-	bool found = ccs_table_walk(&choice->store->table, &gather->hand, CCS_WALK_END,
-				    visit_window, choice);
+	struct ccs_table *table = &gather->control->store->table;
+	struct ccs_leaf *leaf = ccs_table_lock(table, window);
+	struct choice choice = { gather };
 
-	if (gather->hand != before)
-		gather->ready = false;
-	return found;
+	if (leaf)
+		choose(leaf, window, &choice);
+	ccs_table_unlock(table, window, leaf);
+	return choice;
+}
+
+/* Have the next windows grouped, as many as @order needs and the workers can take. */
+static void look_ahead(struct ccs_gather *gather, const struct ccs_order *order, unsigned int group)
+{
+	struct ccs_gather_scan *scan = gather->scan;
+
+	while (gather->ahead < order->bytes &&
+	       gather->pipeline.count < (group ? gather->pipeline.size : 1)) {
+		struct choice choice = { gather };
+
+		if (!ccs_table_walk(&gather->control->store->table, mark_of(gather), &scan->hand,
+				    choose, &choice))
+			return;
+		ccs_pipeline_add(&gather->pipeline, &(struct ccs_move){
+			.window = scan->hand,
+			.node = choice.node,
+			.bytes = choice.bytes,
+			.cutoff = scan->cutoff,
+			.repack = order->tight ? CCS_REPACK_ANY_DEAD : CCS_REPACK_OVERSIZED,
+			.pages = group,
+			.urgent = true,
+		});
+		gather->ahead += choice.bytes;
+		scan->hand += CCS_WINDOW;
+	}
 }
 
 /* Each cutoff has two scans, since pages that do not compress leave first. */
-static bool start_scan(struct ccs_store *store, struct ccs_gather *gather, u32 newest, int *parts)
+static bool start_scan(struct ccs_gather *gather, u32 newest, int *parts)
 {
-	if (gather->raw_only) {
-		gather->raw_only = false;
-	} else if (*parts) {
-		gather->cutoff = ccs_age_oldest(&store->ages, CCS_POOLED, *parts);
-		if ((s32)(gather->cutoff - newest) > 0)
-			gather->cutoff = newest;
-		gather->raw_only = ccs_stat_read(store->stats, CCS_RAW);
-		*parts /= 2;
-	} else {
+	struct ccs_store *store = gather->control->store;
+	struct ccs_gather_scan *scan = gather->scan;
+
+	if (scan->raw_only) {
+		scan->raw_only = false;
+	} else if (!*parts) {
 		return false;
+	} else if (scan == &gather->bypassing) {
+		scan->cutoff = newest;
+		*parts = 0;
+	} else {
+		scan->cutoff = ccs_age_oldest(&store->ages, CCS_POOLED, *parts);
+		if ((s32)(scan->cutoff - newest) > 0)
+			scan->cutoff = newest;
+		scan->raw_only = ccs_stat_read(store->stats, CCS_RAW);
+		*parts /= 2;
 	}
-	gather->hand = 0;
-	gather->ready = false;
+	scan->hand = 0;
+	scan->taken = 0;
 	return true;
+}
+
+/* The scan that was under way will go on from the first window that it has not had. */
+static void switch_scan(struct ccs_gather *gather, struct ccs_gather_scan *scan)
+{
+	if (gather->is_ready || gather->pipeline.count)
+		gather->scan->hand = gather->scan->taken;
+	ccs_pipeline_drain(&gather->pipeline);
+	gather->ahead = 0;
+	gather->is_ready = false;
+	gather->scan = scan;
+}
+
+void ccs_gather_reset(struct ccs_gather *gather)
+{
+	switch_scan(gather, &gather->oldest);
+	gather->oldest = (struct ccs_gather_scan){ .hand = CCS_WALK_END };
 }
 
 /* Returns false if the batch is full. */
 static bool take_window(struct ccs_gather *gather, struct ccs_batch *batch, u64 slots)
 {
 	for (; slots; slots &= slots - 1)
-		if (!ccs_batch_take(batch, gather->hand + __ffs64(slots)))
+		if (!ccs_batch_take(batch, gather->scan->taken + __ffs64(slots)))
 			return false;
-	gather->hand += CCS_WINDOW;
-	gather->ready = false;
+	gather->scan->taken += CCS_WINDOW;
 	return true;
 }
 
@@ -125,36 +161,61 @@ static bool is_late(struct ccs_control *control, struct ccs_batch *sent)
 void ccs_gather(struct ccs_gather *gather, struct ccs_batch *batch, struct ccs_batch *sent,
 		struct ccs_order *order)
 {
+	struct ccs_gather_scan *scan = order->bypassing ? &gather->bypassing : &gather->oldest;
 	unsigned long deadline = jiffies + GROUPING_TIME;
-	struct ccs_control *control = gather->dense->control;
-	struct choice choice = { control->store, gather };
+	struct ccs_move move;
+	struct choice choice;
 	int parts = PARTS;
 	u32 count = 0;
 
-	if ((s32)(gather->cutoff - order->newest) > 0)
+	if (!order->bypassing && (s32)(scan->cutoff - order->newest) > 0)
 		ccs_gather_reset(gather);
+	if (scan != gather->scan)
+		switch_scan(gather, scan);
+	/* The horizon moves on, and pages with it. */
+	if (order->bypassing)
+		scan->cutoff = order->newest;
+
 	while (order->bytes > 0) {
-		if (!find_window(&choice)) {
+		bool late = time_after(jiffies, deadline) && is_late(gather->control, sent);
+
+		look_ahead(gather, order, late ? 0 : order->group);
+		if (gather->is_ready) {
+			choice = choose_again(gather, scan->taken);
+			order->bytes -= choice.bytes;
+		} else if (ccs_pipeline_take(&gather->pipeline, &move)) {
+			scan->taken = move.window;
+			choice = choose_again(gather, scan->taken);
+			gather->ahead -= move.bytes;
+			order->bytes -= move.bytes;
+		} else {
 			/* The oldest may all be on their way already. */
-			if (batch->count != count && !gather->raw_only) {
+			if (batch->count != count && !scan->raw_only) {
 				count = batch->count;
 				parts = PARTS;
 			}
-			if (!start_scan(control->store, gather, order->newest, &parts))
+			if (!start_scan(gather, order->newest, &parts))
 				return;
 			continue;
 		}
 
-		order->bytes -= choice.bytes;
-		if (!gather->ready && (time_before(jiffies, deadline) || !is_late(control, sent))) {
-			ccs_dense_window(gather->dense, gather->hand, gather->cutoff, order->tight);
-			choose_again(&choice);
-		}
-		gather->ready = true;
-		if (!take_window(gather, batch, choice.slots)) {
-			choose_again(&choice);
-			order->bytes += choice.bytes;
+		gather->is_ready = !take_window(gather, batch, choice.slots);
+		if (gather->is_ready) {
+			order->bytes += choose_again(gather, scan->taken).bytes;
 			return;
 		}
 	}
+}
+
+int ccs_gather_init(struct ccs_gather *gather, struct ccs_control *control,
+		    struct ccs_workers *workers)
+{
+	gather->control = control;
+	ccs_gather_reset(gather);
+	return ccs_pipeline_init(&gather->pipeline, workers);
+}
+
+void ccs_gather_exit(struct ccs_gather *gather)
+{
+	ccs_pipeline_exit(&gather->pipeline);
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <linux/bitmap.h>
-#include <linux/math.h>
+/* Recompressing pages as a group: claim, copy, commit. */
+#include <linux/bitops.h>
 #include <linux/minmax.h>
 #include <linux/sched.h>
 #include <linux/sched/clock.h>
@@ -38,92 +38,16 @@ struct draft {
 	size_t worth;	/* unless @repack, a group must be smaller than this to be kept */
 };
 
-/* What there is to move in a window, a bit for each slot. */
-struct survey {
-	u64 wanted;
-	u64 company;	/* worth moving only along with others */
-	unsigned int small_groups;
-	bool holey;
-};
-
-static void survey_group(struct ccs_mover *mover, struct survey *survey,
-			 struct ccs_entry member, u64 members)
-{
-	unsigned int alive = hweight64(members), size = member.last + 1;
-	bool thorough = mover->scan.repack >= CCS_REPACK_HOLEY;
-
-	survey->holey |= ccs_is_holey(member, alive);
-	if (ccs_is_mostly_dead(member, alive) || (thorough && ccs_is_holey(member, alive)) ||
-	    (mover->scan.repack >= CCS_REPACK_OVERSIZED && size > mover->recipe.pages) ||
-	    (mover->scan.repack >= CCS_REPACK_ANY_DEAD && alive < size)) {
-		survey->wanted |= members;
-	} else if (thorough && size * 2 <= mover->recipe.pages &&
-		   ccs_age_reached(&mover->store->ages, member, mover->scan.cutoff)) {
-		survey->company |= members;
-		survey->small_groups++;
-	}
-}
-
-static void survey_window(struct ccs_mover *mover, struct ccs_leaf *leaf)
-	__must_hold(&mover->store->table)
-{
-	struct ccs_entry *window = ccs_leaf_window(leaf, mover->scan.hand);
-	struct survey survey = {};
-	u64 seen = 0, members;
-	int i;
-
-	for (i = 0; i < CCS_WINDOW; i++) {
-		struct ccs_entry entry = window[i];
-
-		if (entry.state == CCS_DENSE && !(seen & BIT_ULL(i))) {
-			members = ccs_sharers(leaf, mover->scan.hand + i);
-			seen |= members;
-			survey_group(mover, &survey, entry, members);
-		} else if (!ccs_age_reached(&mover->store->ages, entry, mover->scan.cutoff)) {
-			continue;
-		} else if (ccs_is_loose(entry)) {
-			survey.wanted |= BIT_ULL(i);
-		} else if (entry.state == CCS_FAST && mover->recipe.pages > 1) {
-			/* It may have been tried with no one to share with. */
-			survey.company |= BIT_ULL(i);
-		}
-	}
-	if (!survey.holey)
-		__clear_bit(ccs_window_index(mover->scan.hand), leaf->holey);
-	if (survey.wanted || survey.small_groups > 1)
-		mover->scan.chosen = survey.wanted | survey.company;
-}
-
-/* Stops at a window with slots to move, which it puts in mover->scan.chosen. */
-static enum ccs_walk visit_window(struct ccs_leaf *leaf, u32 slot, void *arg)
-{
-	struct ccs_mover *mover = arg;
-	bool every_window = leaf->loose || mover->scan.repack >= CCS_REPACK_OVERSIZED;
-
-	if (!every_window && bitmap_empty(leaf->holey, CCS_LEAF_SLOTS / CCS_WINDOW))
-		return CCS_WALK_NEXT_LEAF;
-	if (every_window || test_bit(ccs_window_index(slot), leaf->holey))
-		survey_window(mover, leaf);
-	return mover->scan.chosen ? CCS_WALK_STOP : CCS_WALK_NEXT_WINDOW;
-}
-
-static bool find_window(struct ccs_mover *mover)
-{
-	struct ccs_scan *scan = &mover->scan;
-
-	return scan->chosen ||
-	       ccs_table_walk(&mover->store->table, &scan->hand, scan->end, visit_window, mover);
-}
-
 /* It may have changed since the survey. */
-static bool is_movable(struct ccs_mover *mover, struct ccs_entry entry)
+static bool is_movable(struct ccs_mover *mover, struct ccs_entry entry, u32 cutoff)
 {
-	if (entry.claim)
+	/* The idle thread may be starved of CPU, so a worker takes its pages over. */
+	if (entry.claim > CCS_BY_IDLE)
 		return false;
 	if (entry.state == CCS_DENSE)
 		return true;
 	return (entry.state == CCS_FAST || ccs_is_loose(entry)) &&
-	       ccs_age_reached(&mover->store->ages, entry, mover->scan.cutoff);
+	       ccs_age_reached(&mover->store->ages, entry, cutoff);
 }
 
 /*
@@ -139,18 +63,21 @@ static bool fits(const struct draft *draft, struct ccs_entry entry)
 	return draft->count < CCS_GROUP_MAX - 1 || !(draft->repack || entry.state == CCS_DENSE);
 }
 
-static void claim(struct ccs_mover *mover, struct draft *draft, unsigned int pages)
+static void claim(struct ccs_mover *mover, struct ccs_move *move, struct draft *draft,
+		  unsigned int pages)
 {
 	struct ccs_store *store = mover->store;
-	struct ccs_leaf *leaf = ccs_table_lock(&store->table, mover->scan.hand);
-	u64 left = leaf ? mover->scan.chosen : 0, later = 0;
+	struct ccs_leaf *leaf = ccs_table_lock(&store->table, move->window);
+	u64 left = 0, later = 0;
 
+	if (leaf)
+		left = move->chosen ?: ccs_survey(store, leaf, move, mover->recipe.pages);
 	for (; left && draft->count < pages; left &= left - 1) {
-		u32 slot = mover->scan.hand + __ffs64(left);
+		u32 slot = move->window + __ffs64(left);
 		struct ccs_entry *entry = ccs_leaf_entry(leaf, slot);
 		size_t len;
 
-		if (!is_movable(mover, *entry))
+		if (!is_movable(mover, *entry, move->cutoff))
 			continue;
 		if (!fits(draft, *entry)) {
 			later |= BIT_ULL(slot % CCS_WINDOW);
@@ -164,11 +91,8 @@ static void claim(struct ccs_mover *mover, struct draft *draft, unsigned int pag
 		len = ccs_pool_len(store->pool, entry->place);
 		draft->worth += len - len / 32;
 	}
-	ccs_table_unlock(&store->table, mover->scan.hand, leaf);
-
-	mover->scan.chosen = left | later;
-	if (!mover->scan.chosen)
-		mover->scan.hand += CCS_WINDOW;
+	ccs_table_unlock(&store->table, move->window, leaf);
+	move->chosen = left | later;
 }
 
 /* Returns the group's length, or 0 if it is not worth keeping. */
@@ -200,7 +124,7 @@ static size_t encode(struct ccs_mover *mover, struct draft *draft)
 	return len < (draft->repack ? CCS_OBJECT_MAX : draft->worth) ? len : 0;
 }
 
-/* For the urgent mover: the longer raw pages have gained nothing, the fewer are tried. */
+/* In an urgent move: the longer raw pages have gained nothing, the fewer are tried. */
 static size_t encode_raw(struct ccs_mover *mover, struct draft *draft)
 {
 	size_t len;
@@ -216,12 +140,11 @@ static size_t encode_raw(struct ccs_mover *mover, struct draft *draft)
 }
 
 /* Replace the pages that are still ours with a group of @len bytes, if any. */
-static int commit(struct ccs_mover *mover, struct draft *draft, size_t len)
+static int commit(struct ccs_mover *mover, struct draft *draft, size_t len, gfp_t gfp)
 {
 	struct ccs_entry member = {
 		.state = CCS_DENSE, .codec = mover->recipe.codec, .last = draft->count - 1
 	};
-	gfp_t gfp = mover->name == CCS_BY_IDLE ? GFP_ATOMIC | __GFP_NOWARN : CCS_GFP_MOVE;
 	struct ccs_store *store = mover->store;
 	u32 first = draft->slots[0];
 	struct ccs_leaf *leaf = ccs_table_lock(&store->table, first);
@@ -268,62 +191,41 @@ static void schedule_probe(struct ccs_mover *mover, const struct draft *draft, s
 		mover->until_probe -= min(mover->until_probe, gained_nothing ? PROBE_SOONER : 1U);
 }
 
-int ccs_mover_step(struct ccs_mover *mover, unsigned int pages)
+/* Returns the number of pages dealt with, or -ENOMEM, after which they are chosen again. */
+static int make_group(struct ccs_mover *mover, struct ccs_move *move)
 {
-	bool is_probe = pages < mover->recipe.pages && !mover->until_probe && !mover->scan.exact;
+	bool is_probe = move->pages < mover->recipe.pages && !mover->until_probe && !move->exact;
 	struct draft draft = {};
 	size_t len;
-	u32 window;
 
-	while (!draft.count) {
-		if (!find_window(mover))
-			return 0;
-		window = mover->scan.hand;
-		claim(mover, &draft, min(is_probe ? CCS_GROUP_MAX : pages, mover->recipe.pages));
-	}
+	claim(mover, move, &draft,
+	      min(is_probe ? CCS_GROUP_MAX : move->pages, mover->recipe.pages));
+	if (!draft.count)
+		return 0;
 	ccs_hold(CCS_HOLD_CLAIMED);
-	len = draft.raw && mover->name == CCS_BY_URGENT ? encode_raw(mover, &draft) :
-							  encode(mover, &draft);
+	len = draft.raw && move->urgent ? encode_raw(mover, &draft) : encode(mover, &draft);
 	ccs_hold(CCS_HOLD_ENCODED);
 	schedule_probe(mover, &draft, len, is_probe);
-	if (!commit(mover, &draft, len))
+	if (!commit(mover, &draft, len, move->urgent ? CCS_GFP_MOVE : GFP_ATOMIC | __GFP_NOWARN))
 		return draft.count;
 
 	/* Not the whole window: its earlier drafts would pass for progress, over and over. */
-	mover->scan.hand = window;
 	while (draft.count--)
-		mover->scan.chosen |= BIT_ULL(draft.slots[draft.count] % CCS_WINDOW);
+		move->chosen |= BIT_ULL(draft.slots[draft.count] % CCS_WINDOW);
 	return -ENOMEM;
 }
 
-void ccs_mover_start_scan(struct ccs_mover *mover, u32 cutoff, enum ccs_repack repack)
+void ccs_mover_run(struct ccs_mover *mover, struct ccs_move *move)
 {
-	mover->scan = (struct ccs_scan){ .cutoff = cutoff, .repack = repack, .end = CCS_WALK_END };
-}
+	int pages;
 
-static void scan_aside(struct ccs_mover *mover, struct ccs_scan other, unsigned int pages)
-{
-	swap(mover->scan, other);
-	while (ccs_mover_step(mover, pages) > 0)
+	move->result = 0;
+	do {
+		pages = make_group(mover, move);
+		if (pages > 0 || !move->result)
+			move->result += pages;
 		cond_resched();
-	mover->scan = other;
-}
-
-void ccs_mover_window(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_repack repack)
-{
-	scan_aside(mover, (struct ccs_scan){ cutoff, repack, window, window + CCS_WINDOW },
-		   CCS_GROUP_MAX);
-}
-
-void ccs_mover_split(struct ccs_mover *mover, u32 slot, unsigned int pages)
-{
-	struct ccs_scan scan = { .hand = round_down(slot, CCS_WINDOW), .exact = true };
-	struct ccs_leaf *leaf = ccs_table_lock(&mover->store->table, slot);
-
-	if (leaf && ccs_leaf_entry(leaf, slot)->last >= pages)
-		scan.chosen = ccs_sharers(leaf, slot);
-	ccs_table_unlock(&mover->store->table, slot, leaf);
-	scan_aside(mover, scan, pages);
+	} while (pages > 0 && move->chosen && !READ_ONCE(mover->retired));
 }
 
 struct ccs_mover *ccs_mover_new(struct ccs_store *store, enum ccs_claim name,

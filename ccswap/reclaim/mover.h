@@ -11,6 +11,7 @@
 #include "ccswap/store/group.h"
 #include "ccswap/store/store.h"
 #include "compress/codec.h"
+#include "scan.h"
 
 /* How groups are made. */
 struct ccs_recipe {
@@ -19,38 +20,19 @@ struct ccs_recipe {
 	unsigned int pages;	/* 0 for not at all */
 };
 
-/* Which groups are made again. Each value includes those before it. */
-enum ccs_repack {
-	CCS_REPACK_MOSTLY_DEAD,
-	CCS_REPACK_HOLEY,	/* and small ones that have a neighbour to join */
-	CCS_REPACK_OVERSIZED,	/* made when the recipe allowed more pages */
-	CCS_REPACK_ANY_DEAD,
-};
+static inline bool ccs_recipe_equal(const struct ccs_recipe *a, const struct ccs_recipe *b)
+{
+	return a->codec == b->codec && a->level == b->level && a->pages == b->pages;
+}
 
 /**
- * struct ccs_scan - a mover's way round the table
- * @cutoff: it takes loose pages of this epoch or before...
- * @repack: ...and these groups.
- * @hand: the window that it is at.
- * @end: the slot at which it stops.
- * @chosen: the slots of that window still to be moved, a bit for each.
- * @exact: it never makes a group larger than it is asked to.
- */
-struct ccs_scan {
-	u32 cutoff;
-	enum ccs_repack repack;
-	u32 hand;
-	u32 end;
-	u64 chosen;
-	bool exact;
-};
-
-/**
- * struct ccs_mover - a hand, and the memory to make a group
+ * struct ccs_mover - the memory to make a group
  * @store: whose pages it moves.
  * @name: what it claims pages with.
  * @recipe: what its memory was sized for.
- * @scan: where it is.
+ * @retired: the recipe has changed, so it is to stop after this group.
+ * @link: on its owner's list.
+ * @window: the one that it has, while it is busy.
  * @raw_failures: groups of raw pages that have gained nothing, in a row.
  * @raw_skips: how many more to pass over.
  * @until_probe: small groups to make before a whole one is tried.
@@ -63,7 +45,9 @@ struct ccs_mover {
 	struct ccs_store *store;
 	enum ccs_claim name;
 	struct ccs_recipe recipe;
-	struct ccs_scan scan;
+	bool retired;
+	struct list_head link;
+	u32 window;
 	unsigned int raw_failures;
 	unsigned int raw_skips;
 	unsigned int until_probe;
@@ -79,19 +63,10 @@ struct ccs_mover *ccs_mover_new(struct ccs_store *store, enum ccs_claim name,
 void ccs_mover_free(struct ccs_mover *mover);
 size_t ccs_mover_bytes(const struct ccs_mover *mover);
 
-void ccs_mover_start_scan(struct ccs_mover *mover, u32 cutoff, enum ccs_repack repack);
-
 /*
- * Make the scan's next group, of @pages unless a whole one saves far more. May
- * reschedule, but never waits for memory. Returns the number of pages dealt with, 0
- * when the scan is over, or -ENOMEM, after which the same pages come next.
+ * Make @move's groups, and set its result. No other mover of that name may have the
+ * window. May reschedule, but never waits for memory.
  */
-int ccs_mover_step(struct ccs_mover *mover, unsigned int pages);
-
-/* Deal with one window as far as memory allows, leaving the scan where it is. */
-void ccs_mover_window(struct ccs_mover *mover, u32 window, u32 cutoff, enum ccs_repack repack);
-
-/* Likewise, make @slot's group again in parts, if it has more than @pages. */
-void ccs_mover_split(struct ccs_mover *mover, u32 slot, unsigned int pages);
+void ccs_mover_run(struct ccs_mover *mover, struct ccs_move *move);
 
 #endif

@@ -12,6 +12,7 @@
 #include "ccswap/store/store.h"
 #include "control.h"
 #include "dense.h"
+#include "idle.h"
 #include "place.h"
 #include "writeback.h"
 
@@ -91,7 +92,7 @@ static int compress(struct ccs_reclaim *reclaim, struct ccs_encoded *out, struct
 		   !tried ? CCS_ENCODE_RAW : dense ? CCS_ENCODE_DENSE : CCS_ENCODE_FAST);
 	raw = out->entry.state == CCS_RAW;
 	if (tried && dense)
-		ccs_dense_note_small(&reclaim->dense);
+		ccs_dense_note(&reclaim->dense, CCS_SMALL_GROUPS);
 	if (tried && area)
 		ccs_area_note_codec(area, !raw);
 	if (raw && not_raw)

@@ -11,6 +11,7 @@
 #include "control.h"
 #include "dense.h"
 #include "drop.h"
+#include "idle.h"
 #include "planner.h"
 #include "writeback.h"
 
@@ -48,7 +49,7 @@ struct ccs_reclaim {
 static inline void ccs_note_pressure(struct ccs_reclaim *reclaim)
 {
 	if (ccs_planner_note_pressure(&reclaim->planner))
-		ccs_dense_note_pressure(&reclaim->dense);
+		ccs_idle_note_pressure(&reclaim->dense.idle);
 }
 
 #endif

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Putting the parts of reclaim together, and taking them apart. */
 #include <linux/container_of.h>
-#include <linux/mutex.h>
 #include <linux/workqueue.h>
 
 #include "ccswap/store/event.h"
@@ -10,6 +9,7 @@
 #include "dense.h"
 #include "drop.h"
 #include "hibernate.h"
+#include "idle.h"
 #include "oom.h"
 #include "planner.h"
 #include "setup.h"
@@ -25,12 +25,14 @@ static void observe_store(struct ccs_observer *observer, enum ccs_store_event ev
 	case CCS_PAGE_FREED:
 		ccs_compact_note_free(&reclaim->compact);
 		break;
-	case CCS_GROUP_HOLEY:
 	case CCS_GROUP_MOSTLY_DEAD:
-		ccs_dense_note_hole(&reclaim->dense, event == CCS_GROUP_MOSTLY_DEAD);
+		ccs_dense_note(&reclaim->dense, CCS_MOSTLY_DEAD_GROUPS);
+		fallthrough;
+	case CCS_GROUP_HOLEY:
+		ccs_dense_note(&reclaim->dense, CCS_HOLEY_GROUPS);
 		break;
 	case CCS_EPOCH_OPENED:
-		ccs_dense_note_epoch(&reclaim->dense);
+		ccs_idle_note_epoch(&reclaim->dense.idle);
 		fallthrough;
 	case CCS_HISTORY_GREW:
 		ccs_planner_start(&reclaim->planner);
@@ -38,15 +40,15 @@ static void observe_store(struct ccs_observer *observer, enum ccs_store_event ev
 	}
 }
 
-void ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store)
+int ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store)
 {
 	reclaim->control.store = store;
 	INIT_WORK(&reclaim->control.work, ccs_shrink_workfn);
 	reclaim->observer.notify = observe_store;
 	ccs_planner_init(&reclaim->planner, &reclaim->control);
-	ccs_dense_init(&reclaim->dense, &reclaim->control);
-	ccs_compact_init(&reclaim->compact, store, &reclaim->dense);
+	ccs_compact_init(&reclaim->compact, store, &reclaim->dense.idle);
 	ccs_drop_init(&reclaim->drop, store);
+	return ccs_dense_init(&reclaim->dense, &reclaim->control);
 }
 
 int ccs_reclaim_attach(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
@@ -60,15 +62,15 @@ int ccs_reclaim_attach(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
 int ccs_reclaim_start(struct ccs_reclaim *reclaim, int id)
 {
 	struct ccs_backing *backing = reclaim->control.backing;
-	int err = ccs_dense_start(&reclaim->dense);
+	int err = ccs_idle_start(&reclaim->dense.idle);
 
 	if (err)
 		return err;
 	if (backing)
-		WRITE_ONCE(backing->log.health.freezable, reclaim->dense.thread);
+		WRITE_ONCE(backing->log.health.freezable, reclaim->dense.idle.thread);
 	err = ccs_shrinker_start(reclaim, id);
 	if (err) {
-		ccs_dense_stop(&reclaim->dense);
+		ccs_idle_stop(&reclaim->dense.idle);
 		return err;
 	}
 	ccs_oom_register(reclaim);
@@ -85,11 +87,12 @@ void ccs_reclaim_stop(struct ccs_reclaim *reclaim)
 	ccs_oom_unregister(reclaim);
 	ccs_shrinker_stop(reclaim);
 	cancel_work_sync(&reclaim->control.work);
-	ccs_dense_stop(&reclaim->dense);
+	ccs_idle_stop(&reclaim->dense.idle);
 }
 
 void ccs_reclaim_drain(struct ccs_reclaim *reclaim)
 {
+	ccs_dense_drain(&reclaim->dense);
 	ccs_slots_free_all(reclaim->control.store, false);
 	ccs_compact_stop(&reclaim->compact);
 	drain_workqueue(reclaim->control.store->wq);
@@ -106,5 +109,4 @@ void ccs_reclaim_detach(struct ccs_reclaim *reclaim)
 void ccs_reclaim_exit(struct ccs_reclaim *reclaim)
 {
 	ccs_dense_exit(&reclaim->dense);
-	mutex_destroy(&reclaim->planner.lock);
 }

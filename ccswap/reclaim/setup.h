@@ -8,8 +8,8 @@
 
 /* These sleep, and are called in this order. @reclaim must start as zeros. */
 
-/* @store is yet to be made, with &@reclaim->observer. */
-void ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store);
+/* @store has been made with &@reclaim->observer. */
+int ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store);
 
 /* Have pages written to @backing, if it is wanted; see ccs_writeback_create(). */
 int ccs_reclaim_attach(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
@@ -26,6 +26,8 @@ void ccs_reclaim_drain(struct ccs_reclaim *reclaim);
 
 /* Before the backing is closed. Also if none was attached. */
 void ccs_reclaim_detach(struct ccs_reclaim *reclaim);
+
+/* Also after a failed ccs_reclaim_init(), or none. */
 void ccs_reclaim_exit(struct ccs_reclaim *reclaim);
 
 #endif

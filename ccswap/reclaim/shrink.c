@@ -25,10 +25,10 @@ static bool take_step(struct ccs_reclaim *reclaim, const struct ccs_scan_control
 	struct ccs_control *control = &reclaim->control;
 
 	if (ccs_compact_above(control->store, sc->slack_parts) ||
-	    ccs_dense_step(&reclaim->dense, sc->group, false) ||
+	    ccs_dense_step(&reclaim->dense, sc, false) ||
 	    (sc->evict && control->inclusive && ccs_drop_oldest(&reclaim->drop)))
 		return true;
-	return sc->exhaustive && (ccs_dense_step(&reclaim->dense, sc->group, true) ||
+	return sc->exhaustive && (ccs_dense_step(&reclaim->dense, sc, true) ||
 				  ccs_compact_above(control->store, LAST_SLACK) ||
 				  (control->inclusive && ccs_drop_ghosts(&reclaim->drop)));
 }

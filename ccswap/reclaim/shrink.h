@@ -7,7 +7,7 @@
 #include "reclaim.h"
 
 /* The most steps in a turn of the worker, which is what a call of the shrinker waits for. */
-#define CCS_SHRINK_STEPS	16
+#define CCS_SHRINK_STEPS	8
 
 /* For ccs_control.work. */
 void ccs_shrink_workfn(struct work_struct *work);

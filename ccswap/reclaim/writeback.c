@@ -199,6 +199,8 @@ static int send(struct ccs_writeback *wb, struct ccs_batch *batch, struct ccs_or
 	if (!room)
 		return -EDQUOT;
 	order->tight = ccs_space_is_low(&wb->backing->log.space);
+	if (order->tight)
+		order->group = CCS_GROUP_MAX;
 	recalled = ccs_clean(&wb->backing->cleaner, batch);
 	/* What cleaning has put in the pool must leave it again, on top of the order. */
 	order->bytes += max(recalled, 0L);
@@ -234,7 +236,9 @@ static int send_for_room(struct ccs_writeback *wb, struct ccs_batch *batch)
 			return -EALREADY;
 		needed = false;
 		order.newest = ccs_age_horizon(&wb->store->ages);
+		order.bypassing = true;
 	}
+	order.group = sc.group_out;
 	if (!needed && allowance(wb) < CCS_SEGMENT_SIZE)
 		return -EDQUOT;
 	err = send(wb, batch, &order, CCS_SEGMENT_SIZE);
@@ -383,7 +387,9 @@ static int write_out(struct ccs_writeback *wb, u64 bytes)
 	clear_bit(CANCELLED, &wb->flags);
 	wb->action.first = true;
 	*order = (struct ccs_order){
-		.bytes = min_t(u64, bytes, EVERYTHING), .newest = ccs_age_close(&wb->store->ages)
+		.bytes = min_t(u64, bytes, EVERYTHING),
+		.newest = ccs_age_close(&wb->store->ages),
+		.group = CCS_GROUP_MAX,
 	};
 
 	while (order->bytes > 0 && ccs_age_any(&wb->store->ages, CCS_POOLED, order->newest)) {
@@ -435,8 +441,8 @@ struct ccs_writeback *ccs_writeback_create(struct ccs_dense *dense, void (*progr
 	mutex_init(&wb->action.lock);
 	init_completion(&wb->action.idle);
 	complete_all(&wb->action.idle);
-	wb->gather.dense = dense;
-	ccs_gather_reset(&wb->gather);
+	if (ccs_gather_init(&wb->gather, wb->control, &dense->workers))
+		goto fail;
 	for (i = 0; i < CCS_BATCHES; i++)
 		if (ccs_batch_init(&wb->batches[i], &wb->backing->log, CCS_BY_BATCH + i))
 			goto fail;
@@ -464,6 +470,7 @@ void ccs_writeback_destroy(struct ccs_writeback *wb)
 		cancel_delayed_work_sync(&wb->work);
 		destroy_workqueue(wb->wq);
 	}
+	ccs_gather_exit(&wb->gather);
 	for (i = 0; i < CCS_BATCHES; i++)
 		ccs_batch_exit(&wb->batches[i]);
 	kvfree(wb);

@@ -104,6 +104,12 @@ static inline u32 ccs_age_horizon(struct ccs_ages *ages)
 	return ccs_age_now(ages) - CCS_HORIZON;
 }
 
+/* A cutoff that no page has reached. */
+static inline u32 ccs_age_none(struct ccs_ages *ages)
+{
+	return ccs_age_now(ages) - CCS_EPOCHS;
+}
+
 /* Whether @entry, whose leaf is locked, was last used in @cutoff or before. */
 static inline bool ccs_age_reached(struct ccs_ages *ages, struct ccs_entry entry, u32 cutoff)
 {

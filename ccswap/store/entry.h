@@ -35,13 +35,13 @@ enum ccs_state {
 
 /*
  * Who is moving a page. Whatever replaces the page clears this, so a mover
- * that still finds its own name knows that its copy is good. A name belongs to
- * one move at a time.
+ * that still finds its own name knows that its copy is good. Within a window, a
+ * name belongs to one move at a time.
  */
 enum ccs_claim {
 	CCS_UNCLAIMED,
 	CCS_BY_IDLE,
-	CCS_BY_URGENT,
+	CCS_BY_WORKER,
 	CCS_BY_BATCH,	/* and upwards: one for each write to the backing */
 };
 

@@ -51,7 +51,7 @@ static void sweep_workfn(struct work_struct *work)
 
 	if (!ages->sweep_hand)
 		WRITE_ONCE(ages->sweep_due, false);
-	if (!ccs_table_walk(&store->table, &ages->sweep_hand, CCS_WALK_END, sweep_leaf, &sweep))
+	if (!ccs_table_walk(&store->table, CCS_ANY_WINDOW, &ages->sweep_hand, sweep_leaf, &sweep))
 		ages->sweep_hand = 0;
 	if (ages->sweep_hand || READ_ONCE(ages->sweep_due))
 		queue_work(store->wq, work);

@@ -130,6 +130,7 @@ int ccs_slot_write(struct ccs_store *store, u32 slot, struct ccs_encoded *new,
 			goto unlock;
 		if (new->oldest) {
 			new->entry.epoch = ccs_age_horizon(&store->ages);
+			ccs_table_mark(&store->table, leaf, slot, CCS_MARK_OLDEST);
 		} else {
 			ccs_history_count(&store->history, CCS_STAMPED);
 			new->entry.epoch = ccs_age_stamp(&store->ages);
@@ -286,7 +287,7 @@ int ccs_slots_free_all(struct ccs_store *store, bool interruptible)
 {
 	u32 hand = 0;
 
-	return ccs_table_walk(&store->table, &hand, CCS_WALK_END,
+	return ccs_table_walk(&store->table, CCS_ANY_WINDOW, &hand,
 			      interruptible ? free_leaf_interruptible : free_leaf,
 			      store) ? -EINTR : 0;
 }

@@ -51,7 +51,6 @@ static __always_inline void count(struct ccs_store *store, struct ccs_leaf *leaf
 	leaf->pooled += sign;
 	ccs_age_count(&store->ages, CCS_POOLED, entry.epoch, sign);
 	if (ccs_is_loose(entry)) {
-		leaf->loose += sign;
 		ccs_stat_add(store->stats, CCS_STAT_LOOSE, sign);
 		ccs_age_count(&store->ages, CCS_LOOSE, entry.epoch, sign);
 	}
@@ -65,6 +64,10 @@ void ccs_state_amend(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
 	count(store, leaf, *entry, -1);
 	count(store, leaf, new, 1);
 	*entry = new;
+	if (ccs_is_pooled(new))
+		ccs_table_mark(&store->table, leaf, slot, CCS_MARK_POOLED);
+	if (ccs_is_loose(new))
+		ccs_table_mark(&store->table, leaf, slot, CCS_MARK_MOVABLE);
 }
 
 void ccs_state_note_group(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
@@ -72,7 +75,7 @@ void ccs_state_note_group(struct ccs_store *store, struct ccs_leaf *leaf, u32 sl
 {
 	if (!alive || !ccs_is_holey(member, alive))
 		return;
-	__set_bit(ccs_window_index(slot), leaf->holey);
+	ccs_table_mark(&store->table, leaf, slot, CCS_MARK_MOVABLE);
 	ccs_notify(store->observer,
 		   ccs_is_mostly_dead(member, alive) ? CCS_GROUP_MOSTLY_DEAD : CCS_GROUP_HOLEY);
 }

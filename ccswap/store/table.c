@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/bitmap.h>
+#include <linux/build_bug.h>
 #include <linux/limits.h>
 #include <linux/log2.h>
 #include <linux/minmax.h>
@@ -78,29 +80,63 @@ struct ccs_leaf *ccs_table_grow(struct ccs_table *table, u32 slot, gfp_t gfp)
 	return leaf;
 }
 
-/* Advance @slot, if need be, to a leaf that existed a moment ago. */
-static bool find_leaf(struct ccs_table *table, u32 *slot)
+/* A leaf has a mark in the index while any of its windows has. */
+static const xa_mark_t index_marks[] = { XA_MARK_0, XA_MARK_1, XA_MARK_2, XA_PRESENT };
+
+static_assert(ARRAY_SIZE(index_marks) == CCS_ANY_WINDOW + 1);
+
+void __ccs_table_mark(struct ccs_table *table, struct ccs_leaf *leaf, u32 slot, enum ccs_mark mark)
+{
+	if (bitmap_empty(leaf->marks[mark], CCS_LEAF_WINDOWS))
+		xa_set_mark(&table->leaves, leaf->index, index_marks[mark]);
+	__set_bit(ccs_window_index(slot), leaf->marks[mark]);
+}
+
+void ccs_table_unmark(struct ccs_table *table, struct ccs_leaf *leaf, u32 slot, enum ccs_mark mark)
+{
+	if (__test_and_clear_bit(ccs_window_index(slot), leaf->marks[mark]) &&
+	    bitmap_empty(leaf->marks[mark], CCS_LEAF_WINDOWS))
+		xa_clear_mark(&table->leaves, leaf->index, index_marks[mark]);
+}
+
+/* Advance @slot, if need be, to a leaf that had @mark a moment ago. */
+static bool find_leaf(struct ccs_table *table, enum ccs_mark mark, u32 *slot)
 {
 	unsigned long index = *slot / CCS_LEAF_SLOTS;
 
-	if (!xa_find(&table->leaves, &index, ULONG_MAX, XA_PRESENT))
+	if (!xa_find(&table->leaves, &index, ULONG_MAX, index_marks[mark]))
 		return false;
 	*slot = max_t(u32, *slot, index * CCS_LEAF_SLOTS);
 	return true;
 }
 
-bool ccs_table_walk(struct ccs_table *table, u32 *hand, u32 end, ccs_visit_fn *visit, void *arg)
+/* Likewise to a window of its @leaf. */
+static bool find_window(struct ccs_leaf *leaf, enum ccs_mark mark, u32 *slot)
 {
-	while (find_leaf(table, hand) && *hand < end) {
-		u32 slot = *hand;
-		struct ccs_leaf *leaf = ccs_table_lock(table, slot);
-		enum ccs_walk next = leaf ? visit(leaf, slot, arg) : CCS_WALK_NEXT_LEAF;
+	unsigned int from = ccs_window_index(*slot), found = from;
 
-		ccs_table_unlock(table, slot, leaf);
+	if (mark != CCS_ANY_WINDOW)
+		found = find_next_bit(leaf->marks[mark], CCS_LEAF_WINDOWS, from);
+	if (found == CCS_LEAF_WINDOWS)
+		return false;
+	*slot += (found - from) * CCS_WINDOW;
+	return true;
+}
+
+bool ccs_table_walk(struct ccs_table *table, enum ccs_mark mark, u32 *hand, ccs_visit_fn *visit,
+		    void *arg)
+{
+	while (find_leaf(table, mark, hand)) {
+		struct ccs_leaf *leaf = ccs_table_lock(table, *hand);
+		enum ccs_walk next = CCS_WALK_NEXT_LEAF;
+
+		if (leaf && find_window(leaf, mark, hand))
+			next = visit(leaf, *hand, arg);
+		ccs_table_unlock(table, *hand, leaf);
 		cond_resched();
 		if (next == CCS_WALK_STOP)
 			return true;
-		*hand = next == CCS_WALK_NEXT_WINDOW ? slot + CCS_WINDOW : ccs_leaf_end(slot);
+		*hand = next == CCS_WALK_NEXT_WINDOW ? *hand + CCS_WINDOW : ccs_leaf_end(*hand);
 	}
 	*hand = CCS_WALK_END;
 	return false;

@@ -15,6 +15,7 @@
 #include <linux/bitmap.h>
 #include <linux/limits.h>
 #include <linux/math.h>
+#include <linux/mm.h>
 #include <linux/spinlock.h>
 #include <linux/xarray.h>
 
@@ -26,14 +27,27 @@
 /* Slot numbers have 31 bits, whatever the page size. */
 #define CCS_SIZE_MAX	(8ULL << 40)
 
+#define CCS_LEAF_WINDOWS	(CCS_LEAF_SLOTS / CCS_WINDOW)
+
+/*
+ * A mark says that a window may have such pages, and lets a walk go straight to it.
+ * It is set when one arrives, and cleared by a walk that finds none.
+ */
+enum ccs_mark {
+	CCS_MARK_POOLED,
+	CCS_MARK_MOVABLE,	/* loose, or in a holey group */
+	CCS_MARK_OLDEST,	/* entered the pool as the first to leave it */
+	CCS_NR_MARKS,
+	CCS_ANY_WINDOW = CCS_NR_MARKS,
+};
+
 struct ccs_leaf {
 	struct ccs_entry *entries;
 	u32 index;		/* in ccs_table.leaves */
 	u16 used;		/* entries that are not CCS_EMPTY */
-	u16 pooled;		/* these two let a walk skip the leaf */
-	u16 loose;
+	u16 pooled;
 	bool recent;		/* a cache has had a miss in it of late */
-	DECLARE_BITMAP(holey, CCS_LEAF_SLOTS / CCS_WINDOW); /* windows that may have holey groups */
+	DECLARE_BITMAP(marks[CCS_NR_MARKS], CCS_LEAF_WINDOWS);
 };
 
 struct ccs_stripe {
@@ -61,6 +75,11 @@ void ccs_table_unlock(struct ccs_table *table, u32 slot, struct ccs_leaf *leaf)
 struct ccs_leaf *ccs_table_grow(struct ccs_table *table, u32 slot, gfp_t gfp)
 	__must_hold(table);
 
+void __ccs_table_mark(struct ccs_table *table, struct ccs_leaf *leaf, u32 slot, enum ccs_mark mark)
+	__must_hold(table);
+void ccs_table_unmark(struct ccs_table *table, struct ccs_leaf *leaf, u32 slot, enum ccs_mark mark)
+	__must_hold(table);
+
 /* Where a walk goes from the slot that it has visited. */
 enum ccs_walk { CCS_WALK_STOP, CCS_WALK_NEXT_WINDOW, CCS_WALK_NEXT_LEAF };
 
@@ -71,11 +90,12 @@ enum ccs_walk { CCS_WALK_STOP, CCS_WALK_NEXT_WINDOW, CCS_WALK_NEXT_LEAF };
 typedef enum ccs_walk ccs_visit_fn(struct ccs_leaf *leaf, u32 slot, void *arg);
 
 /*
- * Visit the leaves that exist from slot @hand up to @end. Returns true, with @hand at
- * that slot, if @visit stops the walk; otherwise @hand becomes CCS_WALK_END. Alone
+ * Visit the windows that have @mark, from slot @hand on. Returns true, with @hand at
+ * that window, if @visit stops the walk; otherwise @hand becomes CCS_WALK_END. Alone
  * among these functions, it may reschedule.
  */
-bool ccs_table_walk(struct ccs_table *table, u32 *hand, u32 end, ccs_visit_fn *visit, void *arg);
+bool ccs_table_walk(struct ccs_table *table, enum ccs_mark mark, u32 *hand, ccs_visit_fn *visit,
+		    void *arg);
 
 static inline struct ccs_entry *ccs_leaf_entry(struct ccs_leaf *leaf, u32 slot)
 {
@@ -96,6 +116,20 @@ static inline struct ccs_entry *ccs_leaf_window(struct ccs_leaf *leaf, u32 slot)
 static inline unsigned int ccs_window_index(u32 slot)
 {
 	return slot % CCS_LEAF_SLOTS / CCS_WINDOW;
+}
+
+static inline void ccs_table_mark(struct ccs_table *table, struct ccs_leaf *leaf, u32 slot,
+				  enum ccs_mark mark)
+	__must_hold(table)
+{
+	if (!test_bit(ccs_window_index(slot), leaf->marks[mark]))
+		__ccs_table_mark(table, leaf, slot, mark);
+}
+
+/* A leaf is made on the NUMA node that first stores a page in it. */
+static inline int ccs_leaf_node(struct ccs_leaf *leaf)
+{
+	return page_to_nid(virt_to_page(leaf->entries));
 }
 
 /* The first slot after @slot's leaf. */

@@ -138,18 +138,20 @@ test_dense_off_makes_no_groups_and_still_reads_old_ones() { # guest: --mem 96M -
 	eventually expect_pages 0 0 0 128
 }
 
+# The windows that the workers have been given are finished, and no more are begun.
 test_signal_stops_densify() {
 	load_ageless
-	blocks "$DEV" write 0 64 kin 1
+	blocks "$DEV" write 0 2048 kin 1
 	hold claimed
 	start densify
 	eventually expect_held
+	eventually expect_waiting
 	kill $!
-	eventually expect_ended
-	expect_counter dense_pages -le 8
 	release
+	eventually expect_ended
+	expect_counter dense_pages -le $((3 * $(nproc) * 64))
 	densify
-	expect_pages 0 0 0 64
+	expect_pages 0 0 0 2048
 }
 
 test_without_zstd_groups_use_another_codec_and_it_is_said_once() {

@@ -44,6 +44,10 @@ expect_no_remains() {
 	remove 0
 }
 
+expect_thread_asleep() {
+	expect "state of the thread" "$(awk '{ print $3 }' "/proc/$(pidof ccswap0-dense)/stat")" = S
+}
+
 # expect_after_move LIVE-PAGES STEP...: the steps pass both before and after the
 # held move ends.
 expect_after_move() {
@@ -52,8 +56,9 @@ expect_after_move() {
 	release
 	finish
 	put "$SYS/pool_max" none
-	# A change of recipe waits for the urgent mover, and densify for the others.
-	[[ $mover != urgent ]] || put "$SYS/group_pages" 4
+	# A change of recipe waits for the workers.
+	put "$SYS/group_pages" 4
+	eventually expect_thread_asleep
 	blocks "$DEV" discard 64 "$MOVED"
 	densify
 	blocks "$DEV" "${@:2}"
@@ -112,10 +117,10 @@ test_move_leaves_slots_that_were_freed_and_used_again() {
 # set_during_move NAME VALUE
 set_during_move() {
 	start put "$SYS/$1" "$2"
-	if [[ $mover = urgent ]]; then
-		eventually expect_waiting
-	else
+	if [[ $mover = thread ]]; then
 		eventually expect_ended
+	else
+		eventually expect_waiting
 	fi
 	release
 	finish
@@ -143,6 +148,21 @@ remove_during_move() {
 
 test_removal_waits_for_a_move() {
 	against_each_mover remove_during_move
+}
+
+# With one group's worth, a worker that left the thread's pages alone would find none.
+test_workers_take_pages_over_from_a_starved_thread() {
+	load size=4M dense_after="$YEAR"
+	blocks "$DEV" write 0 16 kin 1
+	hold encoded
+	put "$SYS/dense_after" 0
+	eventually expect_held
+	start densify
+	eventually expect_held_exactly 2
+	release
+	finish
+	expect_counter dense_pages -eq 16
+	blocks "$DEV" check 0 16 kin 1
 }
 
 test_unloading_lets_a_held_thread_go() {

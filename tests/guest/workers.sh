@@ -11,7 +11,7 @@ expect_only_waiting() {
 	expect_match "state of the command" "$(awk '{ print $3 }' "/proc/$pid/stat")" '[SD]' &&
 		expect_match "its stack" "$(<"/proc/$pid/stack")" '*\[ccswap\]*' &&
 		expect "its frames in the workers' code" \
-			"$(grep -E 'ccs_hold_wait|mutex_lock|ccs_dense_step|ccs_pool_compact' "/proc/$pid/stack")" = ''
+			"$(grep -E 'ccs_hold_wait|mutex_lock|ccs_mover_run|ccs_pool_compact' "/proc/$pid/stack")" = ''
 }
 
 # expect_to_leave_it_to_a_worker POINT FILE VALUE: a write that leads to that point.
@@ -46,6 +46,45 @@ test_writeback_leaves_it_to_a_worker() {
 	blocks "$DEV" write 0 64 kin 1
 	expect_to_leave_it_to_a_worker claimed "$SYS/writeback" all
 	expect_counter backing_pages -eq 64
+}
+
+# expect_a_worker_for_each_cpu COMMAND...: which finds many windows to recompress.
+expect_a_worker_for_each_cpu() {
+	local cpus most=$(($(field /proc/meminfo MemTotal:) / 65536))
+
+	cpus=$(find /sys/devices/system/cpu -maxdepth 1 -name 'cpu[0-9]*' | wc -l)
+	blocks "$DEV" write 0 2048 kin 1
+	hold claimed
+	start "$@"
+	eventually expect_held_exactly $((cpus < most ? cpus : most))
+	release
+	finish
+	blocks "$DEV" check 0 2048 kin 1
+}
+
+test_densify_uses_every_cpu() {
+	load_ageless
+	expect_a_worker_for_each_cpu densify
+}
+
+test_writeback_uses_every_cpu() {
+	load_backed 16
+	expect_a_worker_for_each_cpu write_back all
+}
+
+test_large_backlog_uses_every_cpu() {
+	load_ageless
+	expect_a_worker_for_each_cpu put "$SYS/pool_max" "$MEG"
+}
+
+test_small_backlog_uses_one_cpu() {
+	load_ageless
+	blocks "$DEV" write 0 2048 kin 1
+	hold claimed
+	put "$SYS/pool_max" $((($(counter mem_used_bytes) - 4 * PAGE) * 8 / 7))
+	eventually expect_held
+	sleep 0.5
+	expect_held_exactly 1
 }
 
 # From now on no thread can be started, so a workqueue has only its rescuer.

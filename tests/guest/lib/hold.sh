@@ -16,7 +16,11 @@ release() {
 }
 
 expect_held() {
-	expect "workers held" "$(<"$HOLD/held")" -eq 1
+	expect "workers held" "$(<"$HOLD/held")" -ge 1
+}
+
+expect_held_exactly() {
+	expect "workers held" "$(<"$HOLD/held")" -eq "$1"
 }
 
 # start COMMAND...: in the background, until finish.
