@@ -10,8 +10,8 @@ ccswap-y += $(addprefix ccswap/reclaim/, setup.o place.o shrinker.o hibernate.o 
 	planner.o view.o drop.o writeback.o gather.o compact.o dense.o idle.o workers.o mover.o \
 	scan.o control.o memory.o)
 ccswap-y += $(addprefix ccswap/policy/, decide.o plan.o areas.o)
-ccswap-y += $(addprefix ccswap/backing/, backing.o fetch.o cleaner.o recall.o batch.o discard.o \
-	health.o record.o space.o signature.o)
+ccswap-y += $(addprefix ccswap/backing/, backing.o fetch.o buffer.o cleaner.o recall.o batch.o \
+	discard.o health.o record.o space.o signature.o speed.o)
 ccswap-y += $(addprefix ccswap/store/, setup.o slot.o state.o history.o age.o table.o stream.o \
 	group.o)
 ccswap-y += $(addprefix ccswap/lib/, lower.o refuse.o delegate.o)

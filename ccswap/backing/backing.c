@@ -18,6 +18,7 @@
 #include "discard.h"
 #include "record.h"
 #include "signature.h"
+#include "speed.h"
 
 #define LEAST_SEGMENTS	16
 #define LEAST_BYTES	((u64)LEAST_SEGMENTS * CCS_SEGMENT_SIZE)
@@ -95,6 +96,7 @@ struct ccs_backing *ccs_backing_open(struct ccs_store *store, const char *path)
 		ccs_backing_close(backing);
 		return ERR_PTR(err);
 	}
+	ccs_measure_speed(&backing->log);
 	store->put_record = put_record;
 	store->backing = &backing->log;
 	return backing;
@@ -118,7 +120,8 @@ u64 ccs_backing_fixed_bytes(struct ccs_backing *backing)
 {
 	struct ccs_space *space = &backing->log.space;
 
-	return ccs_footprint(backing, sizeof(*backing)) + CCS_FETCH_PAGES * PAGE_SIZE +
+	return ccs_footprint(backing, sizeof(*backing)) +
+	       ccs_fetcher_fixed_bytes(&backing->fetcher) +
 	       ccs_footprint(space->segments, space->count * sizeof(*space->segments)) +
 	       2 * ccs_footprint(space->free, BITS_TO_LONGS(space->count) * sizeof(long));
 }

@@ -85,21 +85,35 @@ struct ccs_scan_control ccs_decide_urgency(const struct ccs_figures *fig)
 	return at(CCS_SHRINK, past_watermark(fig, floor, SHRINK_PARTS));
 }
 
+/* Whether more pages are loose than the plan has room for, so those go before any is evicted. */
+static bool recompresses_first(const struct ccs_figures *fig)
+{
+	u64 young = fig->plan ? READ_ONCE(fig->plan->young) : 0;
+
+	if (!fig->plan || fig->loose < CCS_FEW_PAGES)
+		return false;
+	return !READ_ONCE(fig->plan->spill) ||
+	       (young < READ_ONCE(fig->plan->holds) && fig->loose - CCS_FEW_PAGES >= young);
+}
+
 struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 {
 	struct ccs_scan_control sc = ccs_decide_urgency(fig);
 	const struct ccs_plan *plan = fig->plan;
 	bool spill = plan && READ_ONCE(plan->spill);
 	bool demanded = fig->demand || fig->last_resort;
-	/* More pages are loose than the plan has room for, so those go before any is evicted. */
-	bool recompress_first = plan && fig->loose >= CCS_FEW_PAGES &&
-				(!spill || fig->loose - CCS_FEW_PAGES >= READ_ONCE(plan->young));
+	bool recompress_first = recompresses_first(fig);
 
 	if (demanded)
 		sc.nr_to_reclaim = fig->demand;
 	sc.slack_parts = USUAL_SLACK;
 	sc.group = plan ? READ_ONCE(plan->group) : CCS_GROUP_MAX;
-	sc.group_out = CCS_GROUP_MAX;
+	sc.group_out = spill ? READ_ONCE(plan->group_out) : CCS_GROUP_MAX;
+
+	/* The pages that are still loose are those that the plan wants so. */
+	if (spill && !recompress_first &&
+	    (sc.urgency < CCS_THROTTLE || (!sc.group_out && fig->can_evict)))
+		sc.group = 0;
 
 	if (fig->inclusive) {
 		/* Recompression is wasted on a page that is about to be dropped. */
@@ -112,17 +126,14 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 			sc.slack_parts = DROPPING_SLACK;
 		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay))
 			sc.group = 0;
-	} else {
-		sc.evict = sc.urgency >= CCS_EVICT && !recompress_first;
-		sc.exhaustive = fig->last_resort || (sc.urgency == CCS_FULL && !fig->can_evict);
+		return sc;
 	}
 
-	if (sc.exhaustive && !fig->inclusive) {
+	sc.evict = sc.urgency >= CCS_EVICT && !recompress_first;
+	sc.exhaustive = fig->last_resort || (sc.urgency == CCS_FULL && !fig->can_evict);
+	if (sc.exhaustive) {
 		sc.slack_parts = EXHAUSTIVE_SLACK;
 		sc.group = CCS_GROUP_MAX;
-	} else if (spill && !recompress_first && sc.urgency < CCS_THROTTLE) {
-		/* The pages that are still loose are those that the plan wants so. */
-		sc.group = 0;
 	}
 	return sc;
 }

@@ -32,8 +32,20 @@
 #define PRIOR_HITS	4
 #define PRIOR_PAGES	4
 
+/* A read from the disk brings about so many pages of a run. */
+#define RUN_PAGES	16
+
+/* A program and the kernel take so many times as long over a page as the fast codec. */
+#define CPU_FOR_A_PAGE	3
+
 /* Reclaim is no true LRU: of the hits that more RAM should prevent, this part stays. */
 #define STUBBORN	2
+
+/*
+ * Nor is a pool that spills. New pages, and those that it has missed, compete for its
+ * places. So it also misses up to this part of the hits that it should catch.
+ */
+#define STRAY_PARTS	2
 
 /* Places are rationed once there is a recent read for one in so many of them. */
 #define RATION_PAGES	256
@@ -57,6 +69,7 @@
 struct search {
 	const struct ccs_view *view;
 	const struct ccs_plan *last;
+	u64 hits;		/* in all, before scaling */
 	u32 hits_before[CCS_DEPTHS + 1];
 	int bits;		/* in the total of events, before scaling */
 	u32 prior;
@@ -72,14 +85,13 @@ struct candidate {
 	/* These follow from its kind: the group, the way in, and whether it keeps copies. */
 	u32 young_size, dense_size;
 	u64 young_time, dense_time, spilt_time, in_time, densify_time, out_time;
-	s64 unpooled;		/* pages to store if the pool took no RAM... */
-	u32 displaced;		/* ...and the share of one more for each page that it takes */
+	s64 unpooled;		/* pages to store if the pool took no RAM */
+	u32 rewritten;		/* the share of pages that are stored anew after a read */
 	/* These follow from its target. */
 	u64 pages;
 	s64 top;		/* the depth of the youngest page that is not resident */
 	s64 at_top;
 	u64 file_time;
-	u64 outflow_time;	/* if it spills: for new pages, and for shrinking to its target */
 };
 
 static u64 share_of(u64 value, u32 share)
@@ -139,38 +151,63 @@ static u64 dense_read(const struct ccs_view *view, u32 group)
 	return shared(view, min_t(u64, time, U32_MAX), group);
 }
 
-/* A hit takes the read, and the writes that bring the page to that tier again. */
-static struct candidate of_kind(const struct ccs_view *view, u32 group, bool dense_in, bool keep)
+/*
+ * Nobody waits for a write itself. It costs time in so far as it keeps the disk busy,
+ * which it does the more, the slower it is beside the CPU's work on a page.
+ */
+static u64 write_time(const struct ccs_view *view)
 {
-	const struct ccs_cost *in = dense_in ? &view->dense : &view->fast;
-	u32 rewritten = CCS_ONE - (keep ? ccs_view_lasting(view) : 0);
-	u32 out = max(view->group_max, 1U);
+	u64 cpu = CPU_FOR_A_PAGE * ((u64)view->fast.write + view->fast.read);
+	u64 disk = view->disk.write;
+
+	return div64_u64(disk * disk, disk + cpu + 1);
+}
+
+/* What it takes to send a page to the disk, and to get it back. */
+static void price_disk(const struct ccs_view *view, struct candidate *c, const struct ccs_cost *in)
+{
+	struct ccs_cost out = c->plan.raw_out ? (struct ccs_cost){ CCS_ONE } : *in;
+	u64 encode = out.write, decode = out.read;
+	u32 group = c->plan.group_out;
+
+	if (group) {
+		out.size = share_of(view->dense.size, ccs_group_size(group));
+		encode += in->read + share_of(view->dense.write, ccs_group_time(group));
+		decode = dense_read(view, group);
+	}
+	c->out_time = encode + share_of(write_time(view), out.size);
+	c->spilt_time = shared(view, view->disk.read, RUN_PAGES) + decode +
+			share_of(view->disk.write / CCS_WRITE_OVER_READ, out.size);
+}
+
+/* A hit takes the read, and the writes that bring the page to that tier again. */
+static struct candidate of_kind(const struct ccs_view *view, const struct ccs_plan *kind)
+{
+	const struct ccs_cost *in = kind->dense_in ? &view->dense : &view->fast;
+	u32 rewritten = CCS_ONE - (kind->keep ? ccs_view_lasting(view) : 0), group = kind->group;
 	/* The kernel's part of a fault, and of a write, is about half of the fast codec's. */
 	u64 fault = ((u64)view->fast.write + view->fast.read) / 2, write = fault + in->write;
 	u64 to_dense = in->read + share_of(view->dense.write, ccs_group_time(group));
 	/* A change out of order leaves a hole, and its group is soon made again. */
 	u64 repack = share_of(to_dense * min(group - 1, REPACKED_MAX), CCS_ONE - view->in_order);
-	/* Small groups are merged on their way out. */
-	u64 to_disk = share_of(view->disk.write, view->dense.size) +
-		      (view->group_max ? to_dense : 0) + (2 * group <= out ? to_dense : 0);
-
-	return (struct candidate){
-		.plan = { .group = group, .dense_in = dense_in, .keep = keep },
+	struct candidate c = {
+		.plan = *kind,
 		.young_size = in->size,
 		.dense_size = max_t(u32, share_of(view->dense.size, ccs_group_size(group)), 1),
 		.young_time = fault + in->read + share_of(write, rewritten),
 		.dense_time = fault + dense_read(view, group) +
 			      share_of(write + to_dense + repack, rewritten),
-		.spilt_time = fault + shared(view, view->disk.read, out) + dense_read(view, out) +
-			      share_of(write + to_disk, rewritten),
 		.in_time = in->write,
 		.densify_time = view->group_max ? to_dense : 0,
-		.out_time = to_disk,
+		.rewritten = rewritten,
 		/* Resident pages that keep their copies take room in the pool too. */
 		.unpooled = difference(view->stored + share_of(view->left + view->pool,
 							       CCS_ONE - rewritten), view->pool),
-		.displaced = rewritten,
 	};
+
+	price_disk(view, &c, in);
+	c.spilt_time += fault + share_of(fault, rewritten);
+	return c;
 }
 
 /* Tiers are laid from the deepest page up, since copies lie at the top. */
@@ -181,33 +218,80 @@ static s64 hits_in_first(const struct search *search, const struct candidate *c,
 	return depth <= c->top ? c->at_top : hits_above(search, depth);
 }
 
+/*
+ * A page on the disk comes back only by a miss. So a plan that has more in RAM than
+ * there is now, with @pages in the pool, gets some of its hits only later.
+ */
+static u64 time_to_fill(const struct search *search, const struct candidate *c, u64 pages)
+{
+	const struct ccs_view *view = search->view;
+	s64 lacking = c->top + difference(pages, view->pooled + (u64)view->fresh * PAYBACK);
+	u64 hits, misses;
+
+	if (lacking <= 0 || view->always_keeps)
+		return 0;
+	hits = hits_in_first(search, c, pages) -
+	       hits_in_first(search, c, pages - min_t(u64, lacking, pages));
+	misses = once(search, lacking, 1);
+	return div64_u64(hits * misses, hits + misses + 1) * c->spilt_time;
+}
+
+/* With few reads the newest pages are the best guess, unless there is no room to speak of. */
+static bool is_rationed(const struct search *search, u64 target, u64 holds)
+{
+	return search->hits >= holds / RATION_PAGES || target == search->view->least;
+}
+
+/* The time that the hits take, with so many pages @young in a pool that @holds so many. */
+static u64 time_of_hits(const struct search *search, const struct candidate *c, u64 young,
+			u64 holds, u64 out_time)
+{
+	const struct ccs_view *view = search->view;
+	u64 miss_time = c->spilt_time + share_of(out_time, c->rewritten);
+	s64 at_young = hits_in_first(search, c, young), at_dense = hits_in_first(search, c, holds);
+	u64 time = (at_young - c->at_top) * c->young_time + (at_dense - at_young) * c->dense_time;
+	u64 hits = at_dense - c->at_top, misses = hits_in_first(search, c, c->pages) - at_dense;
+
+	if (holds < c->pages && !view->always_keeps) {
+		u64 rivals = misses + scaled(search, view->fresh);
+		u32 size = holds > young ? c->dense_size : c->young_size;
+		u32 stray = div64_u64(rivals * share_of(size, size), rivals + hits + 1) / STRAY_PARTS;
+
+		time -= time / CCS_ONE * stray;
+		misses += share_of(hits, stray);
+	}
+	if (c->top > 0)
+		time += c->at_top / STUBBORN * (young ? c->young_time : c->dense_time);
+	return time + misses * miss_time;
+}
+
 static void consider(struct search *search, const struct candidate *c, u64 young)
 {
 	const struct ccs_view *view = search->view;
 	const struct ccs_plan *last = search->last, *plan = &c->plan;
-	u64 holds, time;
-	s64 at_young, at_dense;
+	u64 holds, time, out_time = c->out_time, fresh = scaled(search, view->fresh);
 
+	if (plan->raw_out && !is_rationed(search, plan->target, young))
+		return;
 	young = min(young, c->pages);
 	holds = young;
-	if (view->group_max)
+	if (plan->group_out)
 		holds += div_u64(plan->target * CCS_ONE - young * c->young_size, c->dense_size);
+	/* Small groups that are merged on their way out have been made in vain. */
+	if (holds > young && plan->group < plan->group_out)
+		out_time += c->densify_time;
 
-	at_young = hits_in_first(search, c, young);
-	at_dense = hits_in_first(search, c, holds);
-	time = (at_young - c->at_top) * c->young_time + (at_dense - at_young) * c->dense_time +
-	       (hits_in_first(search, c, c->pages) - at_dense) * c->spilt_time + c->file_time +
-	       scaled(search, view->fresh) * c->in_time;
-	if (c->top > 0)
-		time += c->at_top / STUBBORN * (young ? c->young_time : c->dense_time);
+	time = time_of_hits(search, c, young, holds, out_time) + c->file_time +
+	       time_to_fill(search, c, min(holds, c->pages));
 	if (holds < c->pages)
-		time += c->outflow_time;
-	else if (young < c->pages)
-		time += scaled(search, view->fresh) * c->densify_time;
+		time += fresh * out_time + once(search, max(c->top, 0LL), write_time(view));
+	else
+		time += fresh * (c->in_time + (young < c->pages ? c->densify_time : 0));
 	if (young < min(c->pages, view->loose))
 		time += once(search, view->loose - young, c->densify_time);
 
-	if (plan->group == last->group && plan->dense_in == last->dense_in &&
+	if (plan->group == last->group && plan->group_out == last->group_out &&
+	    plan->dense_in == last->dense_in && plan->raw_out == last->raw_out &&
 	    plan->keep == last->keep)
 		time -= time / HABIT_KIND;
 	if (plan->target == last->target)
@@ -221,31 +305,36 @@ static void consider(struct search *search, const struct candidate *c, u64 young
 	search->best.young = young == c->pages ? U64_MAX : young;
 	search->best.holds = holds;
 	search->best.spill = holds < c->pages && view->has_disk;
+	search->best.ration = search->best.spill && is_rationed(search, plan->target, holds);
 	search->best_time = time;
 }
 
-static void consider_target(struct search *search, struct candidate *c, u64 target)
+static void set_target(const struct search *search, struct candidate *c, u64 target)
 {
 	const struct ccs_view *view = search->view;
-	u64 room, all_young, all_dense, files;
-	int share;
+	u64 files;
 
 	c->plan.target = min(max(target, view->least), view->most);
-	c->pages = max(c->unpooled + (s64)share_of(c->plan.target, c->displaced), 0LL);
+	c->pages = max(c->unpooled + (s64)share_of(c->plan.target, c->rewritten), 0LL);
 	c->top = difference(view->pool, c->plan.target);
 	c->at_top = hits_above(search, c->top);
 	/* Files refault in inverse proportion to the RAM that they are left. */
 	files = max_t(s64, (s64)view->left + c->top, view->left / GUESS_MAX + 1);
 	c->file_time = div64_u64(search->refaults * view->left, files) * view->disk.read;
-	c->outflow_time = scaled(search, view->fresh) * c->out_time +
-			  once(search, max(c->top, 0LL), view->disk.write);
+}
 
+static void consider_target(struct search *search, struct candidate *c, u64 target)
+{
+	u64 room, all_young, all_dense;
+	int share;
+
+	set_target(search, c, target);
 	room = c->plan.target * CCS_ONE;
 	all_young = div_u64(room, c->young_size);
 	all_dense = c->pages * c->dense_size;
 
 	consider(search, c, all_young);
-	if (!view->group_max || c->dense_size >= c->young_size || all_young >= c->pages)
+	if (!c->plan.group_out || c->dense_size >= c->young_size || all_young >= c->pages)
 		return;
 	/* As many young pages as still let everything fit. */
 	if (all_dense < room)
@@ -257,7 +346,7 @@ static void consider_target(struct search *search, struct candidate *c, u64 targ
 /* The target that just holds, at @size, all that it pushes out. */
 static void consider_fit(struct search *search, struct candidate *c, u32 size)
 {
-	u32 gain = CCS_ONE * CCS_ONE - size * c->displaced;
+	u32 gain = CCS_ONE * CCS_ONE - size * c->rewritten;
 
 	if (gain)
 		consider_target(search, c,
@@ -274,33 +363,26 @@ static void consider_targets(struct search *search, struct candidate *c)
 		consider_target(search, c, view->least + div_u64(span * i, TARGETS));
 }
 
-static void consider_kinds(struct search *search, u32 group)
+/* Try @kind with each way in, keeping copies and not. */
+static void consider_kinds(struct search *search, struct ccs_plan kind)
 {
 	const struct ccs_view *view = search->view;
-	int kind;
-
-	for (kind = 0; kind < 4; kind++) {
-		bool dense_in = kind & 1, keep = kind & 2;
-		struct candidate c;
-
-		if ((dense_in && (!view->may_dense_in || group > 1)) ||
-		    (keep ? view->dirty > KEEP_DIRTY_MAX : view->always_keeps))
-			continue;
-		c = of_kind(view, group, dense_in, keep);
-		consider_fit(search, &c, c.young_size);
-		consider_target(search, &c, search->last->target);
-		consider_target(search, &c, view->most);
-	}
-}
-
-static u64 sum_hits(const struct ccs_view *view)
-{
-	u64 sum = 0;
 	int i;
 
-	for (i = 0; i < CCS_DEPTHS; i++)
-		sum += view->hits[i];
-	return sum;
+	for (i = 0; i < 4; i++) {
+		struct candidate c;
+
+		kind.dense_in = i & 1;
+		kind.keep = i & 2;
+		if ((kind.dense_in && (!view->may_dense_in || kind.group > 1 || kind.raw_out)) ||
+		    (kind.keep ? view->dirty > KEEP_DIRTY_MAX : view->always_keeps))
+			continue;
+		c = of_kind(view, &kind);
+		consider_fit(search, &c, c.young_size);
+		consider_target(search, &c, search->last->target);
+		consider_target(search, &c, view->least);
+		consider_target(search, &c, view->most);
+	}
 }
 
 /* Resident pages cannot be seen. They are somewhat hotter than the youngest here. */
@@ -341,7 +423,9 @@ static void scale_hits(struct search *search)
 	u64 prior = PRIOR_HITS + view->fresh / PRIOR_PAGES;
 	int i;
 
-	search->bits = ilog2(sum_hits(view) + view->refaults + prior);
+	for (i = 0; i < CCS_DEPTHS; i++)
+		search->hits += view->hits[i];
+	search->bits = ilog2(search->hits + view->refaults + prior);
 	search->prior = scaled(search, prior);
 	search->refaults = scaled(search, view->refaults);
 	for (i = 0; i < CCS_DEPTHS; i++)
@@ -354,14 +438,45 @@ static void scale_hits(struct search *search)
 void ccs_plan_update(struct ccs_plan *plan, const struct ccs_view *view)
 {
 	struct search search = { .view = view, .last = plan, .best_time = U64_MAX };
-	u32 group, group_max = max(view->group_max, 1U);
+	bool writes = view->has_disk && !view->always_keeps;
+	struct ccs_plan kind = { .group = 1 };
 	struct candidate best;
+	u32 group;
 
 	scale_hits(&search);
-	for (group = 1; group < 2 * group_max; group *= 2)
-		consider_kinds(&search, min(group, group_max));
-	best = of_kind(view, search.best.group, search.best.dense_in, search.best.keep);
+	consider_kinds(&search, kind);
+	kind.raw_out = writes;
+	if (writes)
+		consider_kinds(&search, kind);
+	kind.raw_out = false;
+	for (group = 1; group < 2 * view->group_max; group *= 2) {
+		kind.group = min(group, view->group_max);
+		kind.group_out = kind.group;
+		consider_kinds(&search, kind);
+		kind.group_out = view->group_max;
+		if (writes && kind.group < kind.group_out)
+			consider_kinds(&search, kind);
+	}
+	best = of_kind(view, &search.best);
 	consider_targets(&search, &best);
 	*plan = search.best;
-	plan->ration = plan->spill && sum_hits(view) >= plan->holds / RATION_PAGES;
+}
+
+void ccs_plan_pin(struct ccs_plan *plan, const struct ccs_view *view, const struct ccs_plan *pin)
+{
+	struct search search = { .view = view, .last = plan, .best_time = U64_MAX };
+	struct ccs_plan kind = *pin;
+	struct candidate c;
+
+	kind.group = max(pin->group, 1U);
+	kind.group_out = pin->group;
+	kind.raw_out = false;
+	kind.dense_in &= view->may_dense_in;
+	c = of_kind(view, &kind);
+	scale_hits(&search);
+	set_target(&search, &c, pin->target);
+	consider(&search, &c, pin->group ? 0 : div_u64(c.plan.target * CCS_ONE, c.young_size));
+	*plan = search.best;
+	plan->group_out = pin->group_out;
+	plan->raw_out = pin->raw_out;
 }

@@ -32,7 +32,8 @@ struct ccs_cost {
  * @dirty: the share of pages that were changed after they were read.
  * @released: the share that were not, and whose slots the kernel freed all the same.
  * @stored: pages in the pool and on the backing.
- * @loose: those of them that have yet to be made dense.
+ * @pooled: those in the pool...
+ * @loose: ...and those of them that have yet to be made dense.
  * @pool: the RAM that the pool takes now.
  * @left: the RAM that programs and files have now.
  * @least: the target must be at least this...
@@ -54,6 +55,7 @@ struct ccs_view {
 	u32 dirty;
 	u32 released;
 	u64 stored;
+	u64 pooled;
 	u64 loose;
 	u64 pool;
 	u64 left;
@@ -74,7 +76,9 @@ struct ccs_view {
  * @young: so many of the youngest pages should stay as they came in.
  * @holds: so many pages fit in @target.
  * @group: pages in a group, for the rest of them.
+ * @group_out: pages in a group on the backing, or 0 if they leave as they came in.
  * @dense_in: incoming pages get the dense codec.
+ * @raw_out: pages that bypass the pool get no codec at all.
  * @keep: a page that is read keeps its copy, instead of being handed back.
  * @spill: not everything fits; the oldest go to the backing.
  * @ration: and enough is being read for a place in the pool to take credit.
@@ -84,7 +88,9 @@ struct ccs_plan {
 	u64 young;
 	u64 holds;
 	u32 group;
+	u32 group_out;
 	bool dense_in;
+	bool raw_out;
 	bool keep;
 	bool spill;
 	bool ration;
@@ -98,5 +104,11 @@ static inline u32 ccs_view_lasting(const struct ccs_view *view)
 
 /* Replace @plan, which may be all zeros, with the one that costs the least time. */
 void ccs_plan_update(struct ccs_plan *plan, const struct ccs_view *view);
+
+/*
+ * For measuring: make it the plan with @pin's target, groups and way in. With a group
+ * of 0, all its pages stay as they came; otherwise none do.
+ */
+void ccs_plan_pin(struct ccs_plan *plan, const struct ccs_view *view, const struct ccs_plan *pin);
 
 #endif

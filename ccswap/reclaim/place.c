@@ -85,9 +85,17 @@ static int compress(struct ccs_reclaim *reclaim, struct ccs_encoded *out, struct
 	struct ccs_control *control = &reclaim->control;
 	const struct ccs_plan *plan = ccs_plan_in_force(control);
 	bool dense = plan && READ_ONCE(plan->dense_in), raw;
-	bool tried = !area || not_raw || ccs_area_try_codec(area);
 	struct ccs_costs *costs = &control->store->costs;
+	bool tried;
 
+	/* The sample shows the planner what a codec would have made of the rest. */
+	if (out->oldest && plan && READ_ONCE(plan->raw_out) && !not_raw &&
+	    !ccs_slot_is_sampled(slot) && !ccs_area_is_raw(area)) {
+		ccs_encode(control->store, out, stream, slot, page, CCS_ENCODE_NONE);
+		return 0;
+	}
+
+	tried = !area || not_raw || ccs_area_try_codec(area);
 	ccs_encode(control->store, out, stream, slot, page,
 		   !tried ? CCS_ENCODE_RAW : dense ? CCS_ENCODE_DENSE : CCS_ENCODE_FAST);
 	raw = out->entry.state == CCS_RAW;
@@ -110,20 +118,23 @@ int ccs_place_page(struct ccs_reclaim *reclaim, struct ccs_stream *stream, u32 s
 {
 	struct ccs_control *control = &reclaim->control;
 	struct ccs_encoded new = {};
-	bool rationed = false;
-	int err = 0;
+	bool rationed;
+	int err;
 
-	if (!ccs_encode_same(&new, page))
-		err = how->full ? -ENOSPC :
-				  compress(reclaim, &new, stream, slot, page, area, how->not_raw);
-	if (err)
-		return err;
+	if (ccs_encode_same(&new, page))
+		return ccs_slot_write(control->store, slot, &new, how);
+	if (how->full)
+		return -ENOSPC;
 
 	/* A page bypasses the pool by entering it as the oldest. */
-	if (area && ccs_is_pooled(new.entry)) {
-		new.oldest = new.len == PAGE_SIZE && always_bypasses(control, area);
-		rationed = !new.oldest && is_rationed(control);
-		new.oldest |= rationed && !ccs_area_would_admit(area);
+	rationed = area && is_rationed(control);
+	new.oldest = rationed && !ccs_area_would_admit(area);
+	err = compress(reclaim, &new, stream, slot, page, area, how->not_raw);
+	if (err)
+		return err;
+	if (area && new.len == PAGE_SIZE && always_bypasses(control, area)) {
+		new.oldest = true;
+		rationed = false;
 	}
 	err = ccs_slot_write(control->store, slot, &new, how);
 	if (!err && rationed)

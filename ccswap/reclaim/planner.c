@@ -23,14 +23,19 @@ static void make_plan(struct ccs_planner *planner)
 	struct ccs_plan *shared = &planner->control->plan, plan = *shared;
 	struct ccs_view view = view_of(planner);
 
-	ccs_plan_update(&plan, &view);
+	if (IS_ENABLED(CCSWAP_TESTING) && planner->is_pinned)
+		ccs_plan_pin(&plan, &view, &planner->pin);
+	else
+		ccs_plan_update(&plan, &view);
 	ccs_areas_resize(&planner->areas, plan.holds);
 
 	WRITE_ONCE(shared->target, plan.target);
 	WRITE_ONCE(shared->young, plan.young);
 	WRITE_ONCE(shared->holds, plan.holds);
 	WRITE_ONCE(shared->group, plan.group);
+	WRITE_ONCE(shared->group_out, plan.group_out);
 	WRITE_ONCE(shared->dense_in, plan.dense_in);
+	WRITE_ONCE(shared->raw_out, plan.raw_out);
 	WRITE_ONCE(shared->keep, plan.keep);
 	WRITE_ONCE(shared->spill, plan.spill);
 	WRITE_ONCE(shared->ration, plan.ration);

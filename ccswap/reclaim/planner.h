@@ -28,6 +28,8 @@ struct ccs_policy {
  * @work: makes a new plan.
  * @lock: for changing @policy, the plan and the store's history. Only workers take it.
  * @policy: the settings.
+ * @is_pinned: in a test build, the plan is not chosen...
+ * @pin: ...but follows this.
  */
 struct ccs_planner {
 	struct ccs_control *control;
@@ -35,6 +37,8 @@ struct ccs_planner {
 	struct work_struct work;
 	struct mutex lock; /* see above */
 	struct ccs_policy policy;
+	bool is_pinned;
+	struct ccs_plan pin;
 };
 
 void ccs_planner_init(struct ccs_planner *planner, struct ccs_control *control);

@@ -18,10 +18,6 @@
 /* The page cache counts refaults by the page, and mostly reads several at once. */
 #define REFAULTS_A_READ	4
 
-/* So few samples may be far out. */
-#define FEW_TIMES	32
-#define FEW_SIZES	512
-
 static u32 or_else(const struct ccs_mean *mean, u32 few, u32 guess)
 {
 	return READ_ONCE(mean->samples) < few ? guess : READ_ONCE(mean->value);
@@ -29,12 +25,12 @@ static u32 or_else(const struct ccs_mean *mean, u32 few, u32 guess)
 
 static struct ccs_cost view_tier(const struct ccs_tier_costs *tier, struct ccs_cost guess)
 {
-	u32 size = or_else(&tier->size, FEW_SIZES, 0) / CCS_SIZE_FINER;
+	u32 size = or_else(&tier->size, CCS_FEW_SIZES, 0) / CCS_SIZE_FINER;
 
 	return (struct ccs_cost){
 		.size = clamp_t(u32, size ? size + size / OVERHEAD_PARTS : guess.size, 1, CCS_ONE),
-		.write = or_else(&tier->write, FEW_TIMES, guess.write),
-		.read = or_else(&tier->read, FEW_TIMES, guess.read),
+		.write = or_else(&tier->write, CCS_FEW_TIMES, guess.write),
+		.read = or_else(&tier->read, CCS_FEW_TIMES, guess.read),
 	};
 }
 
@@ -96,6 +92,7 @@ struct ccs_view ccs_view_of(struct ccs_control *control, unsigned long least, bo
 	struct ccs_store *store = control->store;
 	struct ccs_view view = {
 		.loose = ccs_stat_read(store->stats, CCS_STAT_LOOSE),
+		.pooled = figures.pooled,
 		.pool = figures.used,
 		.left = ccs_pages_left(control),
 		.least = min(least, ccs_pages_allowed(store)),
@@ -109,7 +106,8 @@ struct ccs_view ccs_view_of(struct ccs_control *control, unsigned long least, bo
 	view_history(&view, &store->history);
 	if (control->inclusive)
 		view_as_cache(&view);
-	else if (READ_ONCE(control->plan.keep))
-		view.stored -= min(view.stored, view.left * ccs_view_lasting(&view) / CCS_ONE);
+	else
+		view.stored -= min3(view.stored, view.left * ccs_view_lasting(&view) / CCS_ONE,
+				    ccs_stat_read(store->stats, CCS_STAT_KEPT));
 	return view;
 }

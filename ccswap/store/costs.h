@@ -19,6 +19,10 @@
 /* Sizes of every dense page are noted, and only of a few fast ones. */
 #define CCS_DENSE_WINDOW	16384
 
+/* Fewer samples than these may be far out. */
+#define CCS_FEW_TIMES	32
+#define CCS_FEW_SIZES	64
+
 /* A size is kept this much finer than a plan's, so that small steps add up. */
 #define CCS_SIZE_FINER	65536
 
@@ -49,6 +53,12 @@ static inline void ccs_mean_add(struct ccs_mean *mean, u64 sum, u32 count, u32 w
 	WRITE_ONCE(mean->samples, samples);
 }
 
+/* Take @time on trust, until samples outweigh it. */
+static inline void ccs_cost_assume(struct ccs_mean *mean, u64 time)
+{
+	ccs_mean_add(mean, time * CCS_FEW_TIMES, CCS_FEW_TIMES, CCS_FEW_TIMES);
+}
+
 /* The first few samples meet cold caches, and any may include an interrupt. */
 static inline void ccs_cost_note(struct ccs_mean *mean, u64 time)
 {
@@ -66,15 +76,14 @@ static inline void ccs_cost_note_group(struct ccs_mean *mean, u64 time, u32 page
 }
 
 /*
- * What counts is a disk's pace once it is relied on. One that rests between
- * requests seems faster than that, so slow samples weigh more.
+ * For a disk it is the median that is followed. The slowest requests have waited
+ * behind others, whose time is counted already.
  */
 static inline void ccs_cost_note_disk(struct ccs_mean *mean, u64 time)
 {
-	u64 old = READ_ONCE(mean->value);
-	u32 weight = time > old ? 8 : 1;
+	u64 old = READ_ONCE(mean->value) ?: time;
 
-	ccs_mean_add(mean, (old ? min(time, 8 * old) : time) * weight, weight, 2 * CCS_TIME_WINDOW);
+	ccs_mean_add(mean, clamp(time, old / 2, old + old / 2 + 1), 1, CCS_FEW_TIMES);
 }
 
 /* @len bytes held a group of @pages. It is noted as if they had been apart. */

@@ -50,7 +50,7 @@ enum ccs_claim {
  * @state: an enum ccs_state.
  * @claim: an enum ccs_claim.
  * @epoch: when it was last used; see age.h.
- * @index: its position in its group.
+ * @index: its position in its group; or, for a raw page, 1 if no codec has seen it.
  * @last: the position of the group's last page, alive or not.
  * @kept: it has been swapped in, and this is a spare copy.
  * @codec: an enum ccs_codec_id.
@@ -120,7 +120,9 @@ static inline u32 ccs_entry_share(struct ccs_entry entry)
 /* Whether a page on the backing, or a ghost, did not compress. */
 static inline bool ccs_is_raw_on_disk(struct ccs_entry entry)
 {
-	return entry.state == CCS_GHOST ? entry.tried : ccs_entry_share(entry) > PAGE_SIZE;
+	if (entry.state == CCS_GHOST)
+		return entry.tried;
+	return !entry.index && ccs_entry_share(entry) > PAGE_SIZE;
 }
 
 #endif

@@ -52,7 +52,9 @@ struct ccs_hit ccs_history_classify(struct ccs_history *history, u32 slot, struc
 		return hit;
 
 	hit.depth = depth_of(history, slot, entry.epoch);
-	hit.depth -= min(hit.depth, READ_ONCE(history->resident));
+	/* A copy is stamped when its page comes in, and RAM turns over before that leaves. */
+	if (entry.kept || READ_ONCE(history->inclusive))
+		hit.depth -= min(hit.depth, READ_ONCE(history->resident));
 	hit.others = entry.state == CCS_DENSE ? entry.last : 0;
 	if (ccs_is_on_disk(entry)) {
 		hit.stat = CCS_STAT_MISSES;
@@ -101,7 +103,7 @@ bool ccs_history_record(struct ccs_history *history, u32 place, struct ccs_hit h
 	return in_order;
 }
 
-static void count_epochs(struct ccs_history *history, u32 resident)
+static void count_epochs(struct ccs_history *history)
 {
 	u32 now = ccs_age_now(history->ages), younger = 0, epoch, pages;
 
@@ -114,8 +116,6 @@ static void count_epochs(struct ccs_history *history, u32 resident)
 			younger += pages;
 	}
 	history->stored = younger + history->epochs[now % CCS_EPOCHS].pages;
-	history->stored -= min(history->stored, resident);
-	WRITE_ONCE(history->resident, resident);
 }
 
 void ccs_history_note_rereads(u32 pages)
@@ -205,7 +205,11 @@ bool ccs_history_refresh(struct ccs_history *history, unsigned long left, bool i
 
 	collect(history, take_refaults(history, inclusive));
 	judge_copies(history, left);
-	count_epochs(history, inclusive ? min_t(u64, left, U32_MAX) : 0);
+	count_epochs(history);
+	WRITE_ONCE(history->inclusive, inclusive);
+	WRITE_ONCE(history->resident, min_t(u64, left, U32_MAX));
+	if (inclusive)
+		history->stored -= min(history->stored, history->resident);
 	return decayed;
 }
 

@@ -97,7 +97,8 @@ struct ccs_hit {
  * @traffic: pages read and written since the last decay.
  * @decayed_at: when that was, in jiffies.
  * @copies: whether pages stay clean.
- * @resident: at the last refresh, the pages above depth 0...
+ * @inclusive: every page that is resident has a copy here.
+ * @resident: at the last refresh, the pages that programs and files had...
  * @stored: ...and those that had a depth.
  * @epochs: at that time, the pages in each closed epoch and in later ones.
  */
@@ -115,6 +116,7 @@ struct ccs_history {
 	u64 traffic;
 	u64 decayed_at;
 	struct ccs_copies copies;
+	bool inclusive;
 	u32 resident;
 	u32 stored;
 	struct {

@@ -13,6 +13,9 @@
 
 #define CCS_DEPTHS	32
 
+/* A disk takes about so many times as long to write a byte as to read one. */
+#define CCS_WRITE_OVER_READ	2
+
 /* Depths are counted in four steps of @unit, and then in four for each doubling. */
 static inline unsigned int ccs_depth_index(u64 depth, u64 unit)
 {

@@ -92,7 +92,9 @@ void ccs_encode(struct ccs_store *store, struct ccs_encoded *out, struct ccs_str
 		encode_fast(store, out, stream, page);
 	out->data = stream->packed;
 	if (!out->len || out->len > WORTH_COMPRESSING) {
-		out->entry = (struct ccs_entry){ .state = CCS_RAW };
+		out->entry = (struct ccs_entry){
+			.state = CCS_RAW, .index = encoding == CCS_ENCODE_NONE
+		};
 		out->data = page;
 		out->len = PAGE_SIZE;
 	} else if (began) {
@@ -222,10 +224,12 @@ int ccs_slot_read(struct ccs_store *store, struct ccs_stream *stream, u32 slot,
 		err = -EREMOTE;
 		break;
 	}
-	/* The copy has served its turn. */
-	if (hit && entry.kept) {
-		entry.kept = false;
-		ccs_state_amend(store, leaf, slot, entry);
+	/* The copy has served its turn. A read from the backing will look again. */
+	if (hit && entry.kept && !err) {
+		struct ccs_entry served = entry;
+
+		served.kept = false;
+		ccs_state_amend(store, leaf, slot, served);
 	}
 	ccs_table_unlock(&store->table, slot, leaf);
 

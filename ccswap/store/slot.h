@@ -52,8 +52,12 @@ struct ccs_write {
 	struct ccs_ticket ticket;
 };
 
-/* CCS_ENCODE_DENSE needs zstd to have been enabled. */
-enum ccs_encoding { CCS_ENCODE_RAW, CCS_ENCODE_FAST, CCS_ENCODE_DENSE };
+enum ccs_encoding {
+	CCS_ENCODE_RAW,		/* it is not expected to compress */
+	CCS_ENCODE_NONE,	/* it may, but that is not worth the time */
+	CCS_ENCODE_FAST,
+	CCS_ENCODE_DENSE,	/* needs zstd to have been enabled */
+};
 
 /* Whether @slot's costs are measured. The odd stride keeps step with nothing in memory. */
 static inline bool ccs_slot_is_sampled(u32 slot)

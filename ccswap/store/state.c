@@ -42,6 +42,8 @@ static __always_inline void count(struct ccs_store *store, struct ccs_leaf *leaf
 		return;
 	leaf->used += sign;
 	ccs_stat_add(store->stats, entry.state, sign);
+	if (entry.kept)
+		ccs_stat_add(store->stats, CCS_STAT_KEPT, sign);
 	if (ccs_is_on_disk(entry) && !ccs_is_raw_on_disk(entry))
 		ccs_age_count(&store->ages, CCS_BACKED, entry.epoch, sign);
 	if (!ccs_is_pooled(entry))

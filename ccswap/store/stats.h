@@ -13,6 +13,7 @@
 enum ccs_stat {
 	CCS_STAT_COMPRESSED = CCS_NR_STATES,
 	CCS_STAT_LOOSE,		/* pages */
+	CCS_STAT_KEPT,		/* copies, whose pages may have left RAM again */
 	CCS_STAT_BUSY_LEAVES,	/* those with a pooled page */
 	CCS_STAT_FREES,		/* of pages in the pool, so far */
 	CCS_STAT_FAILED_READS,

@@ -222,8 +222,8 @@ static void ask_ahead(struct ccs_io *io)
 	struct ccs_swap *swap = io->swap;
 
 	io->asked_ahead = true;
-	for (; slot < end; slot++)
-		ccs_fetch_ahead(&swap->backing->fetcher, slot);
+	for (; slot < end && io->iter.bi_size > PAGE_SIZE; slot++)
+		ccs_fetch_request(&swap->backing->fetcher, NULL, slot);
 
 	/* swapoff marks itself so. Little else does, and this is only a hint. */
 	if (oom_task_origin(current) && ccs_swap_is_active(swap)) {
@@ -277,8 +277,8 @@ static bool wait_for_page(struct ccs_io *io)
 {
 	if (!io->asked_ahead && !io->waiter.exact)
 		ask_ahead(io);
-	return ccs_fetch_wait(&io->swap->backing->fetcher, &io->waiter,
-			      ccs_slot_of(io->iter.bi_sector));
+	return ccs_fetch_request(&io->swap->backing->fetcher, &io->waiter,
+				 ccs_slot_of(io->iter.bi_sector));
 }
 
 void ccs_io_read(struct ccs_io *io)

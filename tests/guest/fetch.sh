@@ -48,16 +48,12 @@ test_faults_on_a_group_in_flight_share_its_read() {
 	expect_disk reads -eq 1
 }
 
-expect_fetches_held() {
-	expect "reads under way" "$(<"$HOLD/held")" -eq "$1"
-}
-
 test_reads_from_the_backing_wait_for_no_other() {
 	load_backed 16
 	store_on_backing 0 1024 random 1
 	hold fetching
 	start_readers random 100 300 500 700
-	eventually expect_fetches_held 4
+	eventually expect_held_exactly 4
 	blocks "$DEV" write 2048 64 sparse 1 check 2048 64 sparse 1
 	write_back all
 	release
@@ -87,6 +83,34 @@ test_sequential_faults_are_read_ahead() {
 	expect_disk reads -le $((1024 / 16))
 	expect_disk read_bytes -ge $((1024 * PAGE))
 	expect_disk read_bytes -le $((1280 * PAGE))
+}
+
+test_faults_in_reverse_order_are_read_ahead() {
+	local slot steps=()
+
+	load_backed 16
+	store_on_backing 0 1024 random 1
+	for ((slot = 1023; slot >= 0; slot--)); do
+		steps+=(check "$slot" 1 random 1)
+	done
+	mark_disk
+	blocks "$DEV" "${steps[@]}"
+	expect_disk reads -le $((1024 / 16))
+	expect_disk read_bytes -le $((1280 * PAGE))
+}
+
+test_read_ahead_stops_while_it_is_of_no_use() {
+	local i steps=()
+
+	load_backed 16
+	store_on_backing 0 2048 random 1
+	RANDOM=1
+	for ((i = 0; i < 1024; i++)); do
+		steps+=(check $((RANDOM % 2048)) 1 random 1)
+	done
+	mark_disk
+	blocks "$DEV" "${steps[@]}"
+	expect_disk read_bytes -le $((1024 * 5 * PAGE))
 }
 
 # swap_to_backing MEGS PATTERN

@@ -59,3 +59,36 @@ test_program_that_fits_compressed_stays_off_the_disk() {
 	step check
 	stop_program
 }
+
+# overflow_with_plan PIN: a program of compressible pages outgrows RAM. Sets $each, the
+# bytes written for each page on the backing.
+overflow_with_plan() {
+	swap_on_simulated_disk policy=adaptive
+	put "$HOLD/ccswap0" "$1"
+	start_unconfined 100 kin
+	expect_counter backing_pages -ge $(($(ram_bytes) / PAGE / 5))
+	each=$(($(counter backing_used_bytes) / $(counter backing_pages)))
+	step check
+	expect_no_errors
+	stop_program
+	swapoff "$DEV"
+	unload
+}
+
+test_pages_reach_the_backing_raw_fast_or_in_groups_as_the_plan_says() {
+	local each fast
+
+	overflow_with_plan '0 fast 0 0'
+	fast=$each
+	expect "bytes for a fast page" "$fast" -lt $((PAGE * 7 / 8))
+	overflow_with_plan '0 raw 0 0'
+	expect "bytes for a raw page" "$each" -gt $(((fast + PAGE) / 2))
+	overflow_with_plan '0 fast 0 8'
+	expect "bytes for a page in a group" "$each" -lt $((fast / 2))
+}
+
+test_disk_is_timed_before_it_is_needed() {
+	swap_on_simulated_disk policy=adaptive
+	expect "the time of a read" "$(field "$HOLD/ccswap0" disk_read)" -ge 880000
+	expect "the time of a read" "$(field "$HOLD/ccswap0" disk_read)" -le 1300000
+}

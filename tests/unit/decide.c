@@ -12,7 +12,11 @@
 static const struct ccs_plan all_loose = { .target = 1000, .young = U64_MAX, .group = 4 };
 static const struct ccs_plan all_fit = { .target = 1000, .young = 500, .group = 4 };
 static const struct ccs_plan spills = {
-	.target = 1000, .young = 500, .holds = 3000, .group = 4, .spill = true
+	.target = 1000, .young = 500, .holds = 3000, .group = 4, .group_out = 8, .spill = true
+};
+
+static const struct ccs_plan as_they_are = {
+	.target = 1000, .young = 2000, .holds = 2000, .group = 1, .spill = true
 };
 
 static const struct ccs_plan roomy = { .target = 1550, .young = 500, .group = 4 };
@@ -83,6 +87,35 @@ static void plan_moves_the_start_and_makes_no_write_wait(void)
 	check(rows);
 }
 
+static void plan_without_groups_has_nothing_recompressed(void)
+{
+	static const struct row rows[] = {
+		{ "over its target", { USED(1200), .plan = &as_they_are, .loose = 2400 },
+		  { CCS_EVICT, 200, 16, 0, true } },
+		{ "while writes wait",
+		  { LEFT(7900), .plan = &as_they_are, .loose = 2400, .can_evict = true },
+		  { CCS_THROTTLE, 100, 16, 0, true } },
+		{ "unless the disk has failed", { LEFT(7900), .plan = &as_they_are, .loose = 2400 },
+		  { CCS_THROTTLE, 100, 16, 1, true } },
+		{}
+	};
+
+	check(rows);
+}
+
+static void pages_leave_in_whole_groups_unless_a_plan_spills_them(void)
+{
+	struct ccs_figures figures = { USED(1550) };
+
+	EXPECT(ccs_decide(&figures).group_out, ==, 16);
+	figures.plan = &all_fit;
+	EXPECT(ccs_decide(&figures).group_out, ==, 16);
+	figures.plan = &spills;
+	EXPECT(ccs_decide(&figures).group_out, ==, 8);
+	figures.plan = &as_they_are;
+	EXPECT(ccs_decide(&figures).group_out, ==, 0);
+}
+
 static void cache_drops_what_it_would_recompress_in_vain(void)
 {
 	static const struct row rows[] = {
@@ -134,6 +167,8 @@ int main(void)
 {
 	RUN("decide", each_watermark_raises_the_urgency);
 	RUN("decide", plan_moves_the_start_and_makes_no_write_wait);
+	RUN("decide", plan_without_groups_has_nothing_recompressed);
+	RUN("decide", pages_leave_in_whole_groups_unless_a_plan_spills_them);
 	RUN("decide", cache_drops_what_it_would_recompress_in_vain);
 	RUN("decide", demand_overrides_the_watermarks_and_the_plan);
 	RUN("decide", ceiling_is_the_first_watermark);

@@ -96,6 +96,7 @@ static struct ccs_view any_view(u64 ram)
 		.in_order = any_up_to(CCS_ONE), .dirty = any_up_to(CCS_ONE),
 		.released = any_up_to(CCS_ONE),
 		.stored = any_up_to(U32_MAX), .loose = any_up_to(U32_MAX),
+		.pooled = any_up_to(U32_MAX),
 		.pool = any_up_to(ram), .left = any_up_to(ram), .least = any_up_to(ram),
 		.group_max = random_below(17), .may_dense_in = random_below(2),
 		.has_disk = random_below(2),
@@ -124,6 +125,8 @@ static void any_figures_up_to_16_terabytes_give_a_plan_within_the_limits(void)
 		EXPECT(plan.group, >=, 1);
 		EXPECT(plan.group, <=, max(view.group_max, 1U));
 		EXPECT(plan.holds, <=, plan.target * CCS_ONE);
+		EXPECT(plan.group_out, <=, view.group_max);
+		EXPECT(plan.raw_out, <=, view.has_disk);
 		EXPECT(plan.spill, <=, view.has_disk);
 		EXPECT(plan.dense_in, <=, view.may_dense_in);
 		EXPECT(plan.keep, >=, view.always_keeps);
@@ -152,6 +155,37 @@ static void slots_that_the_kernel_frees_do_not_stop_other_copies_being_kept(void
 	EXPECT(keeps_copies(0, CCS_ONE), ==, false);
 }
 
+/* Three times RAM's worth of pages, gone through in order and changed. */
+static struct ccs_plan plan_for_a_scan(struct ccs_cost fast, struct ccs_cost disk)
+{
+	struct ccs_plan plan = {};
+	struct ccs_view view = {
+		.unit = 500, .in_order = CCS_ONE * 15 / 16, .dirty = CCS_ONE,
+		.stored = 48000, .pooled = 200, .pool = 160, .left = 16000,
+		.least = 160, .most = 12000, .refaults = 100,
+		.group_max = 8, .may_dense_in = true, .has_disk = true,
+		.fast = fast, .dense = { fast.size * 3 / 5, 7 * fast.write, 10 * fast.read },
+		.disk = disk,
+	};
+
+	view.hits[ccs_depth_index(view.stored - 1, view.unit)] = 10000;
+	ccs_plan_update(&plan, &view);
+	return plan;
+}
+
+static void a_codec_is_used_only_where_the_disk_is_slow_enough_to_repay_it(void)
+{
+	struct ccs_cost text = { 200, 34000, 9000 }, pointers = { 45, 12000, 7000 };
+	struct ccs_cost quick = { 0, 40000, 600000 }, slow = { 0, 800000, 5000000 };
+
+	EXPECT(plan_for_a_scan(text, quick).raw_out, ==, true);
+	EXPECT(plan_for_a_scan(text, quick).ration, ==, true);
+	EXPECT(plan_for_a_scan(pointers, quick).raw_out, ==, false);
+	EXPECT(plan_for_a_scan(pointers, quick).group_out, ==, 0);
+	EXPECT(plan_for_a_scan(text, slow).raw_out, ==, false);
+	EXPECT(plan_for_a_scan(text, slow).group_out, ==, 8);
+}
+
 int main(void)
 {
 	RUN("plan", depths_map_to_the_range_that_holds_them);
@@ -159,5 +193,6 @@ int main(void)
 	RUN("plan", a_scan_deeper_than_the_store_counts_as_its_deepest);
 	RUN("plan", any_figures_up_to_16_terabytes_give_a_plan_within_the_limits);
 	RUN("plan", slots_that_the_kernel_frees_do_not_stop_other_copies_being_kept);
+	RUN("plan", a_codec_is_used_only_where_the_disk_is_slow_enough_to_repay_it);
 	return exit_status();
 }

@@ -87,10 +87,11 @@ static void write_out(struct sim *sim, struct sim_page *page)
 	u64 queue = (u64)WRITES_QUEUED * sim->view.disk.write;
 	u32 size = page->size;
 
-	if (page->content == NOISE)
+	if (page->tier != DENSE)
 		page->group_pages = 0;
-	else if (page->tier != DENSE)
-		size = regroup(sim, page, GROUP);
+	if (page->content != NOISE && page->group_pages * 2 <= sim->plan.group_out &&
+	    sim->plan.group_out)
+		size = regroup(sim, page, sim->plan.group_out);
 	page->group = 2 * (sim->disk_pages++ / GROUP) + 1;
 	move(sim, page, DISK, size);
 	sim->now.written++;
@@ -127,16 +128,18 @@ static void store(struct sim *sim, struct sim_page *page)
 {
 	bool raw = page->content == NOISE;
 	bool refused = sim->view.has_disk && (raw || !rule_admits(sim, page));
+	bool as_it_is = refused && sim->plan.raw_out;
 
 	page->dense_in = sim->plan.dense_in;
-	if (!raw)
+	if (!raw && !as_it_is)
 		sim->now.time += page->dense_in ? DENSE_WRITE : FAST_WRITE;
 	sim->new_pages++;
 	sim->since_decay += !refused;
 	sim->stayed += !refused;
 	if (!raw || !refused)
 		history_stamp(sim, page, refused);
-	move(sim, page, YOUNG, page->dense_in ? page->dense_size : page->fast_size);
+	move(sim, page, YOUNG,
+	     as_it_is ? CCS_ONE : page->dense_in ? page->dense_size : page->fast_size);
 	if (refused)
 		write_out(sim, page);
 }
@@ -186,10 +189,11 @@ static void drop_copy(struct sim *sim, struct sim_page *page)
 static void load(struct sim *sim, struct sim_page *page)
 {
 	rule_note_read(sim, page);
-	if (page->tier == YOUNG) {
+	if (page->tier == YOUNG || (!page->group_pages && page->size < CCS_ONE))
 		sim->now.time += page->dense_in ? DENSE_READ : FAST_READ;
-	} else if (!was_cached(sim, page->group)) {
-		if (page->tier == DISK)
+	if (page->tier != YOUNG && !was_cached(sim, page->group)) {
+		/* Read-ahead brings a run's next group too. */
+		if (page->tier == DISK && !(sim->was_in_order && page->group & 2))
 			read_disk(sim);
 		if (page->group_pages)
 			sim->now.time += group_read[ilog2(page->group_pages)];

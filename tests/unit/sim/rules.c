@@ -16,6 +16,7 @@ void rule_init(struct sim *sim)
 		.target = sim->rule.kind == FIXED ? sim->rule.size : sim->view.most,
 		.young = sim->rule.young,
 		.group = GROUP,
+		.group_out = GROUP,
 		.spill = sim->rule.kind != ADAPTIVE,
 	};
 }
@@ -135,6 +136,9 @@ void rule_step(struct sim *sim)
 	view->in_order = (sim->reads_in_order * CCS_ONE + CCS_ONE / 2) / (sim->reads + 1);
 	view->dirty = (sim->evicted_changed + 1) * CCS_ONE / (sim->evicted + 1);
 	view->stored = sim->counted - sim->copies;
+	view->pooled = 0;
+	for (int i = 0; i < REGIONS; i++)
+		view->pooled += sim->now.pooled[i];
 	view->loose = sim->young;
 	view->pool = sim->now.pool;
 	view->left = RAM - sim->now.pool;
