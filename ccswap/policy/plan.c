@@ -42,8 +42,9 @@
 #define STUBBORN	2
 
 /*
- * Nor is a pool that spills. New pages, and those that it has missed, compete for its
- * places. So it also misses up to this part of the hits that it should catch.
+ * Nor is a pool that spills. The pages that it pushes out of RAM compete for its places
+ * with new ones and with those that it has missed. So it misses some of the hits that it
+ * should catch: up to this part, if pages hardly shrink and most arrivals are such rivals.
  */
 #define STRAY_PARTS	2
 
@@ -82,7 +83,7 @@ struct search {
 /* A plan in the making, with what its variants have in common. */
 struct candidate {
 	struct ccs_plan plan;
-	/* These follow from its kind: the group, the way in, and whether it keeps copies. */
+	/* These follow from its kind: its groups, its ways in and out, and keeping copies. */
 	u32 young_size, dense_size;
 	u64 young_time, dense_time, spilt_time, in_time, densify_time, out_time;
 	s64 unpooled;		/* pages to store if the pool took no RAM */
@@ -168,7 +169,8 @@ static void price_disk(const struct ccs_view *view, struct candidate *c, const s
 {
 	struct ccs_cost out = c->plan.raw_out ? (struct ccs_cost){ CCS_ONE } : *in;
 	u64 encode = out.write, decode = out.read;
-	u32 group = c->plan.group_out;
+	/* What a cache drops is on its disk already. */
+	u32 group = view->always_keeps ? 0 : c->plan.group_out;
 
 	if (group) {
 		out.size = share_of(view->dense.size, ccs_group_size(group));
@@ -255,7 +257,7 @@ static u64 time_of_hits(const struct search *search, const struct candidate *c, 
 	if (holds < c->pages && !view->always_keeps) {
 		u64 rivals = misses + scaled(search, view->fresh);
 		u32 size = holds > young ? c->dense_size : c->young_size;
-		u32 stray = div64_u64(rivals * share_of(size, size), rivals + hits + 1) / STRAY_PARTS;
+		u32 stray = div64_u64(rivals * share_of(size, size / STRAY_PARTS), rivals + hits + 1);
 
 		time -= time / CCS_ONE * stray;
 		misses += share_of(hits, stray);

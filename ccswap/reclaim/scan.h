@@ -17,7 +17,7 @@ enum ccs_repack {
  * struct ccs_move - the recompression of one window
  * @window: its first slot.
  * @node: the NUMA node that its pages are likely to be on.
- * @bytes: what they took in the pool, for a caller that wants to know.
+ * @bytes: what they took in the pool, if the caller has noted it.
  * @cutoff: loose pages of this epoch or before are taken...
  * @repack: ...and these groups.
  * @pages: for each new group, unless a whole one saves far more.
