@@ -96,7 +96,7 @@ struct ccs_backing *ccs_backing_open(struct ccs_store *store, const char *path)
 		ccs_backing_close(backing);
 		return ERR_PTR(err);
 	}
-	ccs_measure_speed(&backing->log);
+	ccs_measure_speed(&backing->log, backing->fetcher.buffers->spare);
 	store->put_record = put_record;
 	store->backing = &backing->log;
 	return backing;

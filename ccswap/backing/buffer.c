@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/atomic.h>
 #include <linux/gfp.h>
 #include <linux/highmem.h>
 #include <linux/list.h>
@@ -264,7 +265,9 @@ static void follow(struct ccs_buffer *buffer, struct ccs_fetch *fetch)
 	}
 	next.serial = ccs_space_serial(space, next.segment);
 	next.offset = page * PAGE_SIZE;
-	if (ccs_buffer_find(buffer, &next))
+	/* A segment that is being written has no pages yet. Pairs with ccs_space_open(). */
+	smp_rmb();
+	if (page >= ccs_space_pages(space, next.segment) || ccs_buffer_find(buffer, &next))
 		return;
 	if (fetch->trend > 0)
 		read_ahead(buffer, &next, page - 2, page + ahead);

@@ -8,7 +8,6 @@
 #include <linux/mm.h>
 #include <linux/sched.h>
 #include <linux/sched/mm.h>
-#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
@@ -17,6 +16,7 @@
 #include "ccswap/lib/ram.h"
 #include "ccswap/store/costs.h"
 #include "ccswap/store/entry.h"
+#include "ccswap/store/slot.h"
 #include "ccswap/store/stats.h"
 #include "ccswap/store/store.h"
 #include "ccswap/store/table.h"
@@ -24,8 +24,8 @@
 #include "record.h"
 #include "space.h"
 
-/* A buffer takes 1.4 MiB. */
-#define RAM_FOR_A_BUFFER	SZ_512M
+/* So buffers stay under a 350th of RAM. */
+#define PAGES_FOR_A_BUFFER	131072
 
 static struct ccs_buffer *buffer_of(struct ccs_fetcher *fetcher, const struct ccs_spot *spot)
 {
@@ -76,10 +76,13 @@ int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 s
 	if (!here)
 		return -EREMOTE;
 
-	if (ccs_record_is_sound(record, fetcher->log->key, &spot))
-		return ccs_record_read(stream, record, entry, page);
-	forget(buffer, &spot);
-	return -EBADMSG;
+	if (!ccs_record_is_sound(record, fetcher->log->key, &spot)) {
+		forget(buffer, &spot);
+		return -EBADMSG;
+	}
+	if (entry.kept)
+		ccs_slot_note_read(fetcher->log->store, slot);
+	return ccs_record_read(stream, record, entry, page);
 }
 
 bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot)
@@ -189,7 +192,8 @@ static void fetch_workfn(struct work_struct *work)
 
 int ccs_fetcher_init(struct ccs_fetcher *fetcher, struct ccs_log *log)
 {
-	unsigned int count = clamp_t(u64, ccs_ram_bytes() / RAM_FOR_A_BUFFER, 1, num_present_cpus());
+	unsigned int count = clamp_t(u64, totalram_pages() / PAGES_FOR_A_BUFFER, 1,
+				     num_present_cpus());
 
 	fetcher->log = log;
 	fetcher->buffers = kvcalloc(count, sizeof(*fetcher->buffers), GFP_KERNEL);

@@ -42,10 +42,10 @@ static long recall_record(struct ccs_store *store, const struct ccs_record *reco
 		u32 slot = window + __ffs64(left);
 		struct ccs_entry old = *ccs_leaf_entry(leaf, slot);
 
-		/* A raw page has had its try, or it would have left in a group. */
-		in_pool.tried = in_pool.state == CCS_RAW;
 		in_pool.epoch = ccs_age_horizon(&store->ages);
 		in_pool.index = old.index;
+		/* Such a page has had its try, or it would have left in a group. */
+		in_pool.tried = ccs_is_incompressible(in_pool);
 		in_pool.last = old.last;
 		in_pool.kept = old.kept;
 		lost += ccs_entry_share(old);

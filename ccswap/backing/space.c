@@ -63,6 +63,8 @@ int ccs_space_open(struct ccs_space *space)
 	segment = &space->segments[found];
 	segment->failed = false;
 	WRITE_ONCE(segment->pages, 0);
+	/* Read-ahead must not take the old pages for those of the new serial. */
+	smp_wmb();
 	WRITE_ONCE(segment->serial, segment->serial + 1);
 	atomic_set(&segment->live, 1);
 	return found;

@@ -17,16 +17,16 @@
 
 #define PLACES	4
 
-/* Returns the nanoseconds, or 0 on failure. Every page is read into the one @page. */
-static u64 time_read(struct ccs_log *log, u32 segment, u32 pages, struct page *page)
+/* Returns the nanoseconds, or 0 on failure. */
+static u64 time_read(struct ccs_log *log, u32 segment, u32 count, struct page **pages)
 {
-	struct bio *bio = bio_alloc(log->opened.bdev, pages, REQ_OP_READ, GFP_KERNEL);
+	struct bio *bio = bio_alloc(log->opened.bdev, count, REQ_OP_READ, GFP_KERNEL);
 	u64 began;
 	int err;
 
 	bio->bi_iter.bi_sector = ccs_sector(segment, 0);
-	while (pages--)
-		__bio_add_page(bio, page, PAGE_SIZE, 0);
+	while (count--)
+		__bio_add_page(bio, *pages++, PAGE_SIZE, 0);
 	began = ktime_get_ns();
 	err = submit_bio_wait(bio);
 	bio_put(bio);
@@ -34,20 +34,16 @@ static u64 time_read(struct ccs_log *log, u32 segment, u32 pages, struct page *p
 }
 
 /* The quickest of each kind counts, since the disk may have had to wake up. */
-void ccs_measure_speed(struct ccs_log *log)
+void ccs_measure_speed(struct ccs_log *log, struct page **pages)
 {
 	u32 stride = log->space.count / (2 * PLACES + 1), i;
 	struct ccs_tier_costs *disk = &log->store->costs.disk;
-	struct page *page = alloc_page(GFP_KERNEL);
 	u64 small = U32_MAX, large = U32_MAX;
 
-	if (!page)
-		return;
 	for (i = 0; i < PLACES && small && large; i++) {
-		small = min(small, time_read(log, (2 * i + 1) * stride, 1, page));
-		large = min(large, time_read(log, (2 * i + 2) * stride, CCS_SEGMENT_PAGES, page));
+		small = min(small, time_read(log, (2 * i + 1) * stride, 1, pages));
+		large = min(large, time_read(log, (2 * i + 2) * stride, CCS_SEGMENT_PAGES, pages));
 	}
-	__free_page(page);
 	if (!small || !large)
 		return;
 	ccs_cost_assume(&disk->read, small);

@@ -4,7 +4,10 @@
 
 #include "log.h"
 
-/* Give the store a first figure for the disk's costs, if it can be read. Sleeps. */
-void ccs_measure_speed(struct ccs_log *log);
+/*
+ * Give the store a first figure for the disk's costs, if it can be read. A segment's
+ * worth of @pages are overwritten. Sleeps.
+ */
+void ccs_measure_speed(struct ccs_log *log, struct page **pages);
 
 #endif

@@ -41,13 +41,6 @@
 /* Reclaim is no true LRU: of the hits that more RAM should prevent, this part stays. */
 #define STUBBORN	2
 
-/*
- * Nor is a pool that spills. The pages that it pushes out of RAM compete for its places
- * with new ones and with those that it has missed. So it misses some of the hits that it
- * should catch: up to this part, if pages hardly shrink and most arrivals are such rivals.
- */
-#define STRAY_PARTS	2
-
 /* Places are rationed once there is a recent read for one in so many of them. */
 #define RATION_PAGES	256
 
@@ -244,27 +237,38 @@ static bool is_rationed(const struct search *search, u64 target, u64 holds)
 	return search->hits >= holds / RATION_PAGES || target == search->view->least;
 }
 
+/*
+ * A pool that spills is no true LRU either. If its pages, of @size, shrink by less than
+ * half, it pushes more out of RAM than it gains. Those compete for its places with new
+ * pages and with @misses, and so some of its @hits stray to the disk. Returns that share.
+ */
+static u32 straying(const struct search *search, u32 size, u64 hits, u64 misses)
+{
+	u64 rivals = misses + scaled(search, search->view->fresh);
+
+	if (size <= CCS_ONE / 2 || search->view->always_keeps)
+		return 0;
+	return div64_u64(rivals * (size - CCS_ONE / 2), rivals + hits + 1);
+}
+
 /* The time that the hits take, with so many pages @young in a pool that @holds so many. */
 static u64 time_of_hits(const struct search *search, const struct candidate *c, u64 young,
 			u64 holds, u64 out_time)
 {
-	const struct ccs_view *view = search->view;
-	u64 miss_time = c->spilt_time + share_of(out_time, c->rewritten);
 	s64 at_young = hits_in_first(search, c, young), at_dense = hits_in_first(search, c, holds);
 	u64 time = (at_young - c->at_top) * c->young_time + (at_dense - at_young) * c->dense_time;
 	u64 hits = at_dense - c->at_top, misses = hits_in_first(search, c, c->pages) - at_dense;
 
-	if (holds < c->pages && !view->always_keeps) {
-		u64 rivals = misses + scaled(search, view->fresh);
-		u32 size = holds > young ? c->dense_size : c->young_size;
-		u32 stray = div64_u64(rivals * share_of(size, size / STRAY_PARTS), rivals + hits + 1);
+	if (holds < c->pages) {
+		u32 stray = straying(search, holds > young ? c->dense_size : c->young_size, hits,
+				     misses);
 
 		time -= time / CCS_ONE * stray;
 		misses += share_of(hits, stray);
 	}
 	if (c->top > 0)
 		time += c->at_top / STUBBORN * (young ? c->young_time : c->dense_time);
-	return time + misses * miss_time;
+	return time + misses * (c->spilt_time + share_of(out_time, c->rewritten));
 }
 
 static void consider(struct search *search, const struct candidate *c, u64 young)

@@ -63,31 +63,45 @@ static bool start_scan(struct ccs_dense *dense, unsigned int pages, bool exhaust
 	return true;
 }
 
-/* Go on with the scan until a move has dealt with pages. Returns how many, or -ENOMEM. */
-static int advance(struct ccs_dense *dense, const struct ccs_scan_control *sc)
+/* Begin as many moves as @sc calls for. */
+static void begin_moves(struct ccs_dense *dense, const struct ccs_scan_control *sc)
 	__must_hold(&dense->lock)
 {
 	unsigned int group_max = READ_ONCE(dense->control->group_max);
 	struct ccs_pipeline *pipeline = &dense->pipeline;
-	unsigned int width = clamp_t(u64, sc->nr_to_reclaim / WINDOW_FREES, 1, pipeline->size);
 	struct ccs_move move;
 
 	dense->scan.pages = sc->group;
-	do {
-		while (pipeline->count < width) {
-			move = dense->unfinished;
-			dense->unfinished.chosen = 0;
-			if (!move.chosen &&
-			    !ccs_scan_next(dense->control->store, &dense->scan, group_max, &move))
-				break;
-			ccs_pipeline_add(pipeline, &move);
-		}
-		if (!ccs_pipeline_take(pipeline, &move))
-			return 0;
+	while (pipeline->count < clamp_t(u64, sc->nr_to_reclaim / WINDOW_FREES, 1, pipeline->size)) {
+		move = dense->unfinished;
+		dense->unfinished.chosen = 0;
+		if (!move.chosen &&
+		    !ccs_scan_next(dense->control->store, &dense->scan, group_max, &move))
+			return;
+		ccs_pipeline_add(pipeline, &move);
+	}
+}
+
+/* Go on with the scan until a move has dealt with pages. Returns how many, or -ENOMEM. */
+static int advance(struct ccs_dense *dense, const struct ccs_scan_control *sc)
+	__must_hold(&dense->lock)
+{
+	/* Those that an earlier step began say nothing about the memory that there is now. */
+	int stale = dense->pipeline.count, err = 0;
+	struct ccs_move move;
+
+	for (;; stale--) {
+		if (!err)
+			begin_moves(dense, sc);
+		if (!ccs_pipeline_take(&dense->pipeline, &move))
+			return err;
 		if (move.chosen)
 			dense->unfinished = move;
-	} while (!move.result);
-	return move.result;
+		if (move.result > 0)
+			return move.result;
+		if (move.result && stale <= 0)
+			err = move.result;
+	}
 }
 
 bool ccs_dense_step(struct ccs_dense *dense, const struct ccs_scan_control *sc, bool exhaustive)

@@ -3,6 +3,7 @@
 #include <linux/bitops.h>
 #include <linux/completion.h>
 #include <linux/jiffies.h>
+#include <linux/minmax.h>
 
 #include "alloc/pool.h"
 #include "ccswap/policy/decide.h"
@@ -49,7 +50,8 @@ static enum ccs_walk choose(struct ccs_leaf *leaf, u32 window, void *arg)
 		if (!ccs_is_pooled(entry))
 			continue;
 		old = ccs_age_reached(&store->ages, entry, gather->scan->cutoff);
-		keeps_mark |= old || gather->scan == &gather->oldest;
+		keeps_mark |= gather->scan == &gather->oldest ||
+			      ccs_age_reached(&store->ages, entry, ccs_age_horizon(&store->ages));
 		if (!old || entry.claim || (gather->scan->raw_only && entry.state != CCS_RAW))
 			continue;
 		choice->slots |= BIT_ULL(i);
@@ -179,7 +181,8 @@ void ccs_gather(struct ccs_gather *gather, struct ccs_batch *batch, struct ccs_b
 	while (order->bytes > 0) {
 		bool late = time_after(jiffies, deadline) && is_late(gather->control, sent);
 
-		look_ahead(gather, order, late ? 0 : order->group);
+		look_ahead(gather, order,
+			   late ? 0 : min(order->group, READ_ONCE(gather->control->group_max)));
 		if (gather->is_ready) {
 			choice = choose_again(gather, scan->taken);
 			order->bytes -= choice.bytes;

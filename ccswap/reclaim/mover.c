@@ -56,7 +56,7 @@ static bool is_movable(struct ccs_mover *mover, struct ccs_entry entry, u32 cuto
  */
 static bool fits(const struct draft *draft, struct ccs_entry entry)
 {
-	bool raw = entry.state == CCS_RAW;
+	bool raw = ccs_is_incompressible(entry);
 
 	if (draft->count && draft->raw != raw)
 		return false;
@@ -85,7 +85,7 @@ static void claim(struct ccs_mover *mover, struct ccs_move *move, struct draft *
 		}
 		entry->claim = mover->name;
 		draft->slots[draft->count++] = slot;
-		draft->raw = entry->state == CCS_RAW;
+		draft->raw = ccs_is_incompressible(*entry);
 		draft->repack |= entry->state == CCS_DENSE;
 		/* Saving less is not worth the slower fault. */
 		len = ccs_pool_len(store->pool, entry->place);

@@ -36,6 +36,9 @@ u64 ccs_survey(struct ccs_store *store, struct ccs_leaf *leaf, const struct ccs_
 		seen |= members;
 		old = ccs_age_reached(&store->ages, entry, move->cutoff);
 		movable |= ccs_is_loose(entry) || ccs_is_holey(entry, hweight64(members));
+		/* It is on its way to the backing, which may take any time. */
+		if (entry.claim >= CCS_BY_BATCH)
+			continue;
 
 		if (entry.state != CCS_DENSE) {
 			if (old && ccs_is_loose(entry))

@@ -2,16 +2,14 @@
 #include <linux/container_of.h>
 #include <linux/cpumask.h>
 #include <linux/minmax.h>
-#include <linux/sizes.h>
+#include <linux/mm.h>
 #include <linux/slab.h>
 
-#include "ccswap/lib/delegate.h"
-#include "ccswap/lib/ram.h"
 #include "ccswap/store/entry.h"
 #include "workers.h"
 
-/* A mover takes about half a MiB, so together they stay under a hundredth of RAM. */
-#define RAM_FOR_A_MOVER	SZ_64M
+/* A mover takes about 140 pages, so together they stay under a hundredth of RAM. */
+#define PAGES_FOR_A_MOVER	16384
 
 static bool is_taken(struct ccs_workers *workers, u32 window)
 	__must_hold(&workers->lock)
@@ -55,9 +53,8 @@ static void give_back(struct ccs_workers *workers, struct ccs_mover *mover)
 		ccs_mover_free(mover);
 }
 
-static int run_job(void *arg)
+static void run_job(struct ccs_job *job)
 {
-	struct ccs_job *job = arg;
 	struct ccs_mover *mover;
 
 	wait_event(job->workers->returned, borrow(job->workers, job->move.window, &mover));
@@ -67,7 +64,6 @@ static int run_job(void *arg)
 	} else {
 		job->move.chosen = 0;
 	}
-	return 0;
 }
 
 static void job_workfn(struct work_struct *work)
@@ -75,11 +71,25 @@ static void job_workfn(struct work_struct *work)
 	run_job(container_of(work, struct ccs_job, work));
 }
 
+/* With no memory to start a thread, a job could wait a tenth of a second for the rescuer. */
+static void finish_job(struct ccs_job *job)
+{
+	if (!current_work())
+		flush_work(&job->work);
+	else if (cancel_work_sync(&job->work))
+		run_job(job);
+}
+
 void ccs_workers_try(struct ccs_workers *workers, const struct ccs_move *move)
 {
-	if (!data_race(list_empty(&workers->idle)))
-		ccs_delegate(workers->wq, run_job,
-			     &(struct ccs_job){ .workers = workers, .move = *move });
+	struct ccs_job job = { .workers = workers, .move = *move };
+
+	if (data_race(list_empty(&workers->idle)))
+		return;
+	INIT_WORK_ONSTACK(&job.work, job_workfn);
+	queue_work(workers->wq, &job.work);
+	flush_work(&job.work);
+	destroy_work_on_stack(&job.work);
 }
 
 static bool has_retired(struct ccs_workers *workers)
@@ -137,7 +147,7 @@ int ccs_workers_configure(struct ccs_workers *workers, struct ccs_store *store,
 
 int ccs_workers_init(struct ccs_workers *workers, const char *name)
 {
-	workers->count = clamp_t(u64, ccs_ram_bytes() / RAM_FOR_A_MOVER, 1, num_present_cpus());
+	workers->count = clamp_t(u64, totalram_pages() / PAGES_FOR_A_MOVER, 1, num_present_cpus());
 	init_waitqueue_head(&workers->returned);
 	spin_lock_init(&workers->lock);
 	INIT_LIST_HEAD(&workers->idle);
@@ -172,7 +182,7 @@ bool ccs_pipeline_take(struct ccs_pipeline *pipeline, struct ccs_move *move)
 	if (!pipeline->count)
 		return false;
 	job = &pipeline->jobs[pipeline->first];
-	flush_work(&job->work);
+	finish_job(job);
 	*move = job->move;
 	pipeline->first = (pipeline->first + 1) % pipeline->size;
 	pipeline->count--;

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Recompression on many CPUs. Each move is a work item, which borrows a mover. Those
- * who want moves made only queue them and wait, so they may have any priority.
+ * who want moves made only queue them and wait, so they may have any priority; but one
+ * that is a worker itself makes a move that no other has begun.
  * Workers never wait for memory, so reclaim may wait for them.
  */
 #ifndef CCS_WORKERS_H

@@ -111,6 +111,12 @@ static inline bool ccs_is_loose(struct ccs_entry entry)
 	return (entry.state == CCS_FAST || entry.state == CCS_RAW) && !entry.tried;
 }
 
+/* A raw page that a codec has given up on, or would. */
+static inline bool ccs_is_incompressible(struct ccs_entry entry)
+{
+	return entry.state == CCS_RAW && !entry.index;
+}
+
 /* A page's part of its record, which is what it keeps alive in its segment. */
 static inline u32 ccs_entry_share(struct ccs_entry entry)
 {

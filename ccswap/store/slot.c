@@ -191,6 +191,26 @@ static int read_dense(struct ccs_store *store, struct ccs_stream *stream, size_t
 	return err;
 }
 
+/* A copy that was kept has spared a write. */
+static void end_turn(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot)
+	__must_hold(&store->table)
+{
+	struct ccs_entry entry = ccs_leaf_peek(leaf, slot);
+
+	if (!entry.kept)
+		return;
+	entry.kept = false;
+	ccs_state_amend(store, leaf, slot, entry);
+}
+
+void ccs_slot_note_read(struct ccs_store *store, u32 slot)
+{
+	struct ccs_leaf *leaf = ccs_table_lock(&store->table, slot);
+
+	end_turn(store, leaf, slot);
+	ccs_table_unlock(&store->table, slot, leaf);
+}
+
 int ccs_slot_read(struct ccs_store *store, struct ccs_stream *stream, u32 slot,
 		  void *page, struct ccs_hit *hit)
 {
@@ -224,13 +244,8 @@ int ccs_slot_read(struct ccs_store *store, struct ccs_stream *stream, u32 slot,
 		err = -EREMOTE;
 		break;
 	}
-	/* The copy has served its turn. A read from the backing will look again. */
-	if (hit && entry.kept && !err) {
-		struct ccs_entry served = entry;
-
-		served.kept = false;
-		ccs_state_amend(store, leaf, slot, served);
-	}
+	if (hit && !err)
+		end_turn(store, leaf, slot);
 	ccs_table_unlock(&store->table, slot, leaf);
 
 	if (hit)

@@ -87,6 +87,9 @@ int ccs_slot_write(struct ccs_store *store, u32 slot, struct ccs_encoded *new,
 int ccs_slot_read(struct ccs_store *store, struct ccs_stream *stream, u32 slot,
 		  void *page, struct ccs_hit *hit);
 
+/* Its page has been read from the backing, so a kept copy has served its turn. */
+void ccs_slot_note_read(struct ccs_store *store, u32 slot);
+
 /* The page has been used, so it is young again. If it is @kept, as a spare copy. */
 void ccs_slot_touch(struct ccs_store *store, u32 slot, bool kept);
 

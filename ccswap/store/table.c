@@ -104,7 +104,8 @@ static bool find_leaf(struct ccs_table *table, enum ccs_mark mark, u32 *slot)
 {
 	unsigned long index = *slot / CCS_LEAF_SLOTS;
 
-	if (!xa_find(&table->leaves, &index, ULONG_MAX, index_marks[mark]))
+	/* The index reads its marks plainly. The leaf's own are looked at under its lock. */
+	if (!data_race(xa_find(&table->leaves, &index, ULONG_MAX, index_marks[mark])))
 		return false;
 	*slot = max_t(u32, *slot, index * CCS_LEAF_SLOTS);
 	return true;

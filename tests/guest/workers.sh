@@ -50,13 +50,13 @@ test_writeback_leaves_it_to_a_worker() {
 
 # expect_a_worker_for_each_cpu COMMAND...: which finds many windows to recompress.
 expect_a_worker_for_each_cpu() {
-	local cpus most=$(($(field /proc/meminfo MemTotal:) / 65536))
+	local cpus most=$(($(field /proc/meminfo MemTotal:) * KIB / PAGE / 16384))
 
 	cpus=$(find /sys/devices/system/cpu -maxdepth 1 -name 'cpu[0-9]*' | wc -l)
 	blocks "$DEV" write 0 2048 kin 1
 	hold claimed
 	start "$@"
-	eventually expect_held_exactly $((cpus < most ? cpus : most))
+	eventually expect_held_exactly $((cpus < most ? cpus : most ? most : 1))
 	release
 	finish
 	blocks "$DEV" check 0 2048 kin 1

@@ -115,7 +115,8 @@ void list_del_init(struct list_head *item);
 
 #define READ_ONCE(x)		__atomic_load_n(&(x), __ATOMIC_RELAXED)
 #define WRITE_ONCE(x, v)	__atomic_store_n(&(x), v, __ATOMIC_RELAXED)
-#define smp_load_acquire(p)	__atomic_load_n(p, __ATOMIC_ACQUIRE) /* C11's */
+#define smp_wmb()		__atomic_thread_fence(__ATOMIC_RELEASE) /* C11's */
+#define smp_load_acquire(p)	__atomic_load_n(p, __ATOMIC_ACQUIRE) /* likewise */
 #define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE) /* likewise */
 
 typedef _Atomic int atomic_t;
