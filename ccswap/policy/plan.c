@@ -231,6 +231,18 @@ static u64 time_to_fill(const struct search *search, const struct candidate *c, 
 	return div64_u64(hits * misses, hits + misses + 1) * c->spilt_time;
 }
 
+/* Shrinking takes writes, and a page that has had no hit of late may have one yet. */
+static u64 time_to_drain(const struct search *search, const struct candidate *c, u64 holds)
+{
+	const struct ccs_view *view = search->view;
+	s64 leaving = difference(view->pooled, holds) - c->top;
+
+	if (view->always_keeps || c->top <= 0)
+		return 0;
+	return once(search, c->top, write_time(view)) +
+	       once(search, max(leaving, 0LL), c->spilt_time / PRIOR_PAGES);
+}
+
 /* With few reads the newest pages are the best guess, unless there is no room to speak of. */
 static bool is_rationed(const struct search *search, u64 target, u64 holds)
 {
@@ -290,7 +302,7 @@ static void consider(struct search *search, const struct candidate *c, u64 young
 	time = time_of_hits(search, c, young, holds, out_time) + c->file_time +
 	       time_to_fill(search, c, min(holds, c->pages));
 	if (holds < c->pages)
-		time += fresh * out_time + once(search, max(c->top, 0LL), write_time(view));
+		time += fresh * out_time + time_to_drain(search, c, holds);
 	else
 		time += fresh * (c->in_time + (young < c->pages ? c->densify_time : 0));
 	if (young < min(c->pages, view->loose))
@@ -315,18 +327,30 @@ static void consider(struct search *search, const struct candidate *c, u64 young
 	search->best_time = time;
 }
 
+/*
+ * The refaults if programs and files had @left pages. A cache's fall in proportion, but
+ * programs' code is cut into steeply, once the files that are not in use have gone.
+ */
+static u64 refaults_with(const struct search *search, s64 left)
+{
+	const struct ccs_view *view = search->view;
+	u64 then = max_t(s64, left, view->left / GUESS_MAX + 1);
+	u64 refaults = div64_u64(search->refaults * view->left, then);
+
+	if (!view->always_keeps)
+		refaults = div64_u64(refaults * view->left, then);
+	return min_t(u64, refaults, GUESS_MAX * search->refaults);
+}
+
 static void set_target(const struct search *search, struct candidate *c, u64 target)
 {
 	const struct ccs_view *view = search->view;
-	u64 files;
 
 	c->plan.target = min(max(target, view->least), view->most);
 	c->pages = max(c->unpooled + (s64)share_of(c->plan.target, c->rewritten), 0LL);
 	c->top = difference(view->pool, c->plan.target);
 	c->at_top = hits_above(search, c->top);
-	/* Files refault in inverse proportion to the RAM that they are left. */
-	files = max_t(s64, (s64)view->left + c->top, view->left / GUESS_MAX + 1);
-	c->file_time = div64_u64(search->refaults * view->left, files) * view->disk.read;
+	c->file_time = refaults_with(search, (s64)view->left + c->top) * view->disk.read;
 }
 
 static void consider_target(struct search *search, struct candidate *c, u64 target)

@@ -47,6 +47,21 @@ static void view_costs(struct ccs_view *view, const struct ccs_costs *costs)
 	view->dense.size = min(view->dense.size, view->fast.size);
 }
 
+/*
+ * The pages that were made dense of late may be unlike the rest, and groups have holes.
+ * So once most of the pool is dense, what those pages really take is a floor.
+ */
+static void heed_contents(struct ccs_view *view, u64 bytes)
+{
+	u64 dense = view->pooled - min(view->pooled, view->loose);
+	u64 size = (bytes + div_u64(bytes, OVERHEAD_PARTS)) * CCS_ONE >> PAGE_SHIFT;
+
+	if (dense <= view->loose || dense < CCS_FEW_SIZES)
+		return;
+	size = div64_u64(size - min(size, view->loose * view->fast.size), dense);
+	view->dense.size = clamp_t(u64, size, view->dense.size, view->fast.size);
+}
+
 static u32 share(u32 part, u32 whole, u32 unknown)
 {
 	/* A few imagined events keep the first real ones from deciding it. */
@@ -103,6 +118,7 @@ struct ccs_view ccs_view_of(struct ccs_control *control, unsigned long least, bo
 
 	view.most = max_t(u64, ccs_decide_ceiling(&figures), view.least);
 	view_costs(&view, &store->costs);
+	heed_contents(&view, ccs_stat_read(store->stats, CCS_STAT_COMPRESSED));
 	view_history(&view, &store->history);
 	if (control->inclusive)
 		view_as_cache(&view);
