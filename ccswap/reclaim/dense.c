@@ -3,6 +3,7 @@
 #include <linux/bitops.h>
 #include <linux/math.h>
 #include <linux/minmax.h>
+#include <linux/sched.h>
 #include <linux/sched/signal.h>
 #include <linux/workqueue.h>
 
@@ -69,10 +70,11 @@ static void begin_moves(struct ccs_dense *dense, const struct ccs_scan_control *
 {
 	unsigned int group_max = READ_ONCE(dense->control->group_max);
 	struct ccs_pipeline *pipeline = &dense->pipeline;
+	unsigned int width = clamp_t(u64, sc->nr_to_reclaim / WINDOW_FREES, 1, pipeline->size);
 	struct ccs_move move;
 
 	dense->scan.pages = sc->group;
-	while (pipeline->count < clamp_t(u64, sc->nr_to_reclaim / WINDOW_FREES, 1, pipeline->size)) {
+	while (pipeline->count < width) {
 		move = dense->unfinished;
 		dense->unfinished.chosen = 0;
 		if (!move.chosen &&
@@ -123,7 +125,10 @@ bool ccs_dense_step(struct ccs_dense *dense, const struct ccs_scan_control *sc, 
 void ccs_dense_split(struct ccs_dense *dense, u32 slot, unsigned int pages)
 {
 	struct ccs_move move = {
-		.window = round_down(slot, CCS_WINDOW), .pages = pages, .exact = true, .urgent = true
+		.window = round_down(slot, CCS_WINDOW),
+		.pages = pages,
+		.exact = true,
+		.urgent = true,
 	};
 	struct ccs_store *store = dense->control->store;
 	struct ccs_leaf *leaf = ccs_table_lock(&store->table, slot);

@@ -23,7 +23,7 @@ static void make_plan(struct ccs_planner *planner)
 	struct ccs_plan *shared = &planner->control->plan, plan = *shared;
 	struct ccs_view view = view_of(planner);
 
-	if (IS_ENABLED(CCSWAP_TESTING) && planner->is_pinned)
+	if (planner->is_pinned)
 		ccs_plan_pin(&plan, &view, &planner->pin);
 	else
 		ccs_plan_update(&plan, &view);

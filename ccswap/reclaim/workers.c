@@ -84,6 +84,7 @@ void ccs_workers_try(struct ccs_workers *workers, const struct ccs_move *move)
 {
 	struct ccs_job job = { .workers = workers, .move = *move };
 
+	/* A wrong answer costs a short wait, or a move that could have been made. */
 	if (data_race(list_empty(&workers->idle)))
 		return;
 	INIT_WORK_ONSTACK(&job.work, job_workfn);

@@ -43,8 +43,8 @@ def _stream_rows(choice: Choice) -> list[Row]:
     small, large, plain = series.each(choice, [*trials, replace(trials[0], setup=PLAIN)],
                                       records.obtain)
     return [Row("bypassing the pool: ten times the data",
-                *(each.record.instructions / each.record["swap_ins"] for each in (large, small)),
-                "{:,.0f}", GROWTH),
+                large.record.instructions / large.record["swap_ins"],
+                small.record.instructions / small.record["swap_ins"], "{:,.0f}", GROWTH),
             Row("passes a second through that noise on nvme, beside plain swap",
                 1 / small.seconds(), 1 / plain.seconds(), "{:.2f}", STREAMING)]
 
@@ -56,12 +56,12 @@ def measure(choice: Choice) -> str:
                         str(SMALL_MIB), str(LARGE_MIB))
 
     def row(title: str, case: str, layout: str) -> Row:
-        found = (results.one(case=case, layout=each) for each in (layout, "small"))
-        return Row(title, *(record.instructions / record["pages"] for record in found),
+        other, small = (results.one(case=case, layout=each) for each in (layout, "small"))
+        return Row(title, other.instructions / other["pages"], small.instructions / small["pages"],
                    "{:,.0f}", GROWTH)
 
     rows = [row(f"{title}: {change}", case, layout)
             for case, title in (("pool", "into the pool"), ("backing", "through it to the backing"))
-            for layout, change in (("large", "ten times the data"), ("sparse", "spread over 1 TiB"))]
+            for layout, change in (("large", "ten times the data"), ("sparse", "over 1 TiB"))]
     return (f"{comparison(rows + _stream_rows(choice), 'against', 'figure')}\n\n"
             f"Linux {results.release}.")
