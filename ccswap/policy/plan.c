@@ -231,16 +231,19 @@ static u64 time_to_fill(const struct search *search, const struct candidate *c, 
 	return div64_u64(hits * misses, hits + misses + 1) * c->spilt_time;
 }
 
-/* Shrinking takes writes, and a page that has had no hit of late may have one yet. */
+/*
+ * Shrinking takes writes. And a page that has had no hit of late is taken to have one
+ * yet, whether it leaves because the pool shrinks or to make room for young pages.
+ */
 static u64 time_to_drain(const struct search *search, const struct candidate *c, u64 holds)
 {
 	const struct ccs_view *view = search->view;
 	s64 leaving = difference(view->pooled, holds) - c->top;
 
-	if (view->always_keeps || c->top <= 0)
+	if (view->always_keeps)
 		return 0;
-	return once(search, c->top, write_time(view)) +
-	       once(search, max(leaving, 0LL), c->spilt_time / PRIOR_PAGES);
+	return once(search, max(c->top, 0LL), write_time(view)) +
+	       once(search, max(leaving, 0LL), c->spilt_time);
 }
 
 /* With few reads the newest pages are the best guess, unless there is no room to speak of. */
