@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The kernel's zstd. */
 #include <linux/slab.h>
+#include <linux/vmalloc.h>
 #include <linux/zstd.h>
 
 #include "codec.h"
@@ -49,10 +50,11 @@ static size_t zstd_decoder_size(void)
 	return sizeof(struct decoder) + zstd_dctx_workspace_bound();
 }
 
+/* kvmalloc() would round this and the decoder up to a power of two, nearly doubling them. */
 static void *zstd_new_encoder(int level, size_t max_len, gfp_t gfp)
 {
 	size_t size = zstd_encoder_size(level, max_len);
-	struct encoder *e = kvzalloc(size, gfp);
+	struct encoder *e = __vmalloc(size, gfp | __GFP_ZERO);
 
 	if (!e)
 		return NULL;
@@ -68,7 +70,7 @@ static void *zstd_new_encoder(int level, size_t max_len, gfp_t gfp)
 static void *zstd_new_decoder(void)
 {
 	size_t size = zstd_decoder_size();
-	struct decoder *d = kvzalloc(size, GFP_KERNEL);
+	struct decoder *d = vzalloc(size);
 
 	if (!d)
 		return NULL;

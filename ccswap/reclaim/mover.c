@@ -231,8 +231,8 @@ void ccs_mover_run(struct ccs_mover *mover, struct ccs_move *move)
 struct ccs_mover *ccs_mover_new(struct ccs_store *store, enum ccs_claim name,
 				const struct ccs_recipe *recipe)
 {
-	/* No program should be killed for this. */
-	gfp_t gfp = GFP_KERNEL | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
+	/* The idle thread can come again, so no program should be killed for it. */
+	gfp_t gfp = GFP_KERNEL | __GFP_NOWARN | (name == CCS_BY_IDLE ? __GFP_NORETRY : 0);
 	struct ccs_mover *mover = kzalloc(sizeof(*mover), gfp);
 	size_t bytes = recipe->pages * PAGE_SIZE;
 
