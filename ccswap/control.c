@@ -6,6 +6,7 @@
 #include <linux/printk.h>
 #include <linux/slab.h>
 #include <linux/string.h>
+#include <linux/string_helpers.h>
 
 #include "control.h"
 #include "device.h"
@@ -76,6 +77,8 @@ static int split_settings(char *line, char **id, char *texts[CCS_NR_SETTINGS])
 		}
 		if (*text)
 			return ccs_refuse(name, value, "given twice; give it once");
+		/* As in fstab, \040 stands for a space. */
+		string_unescape_inplace(value, UNESCAPE_OCTAL);
 		*text = value;
 	}
 	return 0;

@@ -8,12 +8,14 @@
 #include <linux/mutex.h>
 #include <linux/printk.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
 #include "backing/backing.h"
 #include "compress/auto.h"
 #include "compress/codec.h"
 #include "device.h"
 #include "lib/ram.h"
+#include "lib/refuse.h"
 #include "reclaim/control.h"
 #include "reclaim/dense.h"
 #include "reclaim/mover.h"
@@ -26,7 +28,7 @@ static atomic_t nr_devices;
 
 int ccs_device_apply(struct ccs_device *dev, const struct ccs_settings *set)
 {
-	unsigned long limit = min_t(u64, set->pool_max >> PAGE_SHIFT, ULONG_MAX);
+	unsigned long limit = min_t(u64, ccs_pool_max(set) >> PAGE_SHIFT, ULONG_MAX);
 	const struct ccs_policy policy = {
 		.adaptive = set->adaptive,
 		.may_dense_in = set->codec_is_auto && set->dense && ccs_zstd.present(),
@@ -50,15 +52,37 @@ int ccs_device_apply(struct ccs_device *dev, const struct ccs_settings *set)
 		pr_notice_once("cold pages are grouped with %s, since %s was not loaded first\n",
 			       ccs_codecs[recipe.codec]->name, ccs_zstd.module);
 
+	mutex_lock(&dev->settings_lock);
 	dev->settings = *set;
+	mutex_unlock(&dev->settings_lock);
 	/* Pairs with encode_fast(), which must find the codec's memory. */
 	smp_store_release(&dev->store.codec, set->codec);
 	WRITE_ONCE(dev->store.codec_is_auto, set->codec_is_auto && ccs_auto_present());
 	WRITE_ONCE(dev->store.limit, limit);
 	ccs_planner_configure(&dev->reclaim.planner, &policy);
-	if (backing)
+	if (backing) {
 		atomic64_set(&backing->budget.limit, set->write_budget);
+		WRITE_ONCE(backing->budget.is_hard, set->budget_is_hard);
+	}
 	return 0;
+}
+
+/* With no other setting changed, ccs_device_apply() cannot fail after this. */
+static int change_backing(struct ccs_device *dev, const struct ccs_settings *set)
+{
+	int err;
+
+	if (set->encrypt != dev->settings.encrypt && *set->backing) {
+		ccs_refuse("encrypt", set->encrypt ? "on" : "off",
+			   "it can change only while there is no backing; write none to that first");
+		return -EBUSY;
+	}
+	if (!strcmp(set->backing, dev->settings.backing))
+		return 0;
+	err = dev->mode->set_backing(dev->front, &(struct ccs_lower){ set->backing, set->encrypt });
+	if (err == -ENOMEM && *set->backing)
+		ccs_refuse("backing", set->backing, "out of memory");
+	return err;
 }
 
 int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text)
@@ -66,11 +90,12 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 	struct ccs_settings set;
 	int err;
 
-	mutex_lock(&dev->settings_lock);
+	if (mutex_lock_interruptible(&dev->change_lock))
+		return -EINTR;
 	set = dev->settings;
 	err = ccs_setting_parse(&set, id, text) ?: ccs_settings_check(&set, id) ?:
-	      ccs_device_apply(dev, &set);
-	mutex_unlock(&dev->settings_lock);
+	      change_backing(dev, &set) ?: ccs_device_apply(dev, &set);
+	mutex_unlock(&dev->change_lock);
 	if (!err)
 		ccs_control_wake(&dev->reclaim.control);
 	return err;
@@ -78,14 +103,9 @@ int ccs_device_set(struct ccs_device *dev, enum ccs_setting id, const char *text
 
 u64 ccs_device_fixed_bytes(struct ccs_device *dev)
 {
-	u64 bytes = ccs_footprint(dev, sizeof(*dev)) + ccs_store_fixed_bytes(&dev->store) +
-		    dev->mode->fixed_bytes(dev->front);
-
-	/* Only a change of settings replaces the movers. */
-	mutex_lock(&dev->settings_lock);
-	bytes += dev->reclaim.dense.workers.bytes;
-	mutex_unlock(&dev->settings_lock);
-	return bytes + div_u64(ccs_streams_bytes(), atomic_read(&nr_devices));
+	return ccs_footprint(dev, sizeof(*dev)) + ccs_store_fixed_bytes(&dev->store) +
+	       dev->mode->fixed_bytes(dev->front) + READ_ONCE(dev->reclaim.dense.workers.bytes) +
+	       div_u64(ccs_streams_bytes(), atomic_read(&nr_devices));
 }
 
 void ccs_device_free(struct ccs_device *dev)
@@ -94,6 +114,7 @@ void ccs_device_free(struct ccs_device *dev)
 	ccs_store_exit(&dev->store);
 	ccs_reclaim_exit(&dev->reclaim);
 	mutex_destroy(&dev->settings_lock);
+	mutex_destroy(&dev->change_lock);
 	kvfree(dev);
 }
 
@@ -105,6 +126,7 @@ struct ccs_device *ccs_device_alloc(const struct ccs_settings *set, int id)
 		return NULL;
 	atomic_inc(&nr_devices);
 	dev->mode = set->mode;
+	mutex_init(&dev->change_lock);
 	mutex_init(&dev->settings_lock);
 	if (!ccs_store_init(&dev->store, set->allocator, &dev->reclaim.observer, id) &&
 	    !ccs_reclaim_init(&dev->reclaim, &dev->store))

@@ -15,7 +15,8 @@
  * @front: what its mode has made of it.
  * @mode: settings.mode.
  * @settings: as the user gave them.
- * @settings_lock: for @settings.
+ * @change_lock: for changing them, which may take long.
+ * @settings_lock: for @settings itself, which either lock lets one read.
  * @folder: its folder in sysfs.
  * @debug: its file in debugfs.
  * @reclaim: keeps its pool small enough.
@@ -25,7 +26,8 @@ struct ccs_device {
 	struct ccs_front *front;
 	const struct ccs_mode *mode;
 	struct ccs_settings settings;
-	struct mutex settings_lock; /* never taken by I/O */
+	struct mutex change_lock; /* never taken by I/O */
+	struct mutex settings_lock; /* inside that */
 	struct kobject *folder;
 	struct dentry *debug;
 	struct ccs_reclaim reclaim;

@@ -8,6 +8,7 @@
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
+#include "backing/cipher.h"
 #include "cache/mode.h"
 #include "lib/refuse.h"
 #include "settings.h"
@@ -198,6 +199,7 @@ static ssize_t show_group_pages(const struct ccs_settings *set, char *buf)
 
 static int parse_backing(struct ccs_settings *set, const char *name, const char *text)
 {
+	*set->backing = 0;
 	if (!strcasecmp(text, "none"))
 		return 0;
 	if (*text != '/' || strscpy(set->backing, text, sizeof(set->backing)) < 0)
@@ -210,6 +212,22 @@ static int parse_backing(struct ccs_settings *set, const char *name, const char 
 static ssize_t show_backing(const struct ccs_settings *set, char *buf)
 {
 	return sysfs_emit(buf, "%s\n", *set->backing ? set->backing : "none");
+}
+
+static int parse_encrypt(struct ccs_settings *set, const char *name, const char *text)
+{
+	set->encrypt = !strcasecmp(text, "on");
+	if (!set->encrypt && strcasecmp(text, "off"))
+		return ccs_refuse(name, text, "choose from: off on");
+	if (set->encrypt && !ccs_cipher_present())
+		return ccs_refuse(name, text, "the kernel lacks the cipher; load %s before ccswap",
+				  CCS_CIPHER_MODULE);
+	return 0;
+}
+
+static ssize_t show_encrypt(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", set->encrypt ? "on" : "off");
 }
 
 static ssize_t show_limit(u64 limit, char *buf)
@@ -228,6 +246,19 @@ static int parse_write_budget(struct ccs_settings *set, const char *name, const 
 static ssize_t show_write_budget(const struct ccs_settings *set, char *buf)
 {
 	return show_limit(set->write_budget, buf);
+}
+
+static int parse_over_budget(struct ccs_settings *set, const char *name, const char *text)
+{
+	set->budget_is_hard = !strcasecmp(text, "refuse");
+	if (!set->budget_is_hard && strcasecmp(text, "write"))
+		return ccs_refuse(name, text, "choose from: write refuse");
+	return 0;
+}
+
+static ssize_t show_over_budget(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", set->budget_is_hard ? "refuse" : "write");
 }
 
 static int parse_policy(struct ccs_settings *set, const char *name, const char *text)
@@ -267,7 +298,7 @@ static int parse_pool_max(struct ccs_settings *set, const char *name,
 
 static ssize_t show_pool_max(const struct ccs_settings *set, char *buf)
 {
-	return show_limit(set->pool_max, buf);
+	return show_limit(ccs_pool_max(set), buf);
 }
 
 static int parse_mode(struct ccs_settings *set, const char *name, const char *text)
@@ -349,14 +380,13 @@ int ccs_settings_parse(struct ccs_settings *set, char *const texts[CCS_NR_SETTIN
 			err = ccs_setting_parse(set, id, texts[id]);
 	if (!err && set->mode == &ccs_cache_mode)
 		err = check_cache(set, texts[CCS_SET_size]);
-	if (!set->pool_max)
-		set->pool_max = *set->backing ? ccs_ram_bytes() / 4 * 3 : CCS_NO_LIMIT;
 	return err ?: ccs_settings_check(set, CCS_SET_pool_min);
 }
 
 int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed)
 {
 	bool blame_max = blamed == CCS_SET_pool_max;
+	u64 most = ccs_pool_max(set);
 	char value[24];
 
 	if (set->mode == &ccs_cache_mode && set->write_budget != CCS_NO_LIMIT) {
@@ -364,13 +394,16 @@ int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed)
 		return ccs_refuse("write_budget", value,
 				  "a cache passes every write on; leave it at none");
 	}
-	if (ccs_pool_min(set) <= set->pool_max)
+	if (set->mode == &ccs_cache_mode && set->encrypt)
+		return ccs_refuse("encrypt", "on",
+				  "a cache leaves its disk as it is; cache a dm-crypt volume instead");
+	if (ccs_pool_min(set) <= most)
 		return 0;
-	snprintf(value, sizeof(value), "%llu", blame_max ? set->pool_max : set->pool_min);
+	snprintf(value, sizeof(value), "%llu", blame_max ? most : set->pool_min);
 	if (blame_max)
 		return ccs_refuse("pool_max", value, "the least is pool_min (%llu bytes)",
 				  set->pool_min);
-	return ccs_refuse("pool_min", value, "the most is pool_max (%llu bytes)", set->pool_max);
+	return ccs_refuse("pool_min", value, "the most is pool_max (%llu bytes)", most);
 }
 
 ssize_t ccs_setting_show(const struct ccs_settings *set, enum ccs_setting id, char *buf)

@@ -18,7 +18,7 @@
 /* A device's settings. The manual's page on them says what each means. */
 struct ccs_settings {
 	u64 size;			/* 0 until the mode has given it its default */
-	u64 pool_max;
+	u64 pool_max;			/* 0 if it was not given */
 	u64 pool_min;			/* CCS_NO_LIMIT if it was not given */
 	u64 write_budget;
 	const struct ccs_mode *mode;
@@ -27,6 +27,8 @@ struct ccs_settings {
 	bool codec_is_auto;
 	bool dense;
 	bool adaptive;
+	bool encrypt;
+	bool budget_is_hard;
 	unsigned int dense_level;	/* 0 if none was given */
 	unsigned int dense_after;
 	unsigned int group_pages;
@@ -44,8 +46,10 @@ struct ccs_settings {
 	X(dense, true, "for cold pages: zstd (default), zstd:LEVEL or off")	\
 	X(dense_after, true, "seconds unused until a page is cold (120)")	\
 	X(group_pages, true, "cold pages compressed together (8)")		\
-	X(backing, false, "an inactive swap partition for the coldest pages")	\
+	X(backing, true, "an inactive swap partition or file for the coldest pages")	\
+	X(encrypt, true, "off (default), or on: encrypt the backing")		\
 	X(write_budget, true, "bytes a day that may go to the backing (none)")	\
+	X(over_budget, true, "when that is spent: write (default) or refuse")	\
 	X(policy, true, "adaptive (default), or fixed at pool_max")		\
 	X(pool_min, true, "the policy never aims lower (1%)")			\
 	X(pool_max, true, "the most RAM for the pool (none; with a backing, 75%)")	\
@@ -74,12 +78,17 @@ static inline enum ccs_codec_id ccs_dense_codec(void)
 	return ccs_zstd.present() ? CCS_ZSTD : ccs_codec_best();
 }
 
+static inline u64 ccs_pool_max(const struct ccs_settings *set)
+{
+	return set->pool_max ?: *set->backing ? ccs_ram_bytes() / 4 * 3 : CCS_NO_LIMIT;
+}
+
 /* The default gives way to a small pool_max. */
 static inline u64 ccs_pool_min(const struct ccs_settings *set)
 {
 	if (set->pool_min != CCS_NO_LIMIT)
 		return set->pool_min;
-	return min(div_u64(ccs_ram_bytes(), 100), set->pool_max);
+	return min(div_u64(ccs_ram_bytes(), 100), ccs_pool_max(set));
 }
 
 #endif

@@ -14,7 +14,6 @@
 
 static int publish(struct ccs_device *dev, int major, int id)
 {
-	struct block_device *lower = dev->front->lower;
 	struct gendisk *disk = dev->front->disk;
 	int err;
 
@@ -27,7 +26,7 @@ static int publish(struct ccs_device *dev, int major, int id)
 	err = add_disk(disk);
 	if (err)
 		return err;
-	err = lower ? bd_link_disk_holder(lower, disk) : 0;
+	err = ccs_front_link(dev->front);
 	if (err)
 		goto delete_disk;
 	err = ccs_sysfs_init(dev);
@@ -42,8 +41,7 @@ static int publish(struct ccs_device *dev, int major, int id)
 	return 0;
 
 unlink:
-	if (lower)
-		bd_unlink_disk_holder(lower, disk);
+	ccs_front_unlink(dev->front);
 delete_disk:
 	del_gendisk(disk);
 	return err;
@@ -77,7 +75,7 @@ struct ccs_device *ccs_device_create(int major, int id, const struct ccs_setting
 
 	if (!dev)
 		goto report;
-	dev->front = dev->mode->open(&dev->reclaim, set.backing);
+	dev->front = dev->mode->open(&dev->reclaim, &(struct ccs_lower){ set.backing, set.encrypt });
 	if (IS_ERR(dev->front)) {
 		err = PTR_ERR(dev->front);
 		refused = err != -ENOMEM;
@@ -116,8 +114,7 @@ void ccs_device_destroy(struct ccs_device *dev)
 	WRITE_ONCE(dev->store.live, false);
 	debugfs_remove(dev->debug);
 	ccs_sysfs_exit(dev);
-	if (front->lower)
-		bd_unlink_disk_holder(front->lower, front->disk);
+	ccs_front_unlink(front);
 	del_gendisk(front->disk);
 	ccs_reclaim_stop(&dev->reclaim);
 	dev->mode->stop(front);

@@ -8,6 +8,7 @@
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
+#include "backing/backing.h"
 #include "device.h"
 #include "lib/refuse.h"
 #include "policy/plan.h"
@@ -101,8 +102,8 @@ static int write_back(struct ccs_device *dev, const char *amount)
 {
 	u64 bytes = U64_MAX;
 
-	if (!dev->front->lower)
-		return ccs_refuse("writeback", amount, "the device was made without a backing");
+	if (!dev->reclaim.control.inclusive && !ccs_has_backing(dev->reclaim.control.backing))
+		return ccs_refuse("writeback", amount, "the device is without a backing");
 	if (strcasecmp(amount, "all") && ccs_parse_bytes("writeback", amount, "all, or ", &bytes))
 		return -EINVAL;
 	return dev->mode->evict(dev->front, bytes) ?: ccs_compact_all(&dev->store);

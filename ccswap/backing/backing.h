@@ -10,60 +10,80 @@
 #include "log.h"
 #include "space.h"
 
+enum ccs_backing_state {
+	CCS_DETACHED,	/* there is no disk, or none that may be used yet */
+	CCS_ATTACHED,
+	CCS_DETACHING,	/* its pages are coming back, and it is written only if RAM runs out */
+};
+
 /**
- * struct ccs_backing - the partition that takes a device's coldest pages
+ * struct ccs_backing - the place for a swap device's coldest pages
+ * @state: an enum ccs_backing_state. Only the writer makes it CCS_DETACHED.
  * @log: the records on it.
  * @bytes: how much of it is used.
+ * @fixed_bytes: the RAM that its buffers and its map take.
  * @budget: the limit on wear.
  * @cleaner: makes free segments.
  * @fetcher: reads pages back.
  *
- * Batches are written, and segments cleaned, by one caller at a time: the writer.
+ * It lasts as long as its device, while disks come and go. Batches are written, and
+ * segments cleaned, by one caller at a time: the writer. Others may rely on the disk
+ * within an RCU read-side section in which they have found it attached, or a page on it.
  */
 struct ccs_backing {
+	int state;
 	struct ccs_log log;
 	u64 bytes;
+	unsigned long fixed_bytes;
 	struct ccs_budget budget;
 	struct ccs_cleaner cleaner;
 	struct ccs_fetcher fetcher;
 };
 
-/* Returns an ERR_PTR on failure. A refusal has logged one line that says why. */
-struct ccs_backing *ccs_backing_open(struct ccs_store *store, const char *path);
+/* @backing starts as zeros. */
+void ccs_backing_init(struct ccs_backing *backing, struct ccs_store *store);
 
-/* Ends all its I/O. After the last request and the last write; pages may still be freed. */
-void ccs_backing_stop(struct ccs_backing *backing);
+/* Take a disk or a swap file. A refusal has logged one line that says why. */
+int ccs_backing_open(struct ccs_backing *backing, const char *path, bool encrypt);
+
+/* For the writer: whether a read or a discard is under way. */
+bool ccs_backing_is_busy(struct ccs_backing *backing);
+
+/* Let it go. It must hold no page, and either be detached or have no user left. */
 void ccs_backing_close(struct ccs_backing *backing);
 
-/* The RAM that its buffers and its map take. */
-u64 ccs_backing_fixed_bytes(struct ccs_backing *backing);
+/* The rest do not sleep. Where @backing may be NULL, that is a cache's. */
 
-/* The rest do not sleep. */
+static inline enum ccs_backing_state ccs_backing_state(struct ccs_backing *backing)
+{
+	/* Pairs with ccs_reclaim_attach(). */
+	return backing ? smp_load_acquire(&backing->state) : CCS_DETACHED;
+}
+
+static inline bool ccs_has_backing(struct ccs_backing *backing)
+{
+	return ccs_backing_state(backing) != CCS_DETACHED;
+}
 
 /* Whether a segment is free, or soon will be. */
-static inline bool ccs_backing_has_room(struct ccs_backing *backing)
-{
-	return ccs_space_has_room(&backing->log.space) || ccs_cleaner_can(&backing->cleaner);
-}
+bool ccs_backing_has_room(struct ccs_backing *backing);
 
 /* Why it cannot take pages now, or NULL if it can. */
-static inline const char *ccs_backing_trouble(struct ccs_backing *backing)
-{
-	return ccs_health_trouble(&backing->log.health) ?:
-	       ccs_backing_has_room(backing) ? NULL : "full";
-}
+const char *ccs_backing_trouble(struct ccs_backing *backing);
 
-/* Whether there is a backing, and it can take pages. */
 static inline bool ccs_backing_is_sound(struct ccs_backing *backing)
 {
-	return backing && !ccs_backing_trouble(backing);
+	return ccs_has_backing(backing) && !ccs_backing_trouble(backing);
 }
 
-/* And whether its budget lets it take pages that could have stayed in RAM. */
+/* And whether it also takes pages that could have stayed in RAM. */
 static inline bool ccs_backing_is_willing(struct ccs_backing *backing)
 {
-	return ccs_backing_is_sound(backing) &&
+	return ccs_backing_state(backing) == CCS_ATTACHED && !ccs_backing_trouble(backing) &&
 	       ccs_budget_allows(&backing->budget, CCS_SEGMENT_SIZE);
 }
+
+/* swapoff is reading from it. */
+void ccs_backing_note_swapoff(struct ccs_backing *backing);
 
 #endif

@@ -5,9 +5,9 @@
 #include <linux/container_of.h>
 #include <linux/highmem.h>
 #include <linux/ktime.h>
+#include <linux/math.h>
 #include <linux/math64.h>
 #include <linux/mm.h>
-#include <linux/string.h>
 #include <linux/vmalloc.h>
 
 #include "alloc/pool.h"
@@ -83,7 +83,7 @@ static bool copy_out(struct ccs_batch *batch, struct ccs_leaf *leaf, u32 slot, u
 	size_t len = ccs_pool_len(pool, entry.place);
 
 	if (batch->count == CCS_BATCH_RECORDS ||
-	    batch->filled + sizeof(*record) + len > batch->room)
+	    batch->filled + ccs_record_size(&batch->log->keys, len) > batch->room)
 		return false;
 	*record = (struct ccs_record){
 		.slot = slot, .len = len, .state = entry.state, .codec = entry.codec
@@ -112,10 +112,11 @@ bool ccs_batch_take(struct ccs_batch *batch, u32 slot)
 		return !members;
 	}
 
-	ccs_record_seal(record, batch->log->key, &spot);
 	batch->taken[batch->count].members = members;
-	batch->taken[batch->count++].offset = batch->filled;
-	batch->filled += ccs_record_size(record);
+	batch->taken[batch->count].window = round_down(slot, CCS_WINDOW);
+	batch->taken[batch->count].size = ccs_record_size(&batch->log->keys, record->len);
+	batch->filled += batch->taken[batch->count++].size;
+	ccs_record_seal(record, &batch->log->keys, &spot);
 	return true;
 }
 
@@ -126,7 +127,7 @@ static void prepare(struct ccs_batch *batch, blk_opf_t op, u32 segment, u32 page
 
 	flush_kernel_vmap_range(batch->bytes, pages * PAGE_SIZE);
 	bio_init(bio, batch->log->opened.bdev, batch->vecs, CCS_SEGMENT_PAGES, op);
-	bio->bi_iter.bi_sector = ccs_sector(segment, 0);
+	bio->bi_iter.bi_sector = ccs_sector(batch->log, segment, 0);
 	for (i = 0; i < pages; i++)
 		__bio_add_page(bio, vmalloc_to_page(batch->bytes + i * PAGE_SIZE), PAGE_SIZE, 0);
 }
@@ -147,7 +148,7 @@ u32 ccs_batch_submit(struct ccs_batch *batch)
 		ccs_space_close(&batch->log->space, batch->segment, 0);
 		return 0;
 	}
-	memset(batch->bytes + batch->filled, 0, bytes - batch->filled);
+	ccs_record_pad(batch->bytes + batch->filled, bytes - batch->filled, &batch->log->keys);
 	prepare(batch, REQ_OP_WRITE | REQ_SYNC | REQ_SWAP, batch->segment, PFN_DOWN(bytes));
 	batch->bio.bi_end_io = write_endio;
 	batch->in_flight = true;
@@ -160,10 +161,10 @@ u32 ccs_batch_submit(struct ccs_batch *batch)
 	return bytes;
 }
 
-static u32 finish_record(struct ccs_batch *batch, u32 offset, u64 members, bool on_disk)
+static u32 finish_record(struct ccs_batch *batch, u32 index, u32 offset, bool on_disk)
 {
-	struct ccs_record *record = batch->bytes + offset;
-	u32 window = round_down(record->slot, CCS_WINDOW), gained = 0;
+	u32 window = batch->taken[index].window, gained = 0;
+	u64 members = batch->taken[index].members;
 	struct ccs_spot spot = spot_at(batch, offset);
 	struct ccs_store *store = batch->log->store;
 	struct ccs_leaf *leaf = ccs_table_lock(&store->table, window);
@@ -178,7 +179,7 @@ static u32 finish_record(struct ccs_batch *batch, u32 offset, u64 members, bool 
 		if (!on_disk)
 			continue;
 		entry = *claimed;
-		ccs_entry_set_record(&entry, record, &spot);
+		ccs_entry_set_record(&entry, batch->taken[index].size, &spot);
 		ccs_state_replace(store, leaf, slot, entry);
 		ccs_stat_add(store->stats, CCS_STAT_BACKING_USED, ccs_entry_share(entry));
 		ccs_space_get(&batch->log->space, batch->segment, ccs_entry_share(entry));
@@ -191,6 +192,7 @@ static u32 finish_record(struct ccs_batch *batch, u32 offset, u64 members, bool 
 long ccs_batch_finish(struct ccs_batch *batch)
 {
 	struct ccs_log *log = batch->log;
+	u32 offset = batch->filled;
 	long gained = 0;
 	int err;
 
@@ -201,9 +203,10 @@ long ccs_batch_finish(struct ccs_batch *batch)
 	ccs_hold(CCS_HOLD_WRITTEN);
 
 	/* Last first: a slot that was rewritten meanwhile may have been taken twice. */
-	while (batch->count--)
-		gained += finish_record(batch, batch->taken[batch->count].offset,
-					batch->taken[batch->count].members, !err);
+	while (batch->count--) {
+		offset -= batch->taken[batch->count].size;
+		gained += finish_record(batch, batch->count, offset, !err);
+	}
 	if (ccs_space_close(&log->space, batch->segment, err ? 0 : PFN_UP(batch->filled)))
 		ccs_discard_start(log);
 	batch->in_flight = false;

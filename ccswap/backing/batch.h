@@ -34,7 +34,7 @@
  * @done: the disk has answered.
  * @bio: its I/O.
  * @vecs: likewise.
- * @taken: each record's place, and the slots of its window that it is for.
+ * @taken: each record's size, and the slots of a window that it is for.
  */
 struct ccs_batch {
 	struct ccs_log *log;
@@ -52,7 +52,8 @@ struct ccs_batch {
 	struct bio_vec vecs[CCS_SEGMENT_PAGES];
 	struct {
 		u64 members;
-		u32 offset;
+		u32 window;
+		u32 size;
 	} taken[CCS_BATCH_RECORDS];
 };
 

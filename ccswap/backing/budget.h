@@ -9,9 +9,10 @@
 
 #define CCS_DAY	(24 * 60 * 60)
 
-/* @limit may be set at any time; the rest is for one caller at a time. */
+/* @limit and @is_hard may be set at any time; the rest is for one caller at a time. */
 struct ccs_budget {
 	atomic64_t limit;
+	bool is_hard;
 	time64_t day_ends;
 	u64 spent;
 	bool exceeded;
@@ -41,6 +42,12 @@ static inline bool ccs_budget_allows(struct ccs_budget *budget, u64 bytes)
 
 	return limit >= bytes && (READ_ONCE(budget->spent) <= limit - bytes ||
 				  READ_ONCE(budget->day_ends) <= ktime_get_boottime_seconds());
+}
+
+/* Whether they may not be written even if RAM runs out. */
+static inline bool ccs_budget_forbids(struct ccs_budget *budget, u64 bytes)
+{
+	return READ_ONCE(budget->is_hard) && !ccs_budget_allows(budget, bytes);
 }
 
 /* Returns how many of @bytes were over the budget. */

@@ -20,6 +20,9 @@
 /* How long it stays full if unreadable segments may be the reason. */
 #define RETRY_TIME	(10 * HZ)
 
+/* Write-back may depend on it, but it frees no RAM, so it leaves the pool's reserve. */
+#define GFP_RECALL	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC)
+
 #define SWAPOFF_TIME	(HZ / 2)
 
 static s64 live_bytes(struct ccs_cleaner *cleaner)
@@ -61,7 +64,7 @@ static void give_up(struct ccs_cleaner *cleaner)
 /* Returns as ccs_recall(). A segment that will not empty is left alone afterwards. */
 static long recall(struct ccs_cleaner *cleaner, struct ccs_batch *batch, u32 segment)
 {
-	long lost = ccs_recall(batch, segment);
+	long lost = ccs_recall(batch, segment, GFP_RECALL);
 
 	cleaner->gained -= max(lost, 0L);
 	if (lost != -ENOMEM && ccs_space_pages(&cleaner->log->space, segment)) {

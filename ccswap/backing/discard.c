@@ -23,15 +23,21 @@
 /* A run is at most this part of the free segments that write-back can spare. */
 #define RUN_PARTS	4
 
-/* A loop device would punch holes in its file, which swapon then refuses. */
-static bool takes_discards(struct block_device *bdev)
+/*
+ * A file's segments do not lie in a row. A loop device would punch holes in its own
+ * file, which swapon then refuses.
+ */
+static bool takes_discards(struct ccs_log *log)
 {
-	return bdev_max_discard_sectors(bdev) && bdev->bd_disk->major != LOOP_MAJOR;
+	struct block_device *bdev = log->opened.bdev;
+
+	return bdev_max_discard_sectors(bdev) && !log->swapfile.file &&
+	       bdev->bd_disk->major != LOOP_MAJOR;
 }
 
 void ccs_discard_start(struct ccs_log *log)
 {
-	if (READ_ONCE(log->store->live) && takes_discards(log->opened.bdev))
+	if (READ_ONCE(log->store->live) && takes_discards(log))
 		queue_delayed_work(system_freezable_wq, &log->discard, DELAY);
 }
 
@@ -53,8 +59,8 @@ static void discard_workfn(struct work_struct *work)
 		return;
 	ccs_hold(CCS_HOLD_DISCARDING);
 	noio = memalloc_noio_save();
-	blkdev_issue_discard(log->opened.bdev, ccs_sector(first, 0), ccs_sector(count, 0),
-			     GFP_NOIO);
+	blkdev_issue_discard(log->opened.bdev, ccs_sector(log, first, 0),
+			     (sector_t)count * CCS_SEGMENT_PAGES * PAGE_SECTORS, GFP_NOIO);
 	memalloc_noio_restore(noio);
 	ccs_space_discarded(&log->space, first);
 	if (READ_ONCE(log->store->live))

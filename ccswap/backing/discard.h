@@ -5,7 +5,7 @@
 #include "log.h"
 
 void ccs_discard_init(struct ccs_log *log);
-/* After the last request and the last write, when the device is not live. */
+/* Once nothing can start it again. */
 void ccs_discard_stop(struct ccs_log *log);
 
 /* A segment has become free. Does not sleep. */

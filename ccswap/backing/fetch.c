@@ -6,6 +6,7 @@
 #include <linux/list.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
+#include <linux/rcupdate.h>
 #include <linux/sched.h>
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
@@ -55,7 +56,7 @@ static bool locate(struct ccs_log *log, u32 slot, struct ccs_entry *entry, struc
 	return entry->state == CCS_BACKING;
 }
 
-int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page)
+static int read_slot(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page)
 {
 	struct ccs_record *record = stream->packed;
 	struct ccs_buffer *buffer;
@@ -76,7 +77,7 @@ int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 s
 	if (!here)
 		return -EREMOTE;
 
-	if (!ccs_record_is_sound(record, fetcher->log->key, &spot)) {
+	if (!ccs_record_unseal(record, &fetcher->log->keys, &spot)) {
 		forget(buffer, &spot);
 		return -EBADMSG;
 	}
@@ -85,7 +86,18 @@ int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 s
 	return ccs_record_read(stream, record, entry, page);
 }
 
-bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot)
+/* A backing outlives, by a grace period, the last page that was found on it. */
+int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page)
+{
+	int err;
+
+	rcu_read_lock();
+	err = read_slot(fetcher, stream, slot, page);
+	rcu_read_unlock();
+	return err;
+}
+
+static bool request_slot(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot)
 {
 	struct ccs_buffer *buffer;
 	struct ccs_fetch *fetch;
@@ -102,6 +114,16 @@ bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *wai
 	if (wait)
 		list_add_tail(&waiter->link, fetch ? &fetch->waiters : &buffer->starved);
 	spin_unlock(&buffer->lock);
+	return wait;
+}
+
+bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot)
+{
+	bool wait;
+
+	rcu_read_lock();
+	wait = request_slot(fetcher, waiter, slot);
+	rcu_read_unlock();
 	return wait;
 }
 
@@ -123,7 +145,7 @@ static void submit(struct ccs_fetch *fetch)
 	ccs_hold(CCS_HOLD_FETCHING);
 	bio_init(bio, fetch->buffer->log->opened.bdev, fetch->vecs, CCS_SEGMENT_PAGES,
 		 REQ_OP_READ);
-	bio->bi_iter.bi_sector = ccs_sector(fetch->segment, fetch->first);
+	bio->bi_iter.bi_sector = ccs_sector(fetch->buffer->log, fetch->segment, fetch->first);
 	bio->bi_end_io = read_endio;
 	for (i = 0; i < fetch->count; i++)
 		__bio_add_page(bio, fetch->pages[i], PAGE_SIZE, 0);
@@ -190,12 +212,12 @@ static void fetch_workfn(struct work_struct *work)
 		submit(fetch);
 }
 
-int ccs_fetcher_init(struct ccs_fetcher *fetcher, struct ccs_log *log)
+int ccs_fetcher_init(struct ccs_fetcher *fetcher)
 {
+	struct ccs_log *log = fetcher->log;
 	unsigned int count = clamp_t(u64, totalram_pages() / PAGES_FOR_A_BUFFER, 1,
 				     num_present_cpus());
 
-	fetcher->log = log;
 	fetcher->buffers = kvcalloc(count, sizeof(*fetcher->buffers), GFP_KERNEL);
 	fetcher->wq = alloc_workqueue("%s-read", WQ_UNBOUND | WQ_MEM_RECLAIM | WQ_HIGHPRI, 0,
 				      log->store->name);
@@ -208,14 +230,21 @@ int ccs_fetcher_init(struct ccs_fetcher *fetcher, struct ccs_log *log)
 	return 0;
 }
 
-/* Read-ahead may outlast the last request. */
-void ccs_fetcher_stop(struct ccs_fetcher *fetcher)
+bool ccs_fetcher_is_busy(struct ccs_fetcher *fetcher)
 {
 	int i;
 
 	for (i = 0; i < fetcher->nr_buffers; i++)
-		while (READ_ONCE(fetcher->buffers[i].nr_busy))
-			schedule_timeout_idle(1);
+		if (READ_ONCE(fetcher->buffers[i].nr_busy))
+			return true;
+	return false;
+}
+
+/* Read-ahead may outlast the last request. */
+void ccs_fetcher_stop(struct ccs_fetcher *fetcher)
+{
+	while (ccs_fetcher_is_busy(fetcher))
+		schedule_timeout_idle(1);
 	flush_workqueue(fetcher->wq);
 }
 
@@ -226,6 +255,8 @@ void ccs_fetcher_exit(struct ccs_fetcher *fetcher)
 	while (fetcher->nr_buffers)
 		ccs_buffer_exit(&fetcher->buffers[--fetcher->nr_buffers]);
 	kvfree(fetcher->buffers);
+	fetcher->buffers = NULL;
+	fetcher->wq = NULL;
 }
 
 u64 ccs_fetcher_fixed_bytes(struct ccs_fetcher *fetcher)

@@ -36,7 +36,9 @@ struct ccs_fetcher {
 	unsigned int nr_buffers;
 };
 
-int ccs_fetcher_init(struct ccs_fetcher *fetcher, struct ccs_log *log);
+/* @log is set for good; the rest comes and goes with the disk. */
+int ccs_fetcher_init(struct ccs_fetcher *fetcher);
+bool ccs_fetcher_is_busy(struct ccs_fetcher *fetcher);
 void ccs_fetcher_stop(struct ccs_fetcher *fetcher);
 /* Also after a failed ccs_fetcher_init(), or none. */
 void ccs_fetcher_exit(struct ccs_fetcher *fetcher);

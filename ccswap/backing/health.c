@@ -39,6 +39,11 @@ const char *ccs_health_trouble(struct ccs_health *health)
 	return freezable && freezing(freezable) ? "frozen until the machine wakes" : NULL;
 }
 
+void ccs_health_reset(struct ccs_health *health)
+{
+	WRITE_ONCE(health->flags, 0);
+}
+
 static bool is_within(unsigned long time, unsigned long of)
 {
 	return jiffies - of <= time;

@@ -32,6 +32,9 @@ struct ccs_health {
 /* How long a silent disk is waited for. Tests shorten it. */
 extern unsigned int ccs_stall_seconds;
 
+/* For a new disk. */
+void ccs_health_reset(struct ccs_health *health);
+
 /* For anyone. */
 
 /* Why the disk should not be written now, or NULL. */

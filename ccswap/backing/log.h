@@ -7,13 +7,16 @@
 #include "ccswap/lib/compat.h"
 #include "ccswap/store/store.h"
 #include "health.h"
+#include "record.h"
 #include "space.h"
+#include "swapfile.h"
 
 /**
  * struct ccs_log - the backing's disk, and the map of the records on it
  * @store: whose pages they are.
- * @opened: the claim on the disk.
- * @key: goes into each record's check, so that no earlier device's record passes.
+ * @opened: the disk, and the claim on it unless that is a filesystem's.
+ * @swapfile: the file on that disk, if the backing is one.
+ * @keys: for each record.
  * @space: the map.
  * @health: whether the disk works.
  * @discard: tells it of free segments.
@@ -21,14 +24,25 @@
 struct ccs_log {
 	struct ccs_store *store;
 	struct ccs_opened opened;
-	u64 key;
+	struct ccs_swapfile swapfile;
+	struct ccs_keys keys;
 	struct ccs_space space;
 	struct ccs_health health;
 	struct delayed_work discard;
 };
 
-static inline sector_t ccs_sector(u32 segment, u32 page)
+/* The size of the whole disk or file. */
+static inline u64 ccs_log_bytes(struct ccs_log *log)
 {
+	struct file *file = log->swapfile.file;
+
+	return file ? i_size_read(file->f_mapping->host) : bdev_nr_bytes(log->opened.bdev);
+}
+
+static inline sector_t ccs_sector(struct ccs_log *log, u32 segment, u32 page)
+{
+	if (log->swapfile.file)
+		return log->swapfile.starts[segment] + page * PAGE_SECTORS;
 	return ((sector_t)segment * CCS_SEGMENT_PAGES + page) << PAGE_SECTORS_SHIFT;
 }
 

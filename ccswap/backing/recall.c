@@ -19,12 +19,9 @@
 #include "record.h"
 #include "space.h"
 
-/* Write-back may depend on it, but it frees no RAM, so it leaves the pool's reserve. */
-#define GFP_RECALL	(GFP_NOWAIT | __GFP_NOWARN | __GFP_MEMALLOC)
-
 /* The segment cannot have been reused, so an entry that points here is current. */
 static long recall_record(struct ccs_store *store, const struct ccs_record *record,
-			  const struct ccs_spot *spot)
+			  const struct ccs_spot *spot, gfp_t gfp)
 {
 	struct ccs_entry on_disk = {}, in_pool = { .state = record->state, .codec = record->codec };
 	u32 window = round_down(record->slot, CCS_WINDOW);
@@ -32,9 +29,9 @@ static long recall_record(struct ccs_store *store, const struct ccs_record *reco
 	u64 members, left;
 	long lost = 0;
 
-	ccs_entry_set_record(&on_disk, record, spot);
+	ccs_entry_set_record(&on_disk, spot->len, spot);
 	members = leaf ? ccs_members(leaf, window, on_disk) : 0;
-	if (members && ccs_state_store(store, record->slot, record->data, record->len, GFP_RECALL,
+	if (members && ccs_state_store(store, record->slot, record->data, record->len, gfp,
 				       &in_pool))
 		lost = -ENOMEM;
 
@@ -59,7 +56,7 @@ static long recall_record(struct ccs_store *store, const struct ccs_record *reco
 	return lost;
 }
 
-long ccs_recall(struct ccs_batch *batch, u32 segment)
+long ccs_recall(struct ccs_batch *batch, u32 segment, gfp_t gfp)
 {
 	struct ccs_log *log = batch->log;
 	u32 pages = ccs_space_pages(&log->space, segment), end = pages * PAGE_SIZE;
@@ -71,19 +68,20 @@ long ccs_recall(struct ccs_batch *batch, u32 segment)
 	ccs_hold(CCS_HOLD_RECALLING);
 
 	while (spot.offset < end) {
-		const struct ccs_record *record = batch->bytes + spot.offset;
+		struct ccs_record *record = batch->bytes + spot.offset;
 
 		/* After damage, the next record may start at any granule. */
 		spot.len = end - spot.offset;
-		if (!ccs_record_is_sound(record, log->key, &spot)) {
+		if (!ccs_record_unseal(record, &log->keys, &spot)) {
 			spot.offset += CCS_GRANULE;
 			continue;
 		}
-		moved = recall_record(log->store, record, &spot);
+		spot.len = ccs_record_size(&log->keys, record->len);
+		moved = recall_record(log->store, record, &spot, gfp);
 		if (moved < 0)
 			return moved;
 		lost += moved;
-		spot.offset += ccs_record_size(record);
+		spot.offset += spot.len;
 		cond_resched();
 	}
 	return lost;

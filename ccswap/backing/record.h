@@ -12,6 +12,7 @@
 
 #include "ccswap/store/entry.h"
 #include "ccswap/store/stream.h"
+#include "cipher.h"
 #include "space.h"
 
 /* Records start at multiples of this, which an entry counts in 32 bits. */
@@ -20,9 +21,23 @@
 #define CCS_BACKING_MAX		((u64)CCS_GRANULE << 32)
 
 /**
+ * struct ccs_keys - a backing's secrets, so that no record of an earlier one passes
+ * @encrypted: which of the two is used.
+ * @seed: for a checksum.
+ * @cipher: for encryption, whose tag stands in for the checksum.
+ */
+struct ccs_keys {
+	bool encrypted;
+	u64 seed;
+	struct ccs_cipher cipher;
+};
+
+/**
  * struct ccs_record - an object on the backing
  * @check: of all that follows, of its place, and of its segment's serial. So it
  *	also fails for bytes that were right at another time or place.
+ * @salt: in its stead, if the record is encrypted. A tag then ends the last granule.
+ * @header: the next four as one word.
  * @slot: one of the slots that it was written for.
  * @len: of @data.
  * @state: what the object was in the pool: CCS_FAST, CCS_RAW or CCS_DENSE.
@@ -30,11 +45,19 @@
  * @data: the object.
  */
 struct ccs_record {
-	u64 check;
-	u32 slot;
-	u32 len : 24;
-	u32 state : 4;
-	u32 codec : 4;
+	union {
+		u64 check;
+		u64 salt;
+	};
+	union {
+		u64 header;
+		struct {
+			u32 slot;
+			u32 len : 24;
+			u32 state : 4;
+			u32 codec : 4;
+		};
+	};
 	u8 data[];
 };
 
@@ -46,18 +69,26 @@ struct ccs_spot {
 	u32 len;	/* or a little more */
 };
 
-void ccs_record_seal(struct ccs_record *record, u64 key, const struct ccs_spot *spot);
+/* Make it fit for the disk. Its fields cannot be read afterwards. */
+void ccs_record_seal(struct ccs_record *record, const struct ccs_keys *keys,
+		     const struct ccs_spot *spot);
 
-/* Reads no more than spot->len bytes. */
-bool ccs_record_is_sound(const struct ccs_record *record, u64 key, const struct ccs_spot *spot);
+/* Undo that, within spot->len bytes. Returns false, having changed nothing, if it is damaged. */
+bool ccs_record_unseal(struct ccs_record *record, const struct ccs_keys *keys,
+		       const struct ccs_spot *spot);
 
-/* Copy @entry's page out of a sound record. Returns 0 or -EIO. */
+/* Fill what lies between the last record and the end of its page. */
+void ccs_record_pad(void *from, size_t len, const struct ccs_keys *keys);
+
+/* Copy @entry's page out of an unsealed record. Returns 0 or -EIO. */
 int ccs_record_read(struct ccs_stream *stream, const struct ccs_record *record,
 		    struct ccs_entry entry, void *page);
 
-static inline u32 ccs_record_size(const struct ccs_record *record)
+/* For an object of @len bytes. */
+static inline u32 ccs_record_size(const struct ccs_keys *keys, u32 len)
 {
-	return ALIGN(sizeof(*record) + record->len, CCS_GRANULE);
+	return ALIGN(sizeof(struct ccs_record) + len + (keys->encrypted ? CCS_TAG_SIZE : 0),
+		     CCS_GRANULE);
 }
 
 static inline u32 ccs_spot_granule(const struct ccs_spot *spot)
@@ -65,13 +96,13 @@ static inline u32 ccs_spot_granule(const struct ccs_spot *spot)
 	return spot->segment * CCS_SEGMENT_GRANULES + spot->offset / CCS_GRANULE;
 }
 
-/* Point @entry at @record, which is at @spot. */
-static inline void ccs_entry_set_record(struct ccs_entry *entry, const struct ccs_record *record,
+/* Point @entry at the record of @size bytes at @spot. */
+static inline void ccs_entry_set_record(struct ccs_entry *entry, u32 size,
 					const struct ccs_spot *spot)
 {
 	entry->state = CCS_BACKING;
 	entry->granule = ccs_spot_granule(spot);
-	entry->units = DIV_ROUND_UP(ccs_record_size(record), CCS_UNIT) - 1;
+	entry->units = DIV_ROUND_UP(size, CCS_UNIT) - 1;
 }
 
 static inline u32 ccs_entry_segment(struct ccs_entry entry)

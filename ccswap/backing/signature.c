@@ -6,6 +6,7 @@
  */
 #include <linux/bio.h>
 #include <linux/err.h>
+#include <linux/fs.h>
 #include <linux/limits.h>
 #include <linux/math.h>
 #include <linux/minmax.h>
@@ -68,13 +69,22 @@ static u64 offset_of(s32 offset, u64 size)
 	return offset;
 }
 
-/* Past the page cache, which is not where the backing's bytes will go. */
-static int read_page_at(struct block_device *bdev, u64 position, struct page *page)
+static int read_from_file(struct file *file, loff_t position, struct page *page)
 {
+	clear_page(page_address(page));
+	return min_t(ssize_t, kernel_read(file, page_address(page), PAGE_SIZE, &position), 0);
+}
+
+/* A disk is read past the page cache, which is not where the backing's bytes will go. */
+static int read_page_at(struct ccs_log *log, u64 position, struct page *page)
+{
+	struct block_device *bdev = log->opened.bdev;
 	struct bio_vec vec;
 	struct bio bio;
 	int err;
 
+	if (log->swapfile.file)
+		return read_from_file(log->swapfile.file, position, page);
 	bio_init(&bio, bdev, &vec, 1, REQ_OP_READ);
 	bio.bi_iter.bi_sector = position >> SECTOR_SHIFT;
 	__bio_add_page(&bio, page, min_t(u64, PAGE_SIZE, bdev_nr_bytes(bdev) - position), 0);
@@ -83,18 +93,18 @@ static int read_page_at(struct block_device *bdev, u64 position, struct page *pa
 	return err;
 }
 
-static int look_for_others(struct block_device *bdev, const char *path, struct page *page,
+static int look_for_others(struct ccs_log *log, const char *path, struct page *page,
 			   union swap_header *header)
 {
 	u64 in_page = U64_MAX;
 	int i, err;
 
 	for (i = 0; i < ARRAY_SIZE(others); i++) {
-		u64 offset = offset_of(others[i].offset, bdev_nr_bytes(bdev));
+		u64 offset = offset_of(others[i].offset, ccs_log_bytes(log));
 
 		if (in_page != round_down(offset, PAGE_SIZE)) {
 			in_page = round_down(offset, PAGE_SIZE);
-			err = read_page_at(bdev, in_page, page);
+			err = read_page_at(log, in_page, page);
 			if (err) {
 				ccs_refuse("backing", path, "it cannot be read: %pe", ERR_PTR(err));
 				return err;
@@ -109,14 +119,14 @@ static int look_for_others(struct block_device *bdev, const char *path, struct p
 	return 0;
 }
 
-int ccs_signature_check(struct block_device *bdev, const char *path, union swap_header *header)
+int ccs_signature_check(struct ccs_log *log, const char *path, union swap_header *header)
 {
 	struct page *page = alloc_page(GFP_KERNEL);
 	int err;
 
 	if (!page)
 		return -ENOMEM;
-	err = look_for_others(bdev, path, page, header);
+	err = look_for_others(log, path, page, header);
 	__free_page(page);
 	if (err)
 		return err;
@@ -124,10 +134,11 @@ int ccs_signature_check(struct block_device *bdev, const char *path, union swap_
 	if (memcmp(header->magic.magic, SWAP_MAGIC, strlen(SWAP_MAGIC)))
 		return ccs_refuse("backing", path,
 				  "it has no swap signature; if nothing on it is wanted, run mkswap on it");
-	if (header->info.version != 1 || header->info.nr_badpages > MAX_SWAP_BADPAGES)
+	if (header->info.version != 1 ||
+	    header->info.nr_badpages > (log->swapfile.file ? 0 : MAX_SWAP_BADPAGES))
 		return ccs_refuse("backing", path,
 				  "its swap header is damaged or foreign; if nothing on it is wanted, run mkswap on it");
-	if (header->info.last_page >= bdev_nr_bytes(bdev) >> PAGE_SHIFT)
+	if (header->info.last_page >= ccs_log_bytes(log) >> PAGE_SHIFT)
 		return ccs_refuse("backing", path,
 				  "it is smaller than its swap header says; run mkswap on it again");
 	return 0;

@@ -25,12 +25,13 @@ int ccs_space_init(struct ccs_space *space, u32 count)
 	return 0;
 }
 
-/* Also after a failed ccs_space_init(). */
+/* Also after a failed ccs_space_init(), or none. */
 void ccs_space_exit(struct ccs_space *space)
 {
 	kvfree(space->segments);
 	kvfree(space->free);
 	kvfree(space->stale);
+	*space = (struct ccs_space){};
 }
 
 void ccs_space_exclude(struct ccs_space *space, u32 segment)

@@ -24,7 +24,7 @@ static u64 time_read(struct ccs_log *log, u32 segment, u32 count, struct page **
 	u64 began;
 	int err;
 
-	bio->bi_iter.bi_sector = ccs_sector(segment, 0);
+	bio->bi_iter.bi_sector = ccs_sector(log, segment, 0);
 	while (count--)
 		__bio_add_page(bio, *pages++, PAGE_SIZE, 0);
 	began = ktime_get_ns();

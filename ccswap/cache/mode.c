@@ -111,10 +111,10 @@ static int take_backing(struct ccs_cache *cache, const char *path)
 	return 0;
 }
 
-static struct ccs_front *cache_open(struct ccs_reclaim *reclaim, const char *backing)
+static struct ccs_front *cache_open(struct ccs_reclaim *reclaim, const struct ccs_lower *backing)
 {
 	struct ccs_cache *cache = kvzalloc(sizeof(*cache), GFP_KERNEL);
-	int err = cache ? ccs_lower_open(&cache->opened, backing, true) : -ENOMEM;
+	int err = cache ? ccs_lower_open(&cache->opened, backing->path, true) : -ENOMEM;
 
 	if (err) {
 		kvfree(cache);
@@ -122,7 +122,7 @@ static struct ccs_front *cache_open(struct ccs_reclaim *reclaim, const char *bac
 	}
 	cache->front.store = reclaim->control.store;
 	cache->front.reclaim = reclaim;
-	err = take_backing(cache, backing) ?: make_disk(cache);
+	err = take_backing(cache, backing->path) ?: make_disk(cache);
 	if (err) {
 		release(cache);
 		return ERR_PTR(err);
@@ -130,6 +130,12 @@ static struct ccs_front *cache_open(struct ccs_reclaim *reclaim, const char *bac
 	reclaim->control.inclusive = true;
 	watch_power(cache);
 	return &cache->front;
+}
+
+static int cache_set_backing(struct ccs_front *front, const struct ccs_lower *backing)
+{
+	return ccs_refuse("backing", *backing->path ? backing->path : "none",
+			  "a cache is its backing; remove it and add another");
 }
 
 static struct ccs_cache *cache_of(struct ccs_front *front)
@@ -186,6 +192,7 @@ static int cache_evict(struct ccs_front *front, u64 bytes)
 const struct ccs_mode ccs_cache_mode = {
 	.name = "cache",
 	.open = cache_open,
+	.set_backing = cache_set_backing,
 	.added = cache_added,
 	.stop = cache_stop,
 	.close = cache_close,

@@ -7,14 +7,16 @@
 #include "lower.h"
 #include "refuse.h"
 
-static int refuse_open(const char *path, int err)
+int ccs_lower_refuse(const char *path, int err)
 {
 	const char *why = "it cannot be opened";
 
+	if (err == -ENOMEM)
+		return err;
 	if (err == -ENOENT || err == -ENXIO || err == -ENODEV)
 		why = "there is no such device";
 	else if (err == -ENOTBLK)
-		why = "it is not a block device; put a file behind a loop device";
+		why = "it is not a block device";
 	else if (err == -EBUSY)
 		why = "it is in use; swapoff or unmount it, and its partitions, first";
 	else if (err == -EROFS || err == -EACCES)
@@ -36,20 +38,24 @@ static const char *fault_in(struct block_device *bdev, bool may_be_read_only)
 	return NULL;
 }
 
+int ccs_lower_check(struct block_device *bdev, const char *path, bool may_be_read_only)
+{
+	const char *fault = fault_in(bdev, may_be_read_only);
+
+	return fault ? ccs_refuse("backing", path, "%s", fault) : 0;
+}
+
 int ccs_lower_open(struct ccs_opened *opened, const char *path, bool may_be_read_only)
 {
 	int err = ccs_open_exclusive(opened, path, true);
-	const char *fault;
 
 	if (may_be_read_only && (err == -EROFS || err == -EACCES))
 		err = ccs_open_exclusive(opened, path, false);
 	if (err)
-		return err == -ENOMEM ? err : refuse_open(path, err);
-	/* A change of medium that races with this is seen at the first I/O. */
-	opened->medium = data_race(opened->bdev->bd_disk->diskseq);
-	fault = fault_in(opened->bdev, may_be_read_only);
-	if (!fault)
-		return 0;
-	ccs_close_exclusive(opened);
-	return ccs_refuse("backing", path, "%s", fault);
+		return ccs_lower_refuse(path, err);
+	ccs_lower_note_medium(opened);
+	err = ccs_lower_check(opened->bdev, path, may_be_read_only);
+	if (err)
+		ccs_close_exclusive(opened);
+	return err;
 }

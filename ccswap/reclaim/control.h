@@ -19,7 +19,7 @@
 /**
  * struct ccs_control - all that decides whether a pool must shrink
  * @store: the pool's.
- * @backing: where its pages can be written, or NULL.
+ * @backing: where its pages can be written while it is attached; NULL for a cache.
  * @inclusive: it holds copies of what a disk and the page cache have, and not
  *	what the kernel has given up.
  * @group_max: the most pages in a group, or 0 if the dense tier is off.

@@ -40,7 +40,8 @@ bool ccs_may_write(struct ccs_reclaim *reclaim, unsigned int pages)
 		return true;
 	if (this_cpu_add_return(control->store->stats->crowded, pages) % WAKE_PAGES < pages)
 		ccs_control_wake(control);
-	return urgency != CCS_THROTTLE || (!READ_ONCE(control->group_max) && !control->backing);
+	return urgency != CCS_THROTTLE ||
+	       (!READ_ONCE(control->group_max) && !ccs_has_backing(control->backing));
 }
 
 /* @folio may be anything by now, so its mapping is only ever used as a number. */

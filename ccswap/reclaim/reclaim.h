@@ -6,6 +6,7 @@
 #include <linux/notifier.h>
 #include <linux/shrinker.h>
 
+#include "ccswap/lib/action.h"
 #include "ccswap/store/event.h"
 #include "compact.h"
 #include "control.h"
@@ -16,14 +17,27 @@
 #include "writeback.h"
 
 /**
+ * struct ccs_detach - bringing the backing's pages back for good
+ * @action: does it, on writeback's workqueue.
+ * @hand: the next segment.
+ * @passes: how often that has been round.
+ */
+struct ccs_detach {
+	struct ccs_action action;
+	u32 hand;
+	unsigned int passes;
+};
+
+/**
  * struct ccs_reclaim - all that makes a device's pool smaller
  * @control: how much, and how urgently.
  * @observer: hears from the store.
  * @planner: the size that it should have.
  * @compact: one step: giving back slack.
  * @dense: the next: recompressing.
- * @writeback: the last: evicting to the backing, or NULL if there is none...
+ * @writeback: the last: evicting to the backing, or NULL for a cache...
  * @drop: ...or from an inclusive pool.
+ * @detach: the way back from the backing.
  * @swapped: the kernel's count of pages swapped out, when an inclusive pool last looked.
  * @parked_swapouts: writes that wait for room, and will free memory when they end.
  * @shrinker: one caller: the kernel's reclaim.
@@ -38,6 +52,7 @@ struct ccs_reclaim {
 	struct ccs_dense dense;
 	struct ccs_writeback *writeback;
 	struct ccs_drop drop;
+	struct ccs_detach detach;
 	unsigned long swapped;
 	atomic_t parked_swapouts;
 	struct shrinker *shrinker;

@@ -3,6 +3,7 @@
 #include <linux/container_of.h>
 #include <linux/workqueue.h>
 
+#include "attach.h"
 #include "ccswap/store/event.h"
 #include "ccswap/store/slot.h"
 #include "compact.h"
@@ -48,11 +49,12 @@ int ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store)
 	ccs_planner_init(&reclaim->planner, &reclaim->control);
 	ccs_compact_init(&reclaim->compact, store, &reclaim->dense.idle);
 	ccs_drop_init(&reclaim->drop, store);
+	ccs_detach_init(&reclaim->detach);
 	return ccs_dense_init(&reclaim->dense, &reclaim->control);
 }
 
-int ccs_reclaim_attach(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
-		       void (*progress_fn)(void *arg), void *progress_arg)
+int ccs_reclaim_add_writeback(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
+			      void (*progress_fn)(void *arg), void *progress_arg)
 {
 	reclaim->control.backing = backing;
 	reclaim->writeback = ccs_writeback_create(&reclaim->dense, progress_fn, progress_arg);
@@ -82,6 +84,7 @@ int ccs_reclaim_start(struct ccs_reclaim *reclaim, int id)
 void ccs_reclaim_stop(struct ccs_reclaim *reclaim)
 {
 	ccs_hibernate_unwatch(reclaim);
+	flush_work(&reclaim->detach.action.work);
 	if (reclaim->writeback)
 		ccs_writeback_stop(reclaim->writeback);
 	ccs_oom_unregister(reclaim);
@@ -98,7 +101,7 @@ void ccs_reclaim_drain(struct ccs_reclaim *reclaim)
 	drain_workqueue(reclaim->control.store->wq);
 }
 
-void ccs_reclaim_detach(struct ccs_reclaim *reclaim)
+void ccs_reclaim_remove_writeback(struct ccs_reclaim *reclaim)
 {
 	if (reclaim->writeback)
 		ccs_writeback_destroy(reclaim->writeback);

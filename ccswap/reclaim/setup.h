@@ -11,9 +11,9 @@
 /* @store has been made with &@reclaim->observer. */
 int ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store);
 
-/* Have pages written to @backing, if it is wanted; see ccs_writeback_create(). */
-int ccs_reclaim_attach(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
-		       void (*progress_fn)(void *arg), void *progress_arg);
+/* For a swap device, whose @backing need not be attached; see ccs_writeback_create(). */
+int ccs_reclaim_add_writeback(struct ccs_reclaim *reclaim, struct ccs_backing *backing,
+			      void (*progress_fn)(void *arg), void *progress_arg);
 
 /* Start its thread, and let the kernel call it. */
 int ccs_reclaim_start(struct ccs_reclaim *reclaim, int id);
@@ -24,8 +24,8 @@ void ccs_reclaim_stop(struct ccs_reclaim *reclaim);
 /* After the last request: free every page, and wait for the work that this has left. */
 void ccs_reclaim_drain(struct ccs_reclaim *reclaim);
 
-/* Before the backing is closed. Also if none was attached. */
-void ccs_reclaim_detach(struct ccs_reclaim *reclaim);
+/* Before the backing is closed. Also if none was added. */
+void ccs_reclaim_remove_writeback(struct ccs_reclaim *reclaim);
 
 /* Also after a failed ccs_reclaim_init(), or none. */
 void ccs_reclaim_exit(struct ccs_reclaim *reclaim);

@@ -141,7 +141,7 @@ int ccs_workers_configure(struct ccs_workers *workers, struct ccs_store *store,
 	spin_unlock(&workers->lock);
 	wake_up_all(&workers->returned);
 	free_movers(&old);
-	workers->bytes = bytes;
+	WRITE_ONCE(workers->bytes, bytes);
 	wait_event(workers->returned, !has_retired(workers));
 	return 0;
 }

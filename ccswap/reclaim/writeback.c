@@ -8,7 +8,6 @@
 #include <linux/limits.h>
 #include <linux/math.h>
 #include <linux/minmax.h>
-#include <linux/mutex.h>
 #include <linux/percpu.h>
 #include <linux/sched.h>
 #include <linux/sched/mm.h>
@@ -45,7 +44,6 @@
 enum {
 	WAITERS,	/* someone needs a batch written */
 	BUSY,		/* the worker has had something to do ever since @busy_since */
-	CANCELLED,	/* a signal has stopped the "writeback" action */
 	STOPPED,
 };
 
@@ -63,8 +61,13 @@ static void queue_turn(struct ccs_writeback *wb, unsigned long delay)
 /* A failing disk has its timer set already. */
 void ccs_writeback_start(struct ccs_writeback *wb)
 {
-	if (!test_bit(STOPPED, &wb->flags))
+	if (!test_bit(STOPPED, &wb->flags) && ccs_has_backing(wb->backing))
 		queue_delayed_work(wb->wq, &wb->work, 0);
+}
+
+void ccs_writeback_restart(struct ccs_writeback *wb)
+{
+	queue_turn(wb, 0);
 }
 
 bool ccs_writeback_has_work(struct ccs_writeback *wb)
@@ -171,11 +174,13 @@ static struct ccs_batch *idle_batch(struct ccs_writeback *wb)
 	return NULL;
 }
 
-/* How much the budget allows in one batch. */
+/* How much may go in one batch that could have stayed in RAM. */
 static u32 allowance(struct ccs_writeback *wb)
 {
 	u64 left = ccs_budget_left(&wb->backing->budget);
 
+	if (ccs_backing_state(wb->backing) == CCS_DETACHING)
+		return 0;
 	return round_down(min_t(u64, left, CCS_SEGMENT_SIZE), PAGE_SIZE);
 }
 
@@ -239,7 +244,8 @@ static int send_for_room(struct ccs_writeback *wb, struct ccs_batch *batch)
 		order.bypassing = true;
 	}
 	order.group = sc.group_out;
-	if (!needed && allowance(wb) < CCS_SEGMENT_SIZE)
+	if (needed ? ccs_budget_forbids(&wb->backing->budget, CCS_SEGMENT_SIZE) :
+		     allowance(wb) < CCS_SEGMENT_SIZE)
 		return -EDQUOT;
 	err = send(wb, batch, &order, CCS_SEGMENT_SIZE);
 
@@ -273,7 +279,7 @@ static int turn(struct ccs_writeback *wb, struct ccs_order *order)
 			finished = finish_oldest(wb);
 			continue;
 		}
-		if (order && (order->bytes <= 0 || test_bit(CANCELLED, &wb->flags)))
+		if (order && (order->bytes <= 0 || READ_ONCE(wb->action.cancelled)))
 			break;
 		err = order ? send(wb, batch, order, allowance(wb)) :
 			      send_for_room(wb, batch);
@@ -325,10 +331,17 @@ static long next_turn(struct ccs_writeback *wb, int err)
 static void writeback_workfn(struct work_struct *work)
 {
 	struct ccs_writeback *wb = container_of(work, struct ccs_writeback, work.work);
-	unsigned int noio = memalloc_noio_save();
-	int err = ccs_health_is_backing_off(health_of(wb)) ? -EIO : turn(wb, NULL);
-	long delay = next_turn(wb, err);
+	unsigned int noio;
+	long delay;
+	int err;
 
+	if (!ccs_has_backing(wb->backing)) {
+		clear_bit(BUSY, &wb->flags);
+		return;
+	}
+	noio = memalloc_noio_save();
+	err = ccs_health_is_backing_off(health_of(wb)) ? -EIO : turn(wb, NULL);
+	delay = next_turn(wb, err);
 	if (delay == MAX_SCHEDULE_TIMEOUT || err == -EIO)
 		clear_bit(BUSY, &wb->flags);
 	if (delay != MAX_SCHEDULE_TIMEOUT && READ_ONCE(wb->store->live))
@@ -344,48 +357,36 @@ static int explain(struct ccs_writeback *wb, int err)
 	else if (err == -ENOSPC)
 		ccs_log_ratelimited(KERN_ERR, wb->store,
 				    "writeback stopped: the backing is full\n");
+	else if (err == -EBUSY)
+		ccs_log_ratelimited(KERN_ERR, wb->store,
+				    "writeback stopped: the backing is being detached\n");
 	return err;
 }
 
-static void action_workfn(struct work_struct *work)
+static int action_turn(struct ccs_action *action)
 {
-	struct ccs_writeback *wb = container_of(work, struct ccs_writeback, action.work);
-	unsigned int noio = memalloc_noio_save();
+	struct ccs_writeback *wb = container_of(action, struct ccs_writeback, action);
+	int err;
 
-	if (wb->action.first)
+	if (ccs_backing_state(wb->backing) != CCS_ATTACHED)
+		return -EBUSY;
+	if (wb->is_new_order)
 		ccs_gather_reset(&wb->gather);
-	wb->action.first = false;
-	wb->action.err = turn(wb, &wb->action.order);
-	memalloc_noio_restore(noio);
+	wb->is_new_order = false;
+	err = turn(wb, &wb->order);
 	clear_bit(BUSY, &wb->flags);
 	/* The other work sees to retries. */
-	if (wb->action.err == -EIO)
+	if (err == -EIO)
 		queue_turn(wb, 0);
-	complete_all(&wb->action.idle);
-}
-
-/* Returns as turn(), or -EINTR, after which the turn ends by itself. */
-static int await_action_turn(struct ccs_writeback *wb)
-	__must_hold(&wb->action.lock)
-{
-	reinit_completion(&wb->action.idle);
-	queue_work(wb->wq, &wb->action.work);
-	if (!wait_for_completion_interruptible(&wb->action.idle))
-		return wb->action.err;
-	set_bit(CANCELLED, &wb->flags);
-	return -EINTR;
+	return err;
 }
 
 static int write_out(struct ccs_writeback *wb, u64 bytes)
-	__must_hold(&wb->action.lock)
 {
-	struct ccs_order *order = &wb->action.order;
+	struct ccs_order *order = &wb->order;
 	int err = 0;
 
-	if (wait_for_completion_interruptible(&wb->action.idle))
-		return -EINTR;
-	clear_bit(CANCELLED, &wb->flags);
-	wb->action.first = true;
+	wb->is_new_order = true;
 	*order = (struct ccs_order){
 		.bytes = min_t(u64, bytes, EVERYTHING),
 		.newest = ccs_age_close(&wb->store->ages),
@@ -399,7 +400,7 @@ static int write_out(struct ccs_writeback *wb, u64 bytes)
 			return -ENODEV;
 		if (signal_pending(current))
 			return -EINTR;
-		err = await_action_turn(wb);
+		err = ccs_action_turn(&wb->action, wb->wq);
 		if (err == -EINTR || err == -EIO)
 			return err;
 		/* Another mover has the pages for the moment, or room is about to be made. */
@@ -413,12 +414,12 @@ static int write_out(struct ccs_writeback *wb, u64 bytes)
 
 int ccs_writeback_now(struct ccs_writeback *wb, u64 bytes)
 {
-	int err;
+	int err = ccs_action_begin(&wb->action);
 
-	if (mutex_lock_interruptible(&wb->action.lock))
-		return -EINTR;
+	if (err)
+		return err;
 	err = write_out(wb, bytes);
-	mutex_unlock(&wb->action.lock);
+	ccs_action_end(&wb->action);
 	return err;
 }
 
@@ -426,7 +427,6 @@ struct ccs_writeback *ccs_writeback_create(struct ccs_dense *dense, void (*progr
 					   void *progress_arg)
 {
 	struct ccs_writeback *wb = kvzalloc(sizeof(*wb), GFP_KERNEL);
-	int i;
 
 	if (!wb)
 		return NULL;
@@ -437,20 +437,11 @@ struct ccs_writeback *ccs_writeback_create(struct ccs_dense *dense, void (*progr
 	wb->progress_arg = progress_arg;
 	INIT_DELAYED_WORK(&wb->work, writeback_workfn);
 	init_waitqueue_head(&wb->progress);
-	INIT_WORK(&wb->action.work, action_workfn);
-	mutex_init(&wb->action.lock);
-	init_completion(&wb->action.idle);
-	complete_all(&wb->action.idle);
-	if (ccs_gather_init(&wb->gather, wb->control, &dense->workers))
-		goto fail;
-	for (i = 0; i < CCS_BATCHES; i++)
-		if (ccs_batch_init(&wb->batches[i], &wb->backing->log, CCS_BY_BATCH + i))
-			goto fail;
+	ccs_action_init(&wb->action, action_turn);
 	wb->wq = alloc_ordered_workqueue("%s-write", WQ_MEM_RECLAIM | WQ_FREEZABLE,
 					 wb->store->name);
-	if (wb->wq)
+	if (wb->wq && !ccs_gather_init(&wb->gather, wb->control, &dense->workers))
 		return wb;
-fail:
 	ccs_writeback_destroy(wb);
 	return NULL;
 }
@@ -464,19 +455,42 @@ void ccs_writeback_stop(struct ccs_writeback *wb)
 
 void ccs_writeback_destroy(struct ccs_writeback *wb)
 {
-	int i;
-
 	if (wb->wq) {
 		cancel_delayed_work_sync(&wb->work);
 		destroy_workqueue(wb->wq);
 	}
 	ccs_gather_exit(&wb->gather);
-	for (i = 0; i < CCS_BATCHES; i++)
-		ccs_batch_exit(&wb->batches[i]);
+	ccs_writeback_put_batches(wb);
 	kvfree(wb);
+}
+
+int ccs_writeback_get_batches(struct ccs_writeback *wb)
+{
+	int i, err = 0;
+
+	wb->batches = kvcalloc(CCS_BATCHES, sizeof(*wb->batches), GFP_KERNEL);
+	if (!wb->batches)
+		return -ENOMEM;
+	for (i = 0; i < CCS_BATCHES && !err; i++)
+		err = ccs_batch_init(&wb->batches[i], &wb->backing->log, CCS_BY_BATCH + i);
+	if (err)
+		ccs_writeback_put_batches(wb);
+	return err;
+}
+
+void ccs_writeback_put_batches(struct ccs_writeback *wb)
+{
+	int i;
+
+	for (i = 0; wb->batches && i < CCS_BATCHES; i++)
+		ccs_batch_exit(&wb->batches[i]);
+	kvfree(wb->batches);
+	wb->batches = NULL;
 }
 
 u64 ccs_writeback_fixed_bytes(struct ccs_writeback *wb)
 {
-	return ccs_footprint(wb, sizeof(*wb)) + CCS_BATCHES * CCS_SEGMENT_SIZE;
+	u64 batches = CCS_BATCHES * (CCS_SEGMENT_SIZE + sizeof(struct ccs_batch));
+
+	return ccs_footprint(wb, sizeof(*wb)) + (ccs_has_backing(wb->backing) ? batches : 0);
 }

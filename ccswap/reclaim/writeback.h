@@ -2,12 +2,12 @@
 #ifndef CCS_WRITEBACK_H
 #define CCS_WRITEBACK_H
 
-#include <linux/mutex.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
 #include "ccswap/backing/backing.h"
 #include "ccswap/backing/batch.h"
+#include "ccswap/lib/action.h"
 #include "ccswap/store/store.h"
 #include "control.h"
 #include "dense.h"
@@ -15,24 +15,6 @@
 
 /* One is filled while the disk has the other. */
 #define CCS_BATCHES	2
-
-/**
- * struct ccs_writeback_action - the "writeback" action, whose caller only waits
- * @lock: for one caller at a time.
- * @idle: @work is neither queued nor running, so the rest is the caller's.
- * @work: takes one turn.
- * @order: what is left to write.
- * @first: no turn has been taken for it yet.
- * @err: the last turn's result.
- */
-struct ccs_writeback_action {
-	struct mutex lock; /* see above */
-	struct completion idle;
-	struct work_struct work;
-	struct ccs_order order;
-	bool first;
-	int err;
-};
 
 /**
  * struct ccs_writeback - the writing of a pool's oldest pages to the backing
@@ -47,11 +29,13 @@ struct ccs_writeback_action {
  * @progress: woken whenever the disk has answered, or has turned out to be full.
  * @progress_fn: is then called too...
  * @progress_arg: ...with this.
- * @action: writes on request.
+ * @action: writes on request...
+ * @order: ...what is left of this...
+ * @is_new_order: ...for which no turn has been taken yet.
  * @busy_since: see writeback.c. This and the rest are changed on @wq alone.
  * @gather: chooses pages.
  * @oldest: the batch that was submitted first.
- * @batches: the writes.
+ * @batches: the writes, while there is a disk.
  */
 struct ccs_writeback {
 	struct ccs_control *control;
@@ -63,20 +47,26 @@ struct ccs_writeback {
 	wait_queue_head_t progress;
 	void (*progress_fn)(void *arg);
 	void *progress_arg;
-	struct ccs_writeback_action action;
+	struct ccs_action action;
+	struct ccs_order order;
+	bool is_new_order;
 	unsigned long busy_since;
 	struct ccs_gather gather;
 	unsigned int oldest;
-	struct ccs_batch batches[CCS_BATCHES];
+	struct ccs_batch *batches;
 };
 
-/* For @dense's device, which has a backing. @progress_fn must not sleep. NULL on failure. */
+/* For @dense's swap device. @progress_fn must not sleep. NULL on failure. */
 struct ccs_writeback *ccs_writeback_create(struct ccs_dense *dense, void (*progress_fn)(void *arg),
 					   void *progress_arg);
 void ccs_writeback_stop(struct ccs_writeback *wb);
 void ccs_writeback_destroy(struct ccs_writeback *wb);
 
-/* The RAM that its buffers take. */
+/* The buffers that it needs while the backing is attached. The first returns 0 or -ENOMEM. */
+int ccs_writeback_get_batches(struct ccs_writeback *wb);
+void ccs_writeback_put_batches(struct ccs_writeback *wb);
+
+/* The RAM that it takes. */
 u64 ccs_writeback_fixed_bytes(struct ccs_writeback *wb);
 
 /* The "writeback" action, for @bytes of the pool. Logs what the errno does not tell. */
@@ -90,6 +80,9 @@ int ccs_writeback_push(struct ccs_writeback *wb);
 
 /* The rest do not sleep. */
 void ccs_writeback_start(struct ccs_writeback *wb);
+
+/* The same for a new disk, which need not wait out another's failure. */
+void ccs_writeback_restart(struct ccs_writeback *wb);
 
 /* Whether the pool holds enough for a large write. */
 bool ccs_writeback_has_work(struct ccs_writeback *wb);

@@ -11,7 +11,6 @@
 
 #include "alloc/pool.h"
 #include "ccswap/backing/backing.h"
-#include "ccswap/backing/cleaner.h"
 #include "ccswap/lib/compat.h"
 #include "ccswap/policy/areas.h"
 #include "ccswap/reclaim/memory.h"
@@ -47,7 +46,7 @@ bool ccs_is_starved(struct ccs_swap *swap)
 	if (likely(!READ_ONCE(swap->starved)))
 		return false;
 	if (time_is_before_jiffies(READ_ONCE(swap->starved_at) + STARVED_TIME) ||
-	    !ccs_only_cma_is_free(1, 0) || ccs_backing_is_sound(swap->backing)) {
+	    !ccs_only_cma_is_free(1, 0) || ccs_backing_is_sound(&swap->backing)) {
 		WRITE_ONCE(swap->starved, false);
 		return false;
 	}
@@ -140,7 +139,7 @@ static int read_page(struct ccs_io *io)
 	int err = ccs_slot_read(store, stream, slot, page, &hit);
 
 	if (err == -EREMOTE)
-		err = ccs_fetch_read(&swap->backing->fetcher, stream, slot, page);
+		err = ccs_fetch_read(&swap->backing.fetcher, stream, slot, page);
 	if (whole)
 		kunmap_local(page);
 	else if (!err)
@@ -223,11 +222,11 @@ static void ask_ahead(struct ccs_io *io)
 
 	io->asked_ahead = true;
 	for (; slot < end && io->iter.bi_size > PAGE_SIZE; slot++)
-		ccs_fetch_request(&swap->backing->fetcher, NULL, slot);
+		ccs_fetch_request(&swap->backing.fetcher, NULL, slot);
 
 	/* swapoff marks itself so. Little else does, and this is only a hint. */
 	if (oom_task_origin(current) && ccs_swap_is_active(swap)) {
-		ccs_cleaner_note_swapoff(&swap->backing->cleaner);
+		ccs_backing_note_swapoff(&swap->backing);
 		ccs_writeback_start(swap->front.reclaim->writeback);
 	}
 }
@@ -277,7 +276,7 @@ static bool wait_for_page(struct ccs_io *io)
 {
 	if (!io->asked_ahead && !io->waiter.exact)
 		ask_ahead(io);
-	return ccs_fetch_request(&io->swap->backing->fetcher, &io->waiter,
+	return ccs_fetch_request(&io->swap->backing.fetcher, &io->waiter,
 				 ccs_slot_of(io->iter.bi_sector));
 }
 

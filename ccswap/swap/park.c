@@ -126,7 +126,8 @@ static void explain(struct ccs_swap *swap, int err)
 {
 	struct ccs_store *store = swap->front.store;
 	const char *cause = "out of memory", *cure = "";
-	const char *trouble = swap->backing ? ccs_backing_trouble(swap->backing) : NULL;
+	const char *trouble = ccs_has_backing(&swap->backing) ? ccs_backing_trouble(&swap->backing) :
+								NULL;
 
 	if (err == -ENOSPC && !ccs_pool_headroom(store->pool)) {
 		cause = "the pool is as large as one can be";

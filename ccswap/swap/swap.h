@@ -13,7 +13,7 @@
 /**
  * struct ccs_swap - what a swap device's reads and writes need
  * @front: the part that a cache has too.
- * @backing: where its coldest pages go, or NULL.
+ * @backing: where its coldest pages go.
  * @recent: pages just swapped in.
  * @defer: swap writes that are about to end.
  * @starved: a swap write has failed for want of RAM, which has been short ever since.
@@ -21,7 +21,7 @@
  */
 struct ccs_swap {
 	struct ccs_front front;
-	struct ccs_backing *backing;
+	struct ccs_backing backing;
 	struct ccs_recent __percpu *recent;
 	struct ccs_defer defer;
 	bool starved;

@@ -25,10 +25,10 @@ test_bad_settings_for_a_backing_change_nothing() {
 	local setting
 
 	load_backed 4
-	for setting in write_budget={lots,-1,1X} policy=clever writeback={some,-1}; do
+	for setting in write_budget={lots,-1,1X} over_budget=never policy=clever writeback={some,-1}; do
 		expect_refusal "${setting%=*}" put "$SYS/${setting%=*}" "${setting#*=}"
 	done
-	expect_error '' put "$SYS/backing" "$DISK_4096"
+	expect_error busy put "$SYS/backing" "$DISK_4096"
 	expect_setting backing "$DISK"
 	expect_setting write_budget none
 	expect_setting policy fixed

@@ -81,6 +81,21 @@ test_backed_device_is_added_whole_or_not_at_all() {
 	each_allocation 400 add_round backing="$DISK"
 }
 
+attach_round() {
+	if with_fault put "$SYS/backing" "$1"; then
+		store_on_backing 0 64 random "$nth"
+		put "$SYS/backing" none
+		blocks "$DEV" check 0 64 random "$nth"
+	fi
+	expect_setting backing none
+}
+
+test_swap_file_is_attached_whole_or_not_at_all() {
+	make_swap_file
+	load_ageless
+	each_allocation 300 attach_round "$SWAP_FILE"
+}
+
 test_cache_is_added_whole_or_not_at_all() {
 	wipe "$DISK"
 	load size=0

@@ -9,7 +9,7 @@ overflow_to() {
 	local percent
 
 	percent=$((100 + $(scaled $(($2 - 100)))))
-	swap_with_backing "$1"
+	swap_with_backing "$1" "${@:4}"
 	(expendable memory private "$(ram_mib "$percent")" "$3" fill check)
 	expect_counter backing_written_bytes -ge $(($(ram_bytes) / 5))
 	expect_counter backing_read_bytes -ge $(($(ram_bytes) / 5))
@@ -74,13 +74,24 @@ test_loop_device_does_not_deadlock_at_the_lowest_memory() {
 	overflow_to_loop /dev/loop0 "$EXTRA_DISK"
 }
 
-test_swap_file_does_not_deadlock_at_the_lowest_memory() {
+make_large_file() {
 	modprobe ext4
 	host mkfs.ext4 -qF "$EXTRA_DISK" 256M
 	mkdir -p /tmp/fs
 	mount "$EXTRA_DISK" /tmp/fs
 	at_exit eventually umount /tmp/fs
+	at_exit unload
 	host fallocate -l 192M /tmp/fs/swap
+}
+
+test_program_overflows_to_an_encrypted_swap_file() {
+	make_large_file
+	load_cipher
+	overflow_to /tmp/fs/swap 130 random encrypt=on
+}
+
+test_swap_file_does_not_deadlock_at_the_lowest_memory() {
+	make_large_file
 	overflow_to_loop --direct-io=on /dev/loop0 /tmp/fs/swap
 }
 

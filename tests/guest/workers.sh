@@ -117,3 +117,24 @@ test_swap_writes_end_while_the_only_worker_is_busy() { # kernel: debug gcov
 	eventually expect_swap_writes_ended
 	expect_held
 }
+
+# acquisitions LOCK: of its class, since the statistics were cleared.
+acquisitions() {
+	awk -v lock="$1:" '$1 == lock { count += $(NF - 4) } END { print count + 0 }' /proc/lock_stat
+}
+
+# The rest are striped by slot or by size, or belong to one CPU.
+test_no_lock_of_the_whole_device_is_taken_for_every_page() { # kernel: debug
+	local lock
+
+	load_backed_swap
+	start_program private 16 mixed
+	put /proc/lock_stat 0
+	evict
+	write_back 1M
+	check_from_swap
+	expect "the table's locks" "$(acquisitions '&table->stripes[i].lock')" -ge $((2 * program_pages))
+	for lock in {ages,workers,space,park,buffer,idle,planner,dense}-\>lock 'cp->survivors.lock'; do
+		expect "$lock" "$(acquisitions "&$lock")" -lt "$program_pages"
+	done
+}

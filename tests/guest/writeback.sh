@@ -197,3 +197,17 @@ test_padding_on_the_backing_holds_only_zeros() {
 	done
 	expect "records" "$(padding "$DISK")" -eq $((512 + 4 * 37))
 }
+
+test_over_budget_refuse_makes_the_budget_a_hard_limit() {
+	load_backed 16 pool_max="$MEG" write_budget=$((2 * MEG)) over_budget=refuse
+	mark_disk
+	blocks "$DEV" write-until-refused 0 2048 random 1
+	expect_disk written_bytes -le $((2 * MEG))
+	expect_disk written_bytes -gt "$MEG"
+	expect_counter over_budget_bytes -eq 0
+	expect_match "the log" "$(module_log)" '*over_budget=refuse*'
+	blocks "$DEV" check 0 512 random 1
+	put "$SYS/over_budget" write
+	blocks "$DEV" write 0 2048 random 2 check 0 2048 random 2
+	expect_counter over_budget_bytes -gt 0
+}
