@@ -29,9 +29,9 @@ test-all:
 	@tests/run '*'
 
 # The debug kernel is about ten times slower. These give its checkers the most to see.
-DEBUG_TESTS := model faults transit stale half_dead_segments_are_cleaned \
+DEBUG_TESTS := model faults transit stale attach half_dead_segments_are_cleaned \
 	move_does_not_bring_back_a_freed_page move_survives_the_freeing_of_its_page_table \
-	removal_waits_for_a_move \
+	removal_waits_for_a_move no_lock_of_the_whole_device_is_taken_for_every_page \
 	more_reads_than_there_is_memory_for_all_finish pages_only_read_ahead_are_not_lost
 
 test-debug:
@@ -40,7 +40,7 @@ test-debug:
 test-debug-all:
 	@tests/run --kernel debug
 
-RACE_TESTS := model races transit moves stale handback fetch turmoil cache policy
+RACE_TESTS := attach model races transit moves stale handback fetch turmoil cache policy
 
 test-races:
 	@tests/run --kernel kcsan --kernel rt $(RACE_TESTS)

@@ -14,6 +14,7 @@ module_dir = /usr/src/ccswap-$(release)
 unit_dir := $(SYSTEM_LIBDIR)/systemd/system
 hibernating_units := hibernate hybrid-sleep suspend-then-hibernate
 drop_in = $(unit_dir)/systemd-$1.service.d/ccswap.conf
+fallback_link := $(unit_dir)/sysinit.target.wants/ccswap-fallback.service
 
 module_files = Kbuild dkms.conf $(shell find ccswap alloc compress tools/probes -name '*.[ch]')
 
@@ -25,6 +26,8 @@ installed_programs := \
 installed_texts := \
 	tools/system/ccswap.service:$(unit_dir)/ccswap.service \
 	tools/system/ccswap-cache.service:$(unit_dir)/ccswap-cache.service \
+	tools/system/ccswap-arm.service:$(unit_dir)/ccswap-arm.service \
+	tools/system/ccswap-fallback.service:$(unit_dir)/ccswap-fallback.service \
 	tools/system/ccswap-restore@.service:$(unit_dir)/ccswap-restore@.service \
 	tools/system/hibernate.conf:$(call drop_in,hibernate) \
 	tools/system/hibernate.conf:$(call drop_in,hybrid-sleep) \
@@ -57,6 +60,8 @@ install: ccswapctl
 	@$(call on_this_system,prepare)
 	$(foreach file,$(installed_programs),$(call install_program,$(file)))
 	$(foreach file,$(installed_texts),$(call install_text,$(file)))
+	install -d '$(DESTDIR)$(dir $(fallback_link))'
+	ln -sf ../ccswap-fallback.service '$(DESTDIR)$(fallback_link)'
 	rm -rf '$(DESTDIR)$(module_dir)'
 	@for file in $(module_files); do \
 		install -D -m 644 $$file '$(DESTDIR)$(module_dir)'/$$file || exit; done
@@ -67,7 +72,7 @@ install: ccswapctl
 uninstall:
 	@PATH='$(SBINDIR)':$$PATH $(call on_this_system,remove)
 	rm -f $(foreach file,$(installed_programs) $(installed_texts),$(call destination_of,$(file)))
-	rm -rf '$(DESTDIR)$(module_dir)'
+	rm -rf '$(DESTDIR)$(module_dir)' '$(DESTDIR)$(fallback_link)'
 	@rmdir $(hibernating_units:%='$(DESTDIR)$(unit_dir)/systemd-%.service.d') \
 		'$(DESTDIR)$(LIBEXECDIR)/ccswap' 2>/dev/null || true
 	@if cmp -s tools/ccswap.conf '$(DESTDIR)/etc/ccswap.conf'; then \

@@ -8,6 +8,7 @@ import traceback
 from fnmatch import fnmatch
 from pathlib import Path
 
+import adopt
 import backing
 import cache
 import check
@@ -20,7 +21,7 @@ from machine import Machine
 
 def main(program: str, globs: list[str]) -> int:
     tests = {f"{suite.__name__}_{name.removeprefix('test_')}": test
-             for suite in (usage, status, metrics, watch, check, backing, cache)
+             for suite in (usage, status, metrics, watch, check, backing, cache, adopt)
              for name, test in vars(suite).items() if name.startswith("test_")}
     chosen = [name for name in tests if any(fnmatch(name, glob) for glob in globs)]
     if not chosen:

@@ -178,24 +178,26 @@ await_a_later_discard() {
 	remove 9
 }
 
-test_a_swap_file_is_used_through_a_direct_loop_device() {
-	make_swap_file
-	up "backing = $SWAP_FILE"
-	up "backing = $SWAP_FILE"
-	expect_setting backing /dev/loop0
-	expect "direct I/O" "$(</sys/block/loop0/loop/dio)" -eq 1
-	expect_error 'the backing of ccswap0' up '[ccswap1]' "backing = $SWAP_FILE"
-	start_program private 4 mixed
+use_backing_and_go_down() {
+	start_program private 3 mixed
 	evict
 	write_back all
-	expect_counter backing_pages -ge 512
+	expect_counter backing_pages -ge 384
 	# Rewriting every page frees whole segments, and a discard would follow.
 	step fill
 	eventually expect_counter backing_pages -le 128
 	await_a_later_discard
 	ctl down
 	step check
-	eventually test ! -e /sys/block/loop0/loop
+}
+
+test_up_takes_a_swap_file_with_no_loop_device() {
+	make_swap_file
+	up "backing = $SWAP_FILE"
+	up "backing = $SWAP_FILE"
+	expect_setting backing "$SWAP_FILE"
+	expect_error 'the backing of ccswap0' up '[ccswap1]' "backing = $SWAP_FILE"
+	use_backing_and_go_down
 	swapon "$SWAP_FILE"
 	swapoff "$SWAP_FILE"
 }
@@ -324,12 +326,31 @@ test_set_changes_everything_or_nothing() {
 	ctl set pool_min=8M pool_max=16M
 	ctl set ccswap0 pool_max=4M pool_min=3M Policy=FIXED
 	expect_error 'the most is pool_max' ctl set group_pages=2 pool_min=5M
-	expect_error 'cannot change' ctl set dense=off size=1G
+	expect_error 'cannot change*reload' ctl set dense=off size=1G
 	expect_setting pool_min $((3 * MIB))
 	expect_setting pool_max $((4 * MIB))
 	expect_setting policy fixed
 	expect_setting group_pages 8
 	expect "dense" "$(<"$SYS/dense")" != off
+}
+
+test_set_changes_the_backing_or_keeps_the_old_one() {
+	format "$DISK"
+	format "$DISK_4096" 1
+	load_cipher
+	up ''
+	ctl set backing="$DISK" encrypt=on
+	expect_setting encrypt on
+	start_program private 4 mixed
+	evict
+	write_back all
+	expect_error 'too small' ctl set backing="$DISK_4096" encrypt=off
+	expect_error 'absent' ctl set backing=/dev/absent
+	expect_setting backing "$DISK"
+	expect_setting encrypt on
+	ctl set backing=none
+	expect_setting backing none
+	check_from_swap
 }
 
 is_refused_thrice() {

@@ -52,13 +52,13 @@ new_machine() {
 	rm -rf "${root:?}"/{boot,srv,usr/{include,lib/gcc,share/{doc,locale}}}/* "$root"/usr/src/linux-*
 	rm -rf "$root"/usr/lib/modules/*/kernel/{sound,drivers/{gpu,media,net}}
 	rm "$root/usr/sbin/policy-rc.d"
-	cp "$REPO"/{tests/system/guest,tests/guest/lib/expect.sh,.build/guest/memory} "$root/srv"
+	cp "$REPO"/{tests/system/guest{,-adoption.sh},tests/guest/lib/expect.sh,.build/guest/memory} "$root/srv"
 	cp "$REPO/tests/system/test.service" "$root/etc/systemd/system"
 	for unit in "${IDLE_UNITS[@]}"; do
 		ln -sf /dev/null "$root/etc/systemd/system/$unit"
 	done
 	echo '/dev/vda / ext4 defaults 0 0' >"$root/etc/fstab"
-	mke2fs -q -t ext4 -d "$root" "$work/machine/vda" 2G
+	mke2fs -q -t ext4 -d "$root" "$work/machine/vda" 3G
 	truncate -s 512M "$work"/machine/vd{b,c}
 }
 

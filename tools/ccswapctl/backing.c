@@ -4,15 +4,18 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
+#include <unistd.h>
 
+#include "adoption.h"
 #include "backing.h"
 #include "cache.h"
 #include "device.h"
 #include "disk.h"
+#include "header.h"
 #include "mistake.h"
 #include "probe.h"
 #include "rivals.h"
+#include "split.h"
 #include "swapfile.h"
 #include "system.h"
 #include "text.h"
@@ -43,8 +46,7 @@ bool backing_is_absent(const struct settings *set)
 	return is_named(set) && !locate(set, &status) && errno == ENOENT;
 }
 
-/* The device whose backing it is already, wholly or in part, or -1. */
-static int owner_of(const char *path)
+int backing_owner(const char *path)
 {
 	int id;
 
@@ -61,7 +63,7 @@ static const char *how_to_hand_over(const char *path)
 {
 	const char *cure = rivals_boot_cure(path);
 
-	return format("it is active swap. To hand it over:\n"
+	return format("it is active swap. Run sudo ccswapctl adopt, or hand it over by hand:\n"
 		      "  1. sudo swapoff %s\n"
 		      "  2. %s\n"
 		      "  3. run this command again",
@@ -83,37 +85,27 @@ static const char *fault_in_contents(const char *path)
 	return format("it holds %s, not swap; name a swap partition", shown(type));
 }
 
-static const char *fault_in(const char *path, const struct stat *status, bool force)
+const char *backing_fault(const char *path, bool force)
 {
+	struct stat status;
 	const char *fault;
 
-	if (!S_ISBLK(status->st_mode) && !S_ISREG(status->st_mode))
+	if (stat(path, &status))
+		return strerror(errno);
+	if (!S_ISBLK(status.st_mode) && !S_ISREG(status.st_mode))
 		return "it is neither a partition nor a file";
-	fault = S_ISREG(status->st_mode) ? swapfile_fault(path, status) : NULL;
+	fault = S_ISREG(status.st_mode) ? swapfile_fault(path, &status) : NULL;
 	if (!fault && !force && disk_is_in_ram(path))
 		return "it is in RAM itself, so moving pages there frees nothing.\n"
 		       "Name a disk, or none; --force takes it all the same.";
-	if (system_find_swap(path))
-		return how_to_hand_over(path);
 	return fault ?: fault_in_contents(path);
-}
-
-static bool takes_the_image(const struct stat *status)
-{
-	const char *resume = system_read("/sys/power/resume");
-	const char *offset = system_read("/sys/power/resume_offset");
-	bool is_file = S_ISREG(status->st_mode);
-	dev_t device = is_file ? status->st_dev : status->st_rdev;
-
-	return resume && !strcmp(resume, format("%u:%u", major(device), minor(device))) &&
-	       (!is_file || (offset && strcmp(offset, "0")));
 }
 
 /* Returns whether it can be used all the same. */
 static bool warn_of_boot(const char *what, const char *path, const struct stat *status, bool in_use)
 {
 	const char *cure = rivals_boot_cure(path);
-	/* A partition is held exclusively, but nothing keeps swapon off a file. */
+	/* A partition is held exclusively, but nothing keeps swapon off a loop device's file. */
 	bool unsafe = cure && S_ISREG(status->st_mode) && !in_use;
 
 	if (unsafe)
@@ -123,9 +115,9 @@ static bool warn_of_boot(const char *what, const char *path, const struct stat *
 	else if (cure)
 		warnx("warning: %s: it would be turned on as plain swap at boot, and then be\n"
 		      "refused as a backing. To stop that:\n  %s", what, cure);
-	if (takes_the_image(status))
+	if (split_is_resumed_from(path))
 		warnx("warning: %s: the machine hibernates to it, and cannot while it is a\n"
-		      "backing. Give resume= another swap partition, or choose another backing.",
+		      "backing. To have both, run: sudo ccswapctl adopt",
 		      what);
 	return !unsafe;
 }
@@ -147,11 +139,20 @@ static const char *outcome_without(int id, const struct settings *set)
 					    "ccswap%d is not made", id);
 }
 
+/* As the module will count it, if the header can be read. */
+static uint64_t size_of(const char *path, const struct settings *set)
+{
+	uint64_t bytes = (uint64_t)header_pages(path) * sysconf(_SC_PAGESIZE);
+
+	return settings_is_cache(set) ? disk_size(path) : least(bytes ?: disk_size(path), BACKING_MAX);
+}
+
 bool backing_find(struct backing *backing, int id, const struct settings *set, bool force)
 {
 	const char *what, *fault;
 	struct stat status;
-	char *path;
+	const char *path;
+	bool is_adopted;
 	int owner;
 
 	*backing = (struct backing){};
@@ -166,21 +167,35 @@ bool backing_find(struct backing *backing, int id, const struct settings *set, b
 		return true;
 	}
 
-	owner = owner_of(path);
+	is_adopted = !settings_is_cache(set) && adoption_is_of(path);
+	if (is_adopted && split_exists())
+		path = SPLIT_BACKING;
+	owner = backing_owner(path);
 	if (owner >= 0)
 		fault = owner == id ? NULL : format("it is the backing of ccswap%d", owner);
 	else if (settings_is_cache(set))
 		fault = cache_fault(id, path);
+	else if (system_find_swap(path) && !is_adopted && (force || !disk_is_in_ram(path)))
+		fault = how_to_hand_over(path);
 	else
-		fault = fault_in(path, &status, force);
+		fault = backing_fault(path, force);
 	if (fault) {
 		mistake("%s: %s", what, fault);
 		return false;
 	}
 	if (settings_is_cache(set))
 		warn_of_fstab(what, id, path);
-	else if (!warn_of_boot(what, path, &status, owner == id))
+	else if (!is_adopted && !warn_of_boot(what, path, &status, owner == id))
 		return true;
-	*backing = (struct backing){ path, S_ISREG(status.st_mode), disk_size(path) };
+	*backing = (struct backing){ path, S_ISREG(status.st_mode), size_of(path, set) };
 	return true;
+}
+
+bool backing_find_or_fail(struct backing *backing, int id, const struct settings *set)
+{
+	if (!backing_is_absent(set))
+		return backing_find(backing, id, set, false) && (backing->path || !is_named(set));
+	mistake("%s: backing = %s: it is absent", set->origins[SET_BACKING],
+		shown(set->values[SET_BACKING]));
+	return false;
 }

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <err.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "change.h"
 #include "device.h"
+#include "make.h"
 #include "module.h"
 #include "probe.h"
+#include "system.h"
 #include "text.h"
 
 static const char *put(int id, enum setting setting, const char *value)
@@ -49,6 +53,64 @@ bool change_settings(int id, const struct settings *set)
 		if (before[n])
 			put(id, order[n], before[n]);
 	return false;
+}
+
+const char *setting_in_force(int id, enum setting setting)
+{
+	if (setting == SET_PRIORITY)
+		return format("%d", device_priority(id));
+	if (setting == SET_BACKING)
+		return device_backing(id) ?: "none";
+	return setting == SET_MODE ? device_mode(id) : device_read(id, setting_name(setting));
+}
+
+bool has_this_backing(int id, const struct backing *backing)
+{
+	const char *now = device_backing(id);
+
+	if (!now || !backing->path)
+		return !now && !backing->path;
+	return is_same_file(now, backing->path) ||
+	       is_same_file(device_read(id, "backing") ?: now, backing->path);
+}
+
+struct backing backing_in_force(int id)
+{
+	const char *path = device_backing(id);
+	struct stat status;
+
+	return (struct backing){
+		.path = path, .is_file = path && !stat(path, &status) && S_ISREG(status.st_mode)
+	};
+}
+
+/* The device has no backing. */
+static const char *attach(int id, const struct backing *backing, const char *encrypt)
+{
+	const char *reason = encrypt ? put(id, SET_ENCRYPT, encrypt) : NULL;
+
+	return reason || !backing->path ? reason :
+					  give_backing(device_file(id, "backing"), "", backing);
+}
+
+const char *change_backing(int id, const struct backing *backing, const char *encrypt)
+{
+	const char *was_encrypted = device_read(id, "encrypt"), *reason, *again;
+	struct backing old = backing_in_force(id);
+	int error;
+
+	if (has_this_backing(id, backing) && (!encrypt || !strcmp(encrypt, was_encrypted ?: "off")))
+		return NULL;
+	reason = old.path ? put(id, SET_BACKING, "none") : NULL;
+	if (reason)
+		return reason;
+	reason = attach(id, backing, encrypt);
+	error = errno;
+	again = reason ? attach(id, &old, was_encrypted) : NULL;
+	if (again)
+		warnx("ccswap%d cannot have its old backing again either: %s", id, again);
+	errno = error;
+	return reason;
 }
 
 bool change_loses_nothing(int id)

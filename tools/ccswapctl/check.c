@@ -38,13 +38,23 @@ static void print_setting(const struct settings *set, enum setting id,
 		puts(value);
 }
 
+static bool matters(const struct settings *set, enum setting id)
+{
+	if (id == SET_MODE)
+		return !settings_is_cache(set);
+	if ((id == SET_ENCRYPT || id == SET_OVER_BUDGET) && !set->values[id] &&
+	    !strcmp(settings_get(set, SET_BACKING, 0), "none"))
+		return false;
+	return settings_take(set, id);
+}
+
 /* The mode comes first for a cache, since it changes what the rest mean. */
 static void print_device(const struct settings *set, const struct backing *backing)
 {
 	if (settings_is_cache(set))
 		print_setting(set, SET_MODE, backing);
 	for (int id = 0; id < NR_SETTINGS; id++)
-		if (id == SET_MODE ? !settings_is_cache(set) : settings_take(set, id))
+		if (matters(set, id))
 			print_setting(set, id, backing);
 }
 

@@ -7,6 +7,10 @@
 /* Each takes the arguments from its own name on, and returns the exit status. */
 int command_up(int argc, char **argv);
 int command_down(int argc, char **argv);
+int command_adopt(int argc, char **argv);
+int command_release(int argc, char **argv);
+int command_fall_back(int argc, char **argv);
+int command_reload(int argc, char **argv);
 int command_set(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_status(int argc, char **argv);

@@ -3,7 +3,9 @@
  * The configuration file. inih would serve, but it passes over an empty section,
  * which here asks for a device, and it keeps quotes and hides line numbers.
  */
+#include <dirent.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,14 +17,12 @@
 #include "text.h"
 #include "value.h"
 
-#define DEFAULT_FILE	"/etc/ccswap.conf"
 #define FILE_MAX	65536
 
 struct reader {
 	struct config *config;
 	struct settings *section;	/* NULL before the first */
 	const char *origin;
-	bool lost_heading;
 };
 
 static struct settings *new_settings(void)
@@ -57,7 +57,7 @@ static bool read_section(struct reader *reader, char *line)
 		return true;
 	mistake("%s: %s: expected a heading from [ccswap0] to [ccswap%d]", reader->origin,
 		shown(line), DEVICES_MAX - 1);
-	reader->lost_heading = true;
+	reader->config->lost_heading = true;
 	return false;
 }
 
@@ -101,12 +101,12 @@ static void drop_backing(struct settings *set)
 	set->values[SET_BACKING] = NULL;
 }
 
-static void settle_doubts(const struct reader *reader)
+static void settle_doubts(struct config *config)
 {
 	bool has_swap = false;
 
 	for (int id = 0; id < DEVICES_MAX; id++) {
-		struct settings *set = reader->config->devices[id];
+		struct settings *set = config->devices[id];
 
 		/* Swap would overwrite a disk that may have been meant for a cache. */
 		if (set && set->may_be_cache && !set->values[SET_MODE])
@@ -114,8 +114,8 @@ static void settle_doubts(const struct reader *reader)
 		has_swap |= set && !settings_is_cache(set);
 	}
 	/* The heading may have been that of the machine's only swap. */
-	if (reader->lost_heading && !has_swap)
-		device_settings(reader->config, 0);
+	if (config->lost_heading && !has_swap)
+		device_settings(config, 0);
 }
 
 static bool read_text(struct config *config, const char *path, char *text)
@@ -131,7 +131,6 @@ static bool read_text(struct config *config, const char *path, char *text)
 		reader.origin = format("%s:%d", shown(path), number);
 		ok &= (is_heading(line) ? read_section : read_setting)(&reader, line);
 	}
-	settle_doubts(&reader);
 	return ok;
 }
 
@@ -158,28 +157,49 @@ static bool read_file(struct config *config, const char *path, bool may_be_absen
 	return false;
 }
 
-/* Arguments have the last word on the first device. */
-static void override(struct config *config, const struct settings *given)
+static bool read_drop_in(struct config *config, const char *path)
 {
-	struct settings *first = NULL;
+	struct config later = {};
+	bool ok = read_file(&later, path, false);
 
-	for (int id = 0; id < DEVICES_MAX && !first; id++)
-		first = config->devices[id];
-	first = first ?: device_settings(config, 0);
-	for (int id = 0; id < NR_SETTINGS; id++) {
-		if (given->values[id]) {
-			first->values[id] = given->values[id];
-			first->origins[id] = given->origins[id];
-		}
-	}
+	for (int id = 0; id < DEVICES_MAX; id++)
+		if (later.devices[id])
+			settings_override(device_settings(config, id), later.devices[id]);
+	config->lost_heading |= later.lost_heading;
+	return ok;
+}
+
+static int is_drop_in(const struct dirent *entry)
+{
+	return !fnmatch("*.conf", entry->d_name, FNM_PERIOD);
+}
+
+static bool read_drop_ins(struct config *config, const char *folder)
+{
+	struct dirent **entries = NULL;
+	int count = scandir(folder, &entries, is_drop_in, alphasort);
+	bool ok = count >= 0 || errno == ENOENT || errno == ENOTDIR || errno == ENAMETOOLONG;
+
+	if (!ok)
+		mistake("cannot read %s: %s", shown(folder), strerror(errno));
+	for (int n = 0; n < count; n++)
+		ok &= read_drop_in(config, format("%s/%s", folder, entries[n]->d_name));
+	return ok;
 }
 
 bool config_load(struct config *config, const char *path, int argc, char **argv)
 {
-	struct settings given = {};
+	const char *file = path ?: system_path(CONFIG_FILE);
+	struct settings given = {}, *first = NULL;
 	bool ok = settings_from_arguments(&given, argc, argv);
 
-	ok &= read_file(config, path ?: system_path(DEFAULT_FILE), !path);
-	override(config, &given);
+	ok &= read_file(config, file, !path);
+	ok &= read_drop_ins(config, format("%s.d", file));
+	settle_doubts(config);
+
+	/* Arguments have the last word on the first device. */
+	for (int id = 0; id < DEVICES_MAX && !first; id++)
+		first = config->devices[id];
+	settings_override(first ?: device_settings(config, 0), &given);
 	return ok;
 }

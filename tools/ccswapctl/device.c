@@ -98,6 +98,11 @@ int device_priority(int id)
 	return area ? area->priority : DEVICE_NOT_SWAP;
 }
 
+bool device_is_up(int id)
+{
+	return device_is_cache(id) || (device_exists(id) && device_priority(id) != DEVICE_NOT_SWAP);
+}
+
 char *device_backing(int id)
 {
 	char *backing = device_read(id, "backing"), *path, *file;

@@ -37,6 +37,9 @@ uint64_t device_counter(int id, const char *name);
 /* As active swap, or else DEVICE_NOT_SWAP, which is below any. */
 int device_priority(int id);
 
+/* A cache is whole as soon as it exists, and swap once it is on. */
+bool device_is_up(int id);
+
 /* The backing as its owner knows it: a swap file by its own name. NULL if there is none. */
 char *device_backing(int id);
 

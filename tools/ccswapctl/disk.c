@@ -13,6 +13,8 @@
 
 #include "device.h"
 #include "disk.h"
+#include "probe.h"
+#include "split.h"
 #include "system.h"
 #include "text.h"
 
@@ -72,45 +74,127 @@ bool file_is_on_tmpfs(const char *path)
 					      (unsigned int)filesystem.f_type == RAMFS_MAGIC);
 }
 
-/* The folder in sysfs of a disk, or of the disk that a file is on. */
-static const char *folder_of(const char *path)
+static dev_t source_of(const char *path)
+{
+	struct libmnt_table *table = mnt_new_table();
+	struct libmnt_fs *fs;
+	dev_t number;
+
+	mnt_table_parse_file(table, system_path("/proc/self/mountinfo"));
+	fs = mnt_table_find_mountpoint(table, path, MNT_ITER_BACKWARD);
+	number = fs ? number_of(mnt_fs_get_srcpath(fs)) : 0;
+	mnt_unref_table(table);
+	return number;
+}
+
+dev_t disk_number(const char *path)
 {
 	struct stat status;
 
 	if (stat(path, &status))
-		return NULL;
-	return file_of(S_ISBLK(status.st_mode) ? status.st_rdev : status.st_dev, ".");
+		return 0;
+	if (S_ISBLK(status.st_mode))
+		return status.st_rdev;
+	/* Btrfs gives a number of its own. */
+	return major(status.st_dev) ? status.st_dev : source_of(path) ?: status.st_dev;
 }
 
-/* @layers has a limit, since a mount can hide a loop device's file behind one that is on it. */
-static bool is_ram(const char *folder, int layers)
+/* The folders in sysfs of what lies directly under the disk in @folder. It ends with NULL. */
+static const char **layers_under(const char *folder)
 {
-	char *real = folder && layers ? realpath(system_path(folder), NULL) : NULL, *file;
+	char *file = system_read(format("%s/loop/backing_file", folder));
+	const char **layers;
 	glob_t slaves = {};
-	bool found;
 
-	if (!real)
-		return false;
-	if (!fnmatch("zram[0-9]*", basename(real), 0) || !fnmatch("ram[0-9]*", basename(real), 0))
-		return true;
-	if (system_read(format("%s/partition", folder)))
-		return is_ram(format("%s/..", folder), layers - 1);
-	file = system_read(format("%s/loop/backing_file", folder));
-	found = file && ((!number_of(file) && file_is_on_tmpfs(file)) ||
-			 is_ram(folder_of(file), layers - 1));
-	glob(format("%s/slaves/*", real), 0, NULL, &slaves);
-	for (size_t i = 0; i < slaves.gl_pathc && !found; i++) {
-		const char *slave = format("%s/slaves/%s", folder, basename(slaves.gl_pathv[i]));
-
-		found = is_ram(slave, layers - 1);
-	}
+	glob(system_path(format("%s/slaves/*", folder)), 0, NULL, &slaves);
+	layers = allocate((slaves.gl_pathc + 2) * sizeof(*layers));
+	for (size_t i = 0; i < slaves.gl_pathc; i++)
+		layers[i] = format("%s/slaves/%s", folder, basename(slaves.gl_pathv[i]));
 	globfree(&slaves);
+	if (system_read(format("%s/partition", folder)))
+		*layers = format("%s/..", folder);
+	else if (file)
+		*layers = file_of(disk_number(file), ".");
+	return layers;
+}
+
+/*
+ * The first layer from @folder down that passes @test, or NULL. @depth has a limit, since
+ * a mount can hide a loop device's file behind one that is on it.
+ */
+static const char *find_layer(const char *folder, bool (*test)(const char *folder), int depth)
+{
+	const char *found = NULL;
+
+	if (test(folder))
+		return folder;
+	for (const char **layer = layers_under(folder); *layer && depth && !found; layer++)
+		found = find_layer(*layer, test, depth - 1);
 	return found;
+}
+
+static bool is_named(const char *folder, const char *pattern)
+{
+	char *real = realpath(system_path(folder), NULL);
+	bool matches = real && !fnmatch(pattern, basename(real), 0);
+
+	free(real);
+	return matches;
+}
+
+static bool is_ram(const char *folder)
+{
+	char *file = system_read(format("%s/loop/backing_file", folder));
+
+	return is_named(folder, "zram[0-9]*") || is_named(folder, "ram[0-9]*") ||
+	       (file && !number_of(file) && file_is_on_tmpfs(file));
 }
 
 bool disk_is_in_ram(const char *path)
 {
-	return is_ram(folder_of(path), LAYERS_MAX);
+	return find_layer(file_of(disk_number(path), "."), is_ram, LAYERS_MAX);
+}
+
+static bool is_card(const char *folder)
+{
+	return is_named(folder, "mmcblk*") && !system_read(format("%s/partition", folder));
+}
+
+uint64_t disk_card_size(const char *path)
+{
+	const char *card = find_layer(file_of(disk_number(path), "."), is_card, LAYERS_MAX);
+
+	return card ? strtoull(system_read(format("%s/size", card)) ?: "", NULL, 10) * 512 : 0;
+}
+
+/* cryptsetup also makes volumes that only check what they hold. */
+static bool is_encrypted(const char *folder, int depth)
+{
+	const char *uuid = system_read(format("%s/dm/uuid", folder)) ?: "";
+	const char **layers = layers_under(folder);
+	bool all = *layers && depth;
+
+	if (!fnmatch("CRYPT-LUKS*", uuid, 0) || !fnmatch("CRYPT-PLAIN*", uuid, 0))
+		return true;
+	for (; all && *layers; layers++)
+		all = is_encrypted(*layers, depth - 1);
+	return all;
+}
+
+bool disk_is_encrypted(const char *path)
+{
+	return is_encrypted(file_of(disk_number(path), "."), LAYERS_MAX);
+}
+
+/* A mapping with a random key has a new UUID at every boot. */
+const char *disk_lasting_name(const char *path)
+{
+	const char *mapped = system_read(file_of(number_of(path), "dm/name"));
+	const char *uuid = number_of(path) ? probe_uuid(path) : NULL;
+
+	if (mapped)
+		return format("/dev/mapper/%s", mapped);
+	return uuid ? format("UUID=%s", uuid) : path;
 }
 
 int disk_ccswap_id(const char *path)
@@ -135,6 +219,9 @@ char *disk_locate(const char *name)
 	id = disk_ccswap_id(path);
 	if (id >= 0 && device_is_cache(id))
 		path = device_read(id, "backing");
+	/* The start of a partition that is split has its header, and so its UUID. */
+	if (path && is_same_file(path, SPLIT_IMAGE))
+		path = format("/dev/%s", basename(*layers_under(file_of(number_of(path), ".")) ?: ""));
 	if (!path)
 		errno = ENOENT;
 	return path;

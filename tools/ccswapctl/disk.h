@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 /*
  * The path that a path or a tag such as UUID=... stands for, or NULL with errno set.
@@ -23,6 +24,18 @@ bool file_is_on_tmpfs(const char *path);
 
 /* Whether a disk or a file is zram or a RAM disk, or is built on one or on a tmpfs. */
 bool disk_is_in_ram(const char *path);
+
+/* Whether all that is written to a disk or a file passes through dm-crypt. */
+bool disk_is_encrypted(const char *path);
+
+/* The size of the SD card or eMMC that it is on, or 0 if it is on none. */
+uint64_t disk_card_size(const char *path);
+
+/* The disk that a file is on, or the disk itself; 0 if it cannot be told. */
+dev_t disk_number(const char *path);
+
+/* A name by which it is found at every boot. */
+const char *disk_lasting_name(const char *path);
 
 /* The ccswap device that it is, or is a partition of; or -1. */
 int disk_ccswap_id(const char *path);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Loop devices, which let a swap file be a backing. */
+/* Loop devices, for the swap files that the module cannot take by itself. */
 #ifndef CTL_LOOP_H
 #define CTL_LOOP_H
 

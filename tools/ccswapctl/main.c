@@ -18,6 +18,12 @@ static const char help[] =
 	"Turn compressed swap and disk caches on and off, and see what they are doing.\n"
 	"\n"
 	"Commands:\n"
+	"  adopt [--dry-run] [--yes] [SWAP]\n"
+	"                 take over the machine's swap, now and at every boot\n"
+	"  release [--dry-run] [--yes]\n"
+	"                 undo that exactly\n"
+	"  reload [--config FILE] [--only swap|cache]\n"
+	"                 apply the configuration while swap is in use\n"
 	"  up [--config FILE] [--only swap|cache] [--boot] [--force] [NAME=VALUE...]\n"
 	"                 load the module, make the devices and swap on all but caches\n"
 	"  down [--force] [--only swap|cache] [DEVICE]\n"
@@ -31,11 +37,13 @@ static const char help[] =
 	"  watch [--interval SECONDS] [DEVICE]\n"
 	"                 a live view of the tiers, the rates and the hits by age\n"
 	"  metrics        every counter, in Prometheus's text format\n"
+	"  fall-back      use the adopted swap as plain swap, if ccswap does not have it\n"
 	"\n"
 	"  -h, --help     print this\n"
 	"  -V, --version  print the version\n"
 	"\n"
 	"Examples:\n"
+	"  ccswapctl adopt                    says what it will change, and asks\n"
 	"  ccswapctl up                       as /etc/ccswap.conf says, or the defaults\n"
 	"  ccswapctl up size=8G               8 GiB of swap, uncompressed\n"
 	"  ccswapctl up backing=/dev/sdb2     the coldest pages go to that partition\n"
@@ -51,6 +59,10 @@ static const struct {
 	const char *name;
 	int (*run)(int argc, char **argv);
 } commands[] = {
+	{ "adopt", command_adopt },
+	{ "release", command_release },
+	{ "reload", command_reload },
+	{ "fall-back", command_fall_back },
 	{ "up", command_up },
 	{ "down", command_down },
 	{ "set", command_set },

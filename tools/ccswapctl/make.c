@@ -2,18 +2,20 @@
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <spawn.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/swap.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
+#include "change.h"
 #include "device.h"
+#include "disk.h"
+#include "drain.h"
 #include "loop.h"
 #include "make.h"
 #include "mistake.h"
 #include "module.h"
+#include "program.h"
+#include "system.h"
 #include "text.h"
 
 /* The module begins a refusal with NAME=VALUE. Any other failure is likely the backing's. */
@@ -28,12 +30,32 @@ static enum setting setting_behind(const char *reason)
 	return SET_BACKING;
 }
 
+const char *give_backing(const char *file, const char *words, const struct backing *backing)
+{
+	const char *reason = module_write(file, format("%s%s", words,
+				*words ? as_one_word(backing->path) : backing->path));
+	char *path;
+	int loop, error;
+
+	/* The module leaves some filesystems to a loop device, and an older one all of them. */
+	if (!reason || !backing->is_file ||
+	    (errno != EOPNOTSUPP && errno != ENOTBLK && errno != ENOENT))
+		return reason;
+	loop = loop_attach(backing->path, &path);
+	if (loop < 0)
+		return reason;
+	reason = module_write(file, format("%s%s", words, path));
+	error = errno;
+	close(loop);
+	errno = error;
+	return reason;
+}
+
 static bool add_device(int id, const struct settings *set, const struct backing *backing,
 		       enum setting *blamed)
 {
-	char *words = format("id=%d", id), *path = (char *)backing->path;
+	char *words = format("id=%d", id);
 	const char *reason;
-	int loop = -1;
 
 	/* An older module does not know the name, and has only swap. */
 	if (settings_is_cache(set))
@@ -43,45 +65,15 @@ static bool add_device(int id, const struct settings *set, const struct backing 
 		    setting != SET_MODE)
 			words = format("%s %s=%s", words, setting_name(setting),
 				       set->values[setting]);
-	*blamed = SET_BACKING;
-	if (backing->is_file) {
-		loop = loop_attach(backing->path, &path);
-		if (loop < 0)
-			return false;
-	}
-	/* The module would take what follows a space for another setting. */
-	if (path && strpbrk(path, " \t\r\n")) {
-		mistake("backing = %s: a device's path cannot have a space in it", shown(path));
-		return false;
-	}
-	reason = module_write(MODULE_ADD, path ? format("%s backing=%s", words, path) : words);
+	reason = backing->path ? give_backing(MODULE_ADD, format("%s backing=", words), backing) :
+				 module_write(MODULE_ADD, words);
 	if (reason && errno == EBUSY && settings_is_cache(set))
 		mistake("cannot make ccswap%d: %s\nEnd what has the disk; this may name it:\n"
-			"  sudo fuser -vm %s", id, reason, shell_word(path));
+			"  sudo fuser -vm %s", id, reason, shell_word(backing->path));
 	else if (reason)
 		mistake("cannot make ccswap%d: %s", id, errno == ENOMEM ? "out of memory" : reason);
-	close(loop);
 	*blamed = reason ? setting_behind(reason) : NR_SETTINGS;
 	return !reason;
-}
-
-static bool make_swap(char *node)
-{
-	char *const arguments[] = { format("mkswap"), node, NULL };
-	posix_spawn_file_actions_t actions;
-	int error, status;
-	pid_t child;
-
-	/* Not every way of becoming root brings these. */
-	setenv("PATH", format("%s:/usr/sbin:/sbin", getenv("PATH") ?: "/usr/bin:/bin"), 1);
-	posix_spawn_file_actions_init(&actions);
-	posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-	error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ);
-	posix_spawn_file_actions_destroy(&actions);
-	if (!error && waitpid(child, &status, 0) == child && !status)
-		return true;
-	warnx("cannot run mkswap on %s: %s", node, error ? strerror(error) : "it failed");
-	return false;
 }
 
 static bool swap_on(int id, int priority, enum setting *blamed)
@@ -93,7 +85,7 @@ static bool swap_on(int id, int priority, enum setting *blamed)
 		warnx("%s is not in swap mode, so mkswap is not run on it", node);
 		return false;
 	}
-	if (!make_swap(node))
+	if (!run_program("mkswap", node))
 		return false;
 	if (!swapon(node, SWAP_FLAG_PREFER | priority << SWAP_FLAG_PRIO_SHIFT))
 		return true;
@@ -121,4 +113,24 @@ bool make_device(int id, const struct settings *set, const struct backing *backi
 	if (!device_is_cache(id))
 		module_remove_device(id);
 	return false;
+}
+
+/* The disk has all that a cache holds, so there is nothing for --force to risk. */
+static bool remove_cache(int id)
+{
+	const char *steps = disk_release_steps(device_node(id));
+
+	if (steps)
+		warnx("ccswap%d is in use, and stays up. First:\n%s", id, steps);
+	return !steps && module_remove_device(id);
+}
+
+bool unmake_device(int id, bool force)
+{
+	if (device_is_cache(id))
+		return remove_cache(id);
+	if (system_find_swap(device_node(id)) ? !drain(device_node(id)) :
+						!force && !change_loses_nothing(id))
+		return false;
+	return module_remove_device(id);
 }

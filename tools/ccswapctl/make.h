@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Making a device, and swapping on it unless it is a cache. */
+/* Making a device, and swapping on it unless it is a cache; and the reverse. */
 #ifndef CTL_MAKE_H
 #define CTL_MAKE_H
 
@@ -12,5 +12,11 @@
  */
 bool make_device(int id, const struct settings *set, const struct backing *backing,
 		 enum setting *blamed);
+
+/* With @force, even one that holds other data than swap. Returns false, having said why. */
+bool unmake_device(int id, bool force);
+
+/* Write @words, which may be "", and @backing's path to the module's @file, as module_write(). */
+const char *give_backing(const char *file, const char *words, const struct backing *backing);
 
 #endif

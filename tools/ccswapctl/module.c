@@ -146,6 +146,7 @@ static int insert_from_beside(struct kmod_ctx *context, const char *options)
 		return ENOPKG;
 	probe(context, "lz4_compress", NULL);
 	probe(context, "zstd_compress", NULL);
+	probe(context, "libchacha20poly1305", NULL);
 	error = kmod_module_insert_module(module, 0, options);
 	kmod_module_unref(module);
 	return -error;

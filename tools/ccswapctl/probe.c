@@ -36,6 +36,18 @@ const char *probe_type(const char *path)
 	return type;
 }
 
+const char *probe_uuid(const char *path)
+{
+	blkid_probe probe = blkid_new_probe_from_filename(path);
+	const char *uuid;
+
+	if (!probe)
+		return NULL;
+	uuid = blkid_do_safeprobe(probe) ? NULL : value_of(probe, "UUID");
+	blkid_free_probe(probe);
+	return uuid;
+}
+
 static const char *ask_udev(const char *path, const char *name)
 {
 	const char *key = format("E:ID_%s", name);

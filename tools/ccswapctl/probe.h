@@ -6,6 +6,9 @@
 /* "swap", "ext4", "a partition table"...; "" for nothing known; NULL if it cannot be read. */
 const char *probe_type(const char *path);
 
+/* Or NULL. */
+const char *probe_uuid(const char *path);
+
 /* One of libblkid's PART_ENTRY_ values, or NULL. Without root, it is what udev noted. */
 const char *probe_partition(const char *path, const char *name);
 

@@ -6,11 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "device.h"
 #include "disk.h"
 #include "probe.h"
+#include "program.h"
 #include "rivals.h"
 #include "system.h"
 #include "text.h"
@@ -64,8 +64,8 @@ static const char *discovery_cure(const char *path)
 	struct stat status;
 	char disk[64];
 
-	if (access(system_path("/run/systemd/system"), F_OK) ||
-	    is_switched_off("systemd.gpt_auto") || is_switched_off("systemd.swap"))
+	if (!systemd_is_running() || is_switched_off("systemd.gpt_auto") ||
+	    is_switched_off("systemd.swap"))
 		return NULL;
 	if (!type || !number || !same_word(type, GPT_SWAP) ||
 	    (flags && strtoull(flags, NULL, 0) & GPT_NO_AUTO))
@@ -78,20 +78,20 @@ static const char *discovery_cure(const char *path)
 }
 
 /* Raspberry Pi OS has this service in place of a line in fstab. */
-static const char *dphys_cure(const char *path)
+bool rivals_dphys_has(const char *path)
 {
 	char *rest = system_read("/etc/dphys-swapfile"), *line, *file = "/var/swap";
 	struct stat status;
 
 	if (lstat(system_path(DPHYS_ENABLED), &status))
-		return NULL;
+		return false;
 	while ((line = strsep(&rest, "\n"))) {
 		if (!strcmp(trim(strsep(&line, "=")), "CONF_SWAPFILE") && line) {
 			line += strspn(line, "\"'");
 			file = strsep(&line, "\"' \t");
 		}
 	}
-	return is_same_file(file, path) ? "sudo systemctl disable dphys-swapfile" : NULL;
+	return is_same_file(file, path);
 }
 
 const char *rivals_boot_cure(const char *path)
@@ -101,7 +101,7 @@ const char *rivals_boot_cure(const char *path)
 
 	if (!in_fstab)
 		cure = discovery_cure(path);
-	return cure ?: dphys_cure(path);
+	return cure ?: rivals_dphys_has(path) ? "sudo systemctl disable dphys-swapfile" : NULL;
 }
 
 static void warn_of_priority(const struct swap_area *area, int priority)
@@ -120,7 +120,7 @@ static void warn_of_priority(const struct swap_area *area, int priority)
 
 void rivals_warn(int priority)
 {
-	char *zswap = system_read("/sys/module/zswap/parameters/enabled");
+	char *zswap = system_read(ZSWAP_SWITCH);
 
 	if (zswap && *zswap == 'Y')
 		warnx("warning: zswap is on, and takes pages before ccswap sees them. Run:\n"

@@ -3,7 +3,13 @@
 #ifndef CTL_RIVALS_H
 #define CTL_RIVALS_H
 
+#include <stdbool.h>
 #include <stdint.h>
+
+#define ZSWAP_SWITCH	"/sys/module/zswap/parameters/enabled"
+
+/* Whether dphys-swapfile turns @path on. */
+bool rivals_dphys_has(const char *path);
 
 /* How to keep @path from being turned on as plain swap at boot, or NULL if it would not be. */
 const char *rivals_boot_cure(const char *path);

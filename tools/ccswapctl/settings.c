@@ -143,7 +143,10 @@ static const struct rule rules[NR_SETTINGS] = {
 	[SET_DENSE_AFTER] = { "dense_after", read_number, "120", NULL, 0, YEAR, true },
 	[SET_GROUP_PAGES] = { "group_pages", read_number, "8", NULL, 1, 16, true },
 	[SET_BACKING] = { "backing", read_backing, "none", .choices = "none" },
+	[SET_ENCRYPT] = { "encrypt", read_choice, "off", .choices = "off on" },
 	[SET_WRITE_BUDGET] = { "write_budget", read_size, "none", "none", 0, 1024 * TIB, true },
+	[SET_OVER_BUDGET] = { "over_budget", read_choice, "write", "write refuse",
+			      .can_change = true },
 	[SET_POLICY] = { "policy", read_choice, "adaptive", "adaptive fixed", .can_change = true },
 	[SET_POOL_MIN] = { "pool_min", read_size, .can_change = true },
 	[SET_POOL_MAX] = { "pool_max", read_size, "none", "none", 1, 0, true },
@@ -153,7 +156,9 @@ static const struct rule rules[NR_SETTINGS] = {
 
 static const char *const not_for_a_cache[NR_SETTINGS] = {
 	[SET_SIZE] = "a cache has the size of its backing",
+	[SET_ENCRYPT] = "a cache leaves its disk as it is",
 	[SET_WRITE_BUDGET] = "a cache passes every write to its backing",
+	[SET_OVER_BUDGET] = "a cache passes every write to its backing",
 	[SET_PRIORITY] = "a cache is not swap",
 };
 
@@ -170,6 +175,12 @@ bool setting_can_change(enum setting id)
 bool setting_is_size(enum setting id)
 {
 	return rules[id].read == read_size;
+}
+
+const char *setting_for_people(enum setting id, const char *value)
+{
+	return setting_is_size(id) && is_number(value) ? human_size(strtoull(value, NULL, 10)) :
+							 shown(value);
 }
 
 bool settings_is_cache(const struct settings *set)
@@ -319,6 +330,17 @@ bool settings_agree(const struct settings *set, uint64_t backing_bytes)
 	mistake("%s: pool_min, %s, is above pool_max, %s", set->origins[SET_POOL_MIN],
 		human_size(least), human_size(pool_max(set, backing_bytes)));
 	return false;
+}
+
+void settings_override(struct settings *set, const struct settings *later)
+{
+	for (int id = 0; id < NR_SETTINGS; id++) {
+		if (later->values[id] || !set->origins[id]) {
+			set->values[id] = later->values[id];
+			set->origins[id] = later->origins[id];
+		}
+	}
+	set->may_be_cache |= later->may_be_cache;
 }
 
 bool settings_from_arguments(struct settings *set, int argc, char **argv)

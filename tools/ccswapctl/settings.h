@@ -8,8 +8,8 @@
 
 enum setting {
 	SET_SIZE, SET_COMPRESSOR, SET_ALLOCATOR, SET_DENSE, SET_DENSE_AFTER, SET_GROUP_PAGES,
-	SET_BACKING, SET_WRITE_BUDGET, SET_POLICY, SET_POOL_MIN, SET_POOL_MAX, SET_PRIORITY,
-	SET_MODE, NR_SETTINGS
+	SET_BACKING, SET_ENCRYPT, SET_WRITE_BUDGET, SET_OVER_BUDGET, SET_POLICY, SET_POOL_MIN,
+	SET_POOL_MAX, SET_PRIORITY, SET_MODE, NR_SETTINGS
 };
 
 /*
@@ -23,8 +23,12 @@ struct settings {
 };
 
 const char *setting_name(enum setting id);
+/* Whether a write to its file is all that a change takes. */
 bool setting_can_change(enum setting id);
 bool setting_is_size(enum setting id);
+
+/* A value, fit for a message. */
+const char *setting_for_people(enum setting id, const char *value);
 
 bool settings_is_cache(const struct settings *set);
 
@@ -47,6 +51,9 @@ bool settings_agree(const struct settings *set, uint64_t backing_bytes);
 
 /* A value that could not be read may have been the one meant, so no other stands in for it. */
 void settings_add_unreadable(struct settings *set, const char *origin, const char *name);
+
+/* Put the values that @later has in place of those of @set. */
+void settings_override(struct settings *set, const struct settings *later);
 
 /* From NAME=VALUE arguments. Anything else is wrong usage. */
 bool settings_from_arguments(struct settings *set, int argc, char **argv);

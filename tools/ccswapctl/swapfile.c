@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * swapon takes only a file whose blocks are all there and stay where they are. A loop
- * device takes any, but a write that has to find new blocks needs memory just when
- * there is none, and fails once the disk is full. So the same rules hold here.
+ * swapon and the module take only a file whose blocks are all there and stay where they
+ * are. Looking first gives the reason and the cure, and holds a loop device to the same rules.
  */
 #include <errno.h>
 #include <fcntl.h>

@@ -118,6 +118,30 @@ char *shell_word(const char *text)
 	return word;
 }
 
+char *as_one_word(const char *text)
+{
+	char *word = allocate(4 * strlen(text) + 1), *to = word;
+
+	for (; *text; text++)
+		to += sprintf(to, strchr(" \t\n\v\f\r\\", *text) ? "\\%03o" : "%c", *text);
+	return word;
+}
+
+char *from_one_word(const char *word)
+{
+	char *text = allocate(strlen(word) + 1), *to = text;
+
+	while (*word) {
+		if (*word == '\\' && strspn(word + 1, "01234567") >= 3) {
+			*to++ = (word[1] - '0') << 6 | (word[2] - '0') << 3 | (word[3] - '0');
+			word += 4;
+		} else {
+			*to++ = *word++;
+		}
+	}
+	return text;
+}
+
 struct short_text scaled(double value, double base, const char *no_unit)
 {
 	static const char *const units[] = { "K", "M", "G", "T", "P", "E" };

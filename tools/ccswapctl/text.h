@@ -28,6 +28,10 @@ char *shown(const char *text);
 /* The same as one word for a shell, in a command that the user is told to run. */
 char *shell_word(const char *text);
 
+/* With white space and backslashes written as in fstab, such as \040; and back. */
+char *as_one_word(const char *text);
+char *from_one_word(const char *word);
+
 /* As lsblk writes sizes: 0B, 512M, 1.5G. */
 char *human_size(uint64_t bytes);
 

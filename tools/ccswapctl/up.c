@@ -16,7 +16,9 @@
 #include "module.h"
 #include "notes.h"
 #include "rivals.h"
+#include "spare.h"
 #include "system.h"
+#include "takeover.h"
 #include "text.h"
 
 #define LOOK_EVERY_US	200000
@@ -31,34 +33,12 @@ struct request {
 	int highest;		/* priority, of the swap that is up; or DEVICE_NOT_SWAP */
 };
 
-static const char *value_in_force(int id, enum setting setting)
-{
-	if (setting == SET_PRIORITY)
-		return format("%d", device_priority(id));
-	if (setting == SET_BACKING)
-		return device_backing(id) ?: "none";
-	return device_read(id, setting_name(setting)) ?: "none";
-}
-
 static bool is_in_force(int id, const struct settings *set, enum setting setting,
 			const struct backing *backing)
 {
-	const char *now = value_in_force(id, setting);
-
-	/* bring_up() has seen to that. */
-	if (setting == SET_MODE)
-		return true;
-	if (setting != SET_BACKING)
-		return !strcmp(now, set->values[setting]);
-	if (!backing->path)
-		return !strcmp(now, "none");
-	return *now == '/' && (is_same_file(now, backing->path) ||
-			       is_same_file(device_read(id, "backing") ?: now, backing->path));
-}
-
-static const char *for_people(enum setting setting, const char *value)
-{
-	return setting_is_size(setting) ? human_size(strtoull(value, NULL, 10)) : shown(value);
+	if (setting == SET_BACKING)
+		return has_this_backing(id, backing);
+	return !strcmp(setting_in_force(id, setting) ?: "none", set->values[setting]);
 }
 
 static bool bring_into_line(int id, const struct settings *set, const struct backing *backing)
@@ -70,24 +50,19 @@ static bool bring_into_line(int id, const struct settings *set, const struct bac
 		    is_in_force(id, set, setting, backing))
 			continue;
 		warnx("%s: %s = %s is not applied: ccswap%d is up with %s", set->origins[setting],
-		      setting_name(setting), for_people(setting, set->values[setting]), id,
-		      for_people(setting, value_in_force(id, setting)));
+		      setting_name(setting), setting_for_people(setting, set->values[setting]), id,
+		      setting_for_people(setting, setting_in_force(id, setting) ?: "none"));
 		ok = false;
 	}
 	if (!ok)
-		warnx("to change that, first run: sudo ccswapctl down ccswap%d", id);
+		warnx("to change that, run sudo ccswapctl reload, or first: sudo ccswapctl down ccswap%d",
+		      id);
 	return change_settings(id, set) && ok;
-}
-
-/* A cache is whole as soon as it exists, so it is never something left half done. */
-static bool is_up(int id)
-{
-	return device_is_cache(id) || (device_exists(id) && device_priority(id) != DEVICE_NOT_SWAP);
 }
 
 static bool is_up_in_other_mode(int id, const struct settings *set)
 {
-	if (!is_up(id) || device_is_cache(id) == settings_is_cache(set))
+	if (!device_is_up(id) || device_is_cache(id) == settings_is_cache(set))
 		return false;
 	warnx("ccswap%d is up as %s, and is left alone. Give the %s a heading of its own\n"
 	      "in the configuration file, or first run: sudo ccswapctl down ccswap%d",
@@ -110,7 +85,7 @@ static bool try_to_bring_up(const struct request *request, int id, enum setting 
 		*blamed = SET_POOL_MIN;
 		return false;
 	}
-	if (is_up(id))
+	if (device_is_up(id))
 		return bring_into_line(id, set, &backing);
 	/* To win the race with fstab would fail its mount, and the boot with it. */
 	if (settings_is_cache(set) &&
@@ -150,6 +125,16 @@ static bool bring_up(const struct request *request, int id)
 	return false;
 }
 
+/* Whatever goes wrong, the adopted area ends as a backing or as plain swap. */
+static bool take_over(const struct request *request, int id)
+{
+	bool ok = device_is_up(id) || takeover_begin(id, request->config.devices[id]);
+
+	ok = ok && bring_up(request, id);
+	ok &= takeover_fall_back();
+	return spare_remove() && ok;
+}
+
 /* A turn for each device, so that the wait for a backing holds up no other command. */
 static bool bring_up_in_turn(struct request *request, int id)
 {
@@ -158,7 +143,8 @@ static bool bring_up_in_turn(struct request *request, int id)
 
 	module_take_turn("up");
 	was_loaded = module_is_loaded();
-	ok = bring_up(request, id);
+	ok = takeover_is_for(id, request->config.devices[id]) ? take_over(request, id) :
+								 bring_up(request, id);
 	mistakes = mistakes_take();
 	if (ok)
 		notes_keep(id, format("%s%s", request->mistakes, mistakes));
@@ -189,7 +175,9 @@ static bool bring_all_up(struct request *request)
 				continue;
 			if (request->at_boot && settings_is_cache(devices[id]))
 				patience = BOOT_PATIENCE;
-			if (system_seconds() < start + patience && !is_up(id) &&
+			else if (request->at_boot && takeover_is_for(id, devices[id]))
+				patience = TAKEOVER_PATIENCE;
+			if (system_seconds() < start + patience && !device_is_up(id) &&
 			    backing_is_absent(devices[id])) {
 				waiting = true;
 				continue;
@@ -253,11 +241,15 @@ int command_up(int argc, char **argv)
 		warnx("going on with the settings that are valid, and defaults for the rest");
 	}
 	request.mistakes = mistakes_take();
+	spare_choose(&request.config);
 	if (only)
 		drop_other_mode(&request.config, only, optind < argc);
-	if (disable && strchr("1yY", *disable) && !module_is_loaded())
+	if (disable && strchr("1yY", *disable) && !module_is_loaded()) {
+		if (request.at_boot)
+			takeover_fall_back();
 		errx(EXIT_FAILURE,
 		     "ccswap.disable=1 is on the kernel's command line; boot without it");
+	}
 	module_need_root("up");
 
 	request.highest = DEVICE_NOT_SWAP;

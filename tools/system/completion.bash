@@ -8,6 +8,8 @@ _ccswapctl_values() {
 	compressor) echo auto lz4 lzo zstd wk ;;
 	allocator) echo cell bucket ;;
 	dense) echo zstd off ;;
+	encrypt) echo on off ;;
+	over_budget) echo write refuse ;;
 	policy) echo adaptive fixed ;;
 	mode | --only) echo swap cache ;;
 	--output | -o) ccswapctl status --help | awk '/^  [A-Z]/ { print $1 }' ;;
@@ -17,12 +19,16 @@ _ccswapctl_values() {
 
 _ccswapctl_words() {
 	local changeable='compressor= dense= dense_after= group_pages= write_budget= policy= pool_max= pool_min='
-	local fixed='mode= size= allocator= backing= priority=' devices
+	changeable+=' backing= encrypt= over_budget='
+	local fixed='mode= size= allocator= priority=' devices
 
 	devices=$(cd /dev && compgen -G 'ccswap[0-9]*')
 	[[ $2 != /* ]] || devices=$(compgen -G '/dev/ccswap[0-9]*')
 	case $1 in
-	'') echo up down status set check watch metrics --help --version ;;
+	'') echo adopt release reload up down status set check watch metrics fall-back --help --version ;;
+	adopt) echo --dry-run --yes "$(awk 'NR > 1 && $1 !~ "^/dev/(ccswap|zram)" { print $1 }' /proc/swaps)" ;;
+	release) echo --dry-run --yes ;;
+	reload) echo --config --only ;;
 	up) echo --config --only --boot --force "$fixed" "$changeable" ;;
 	check) echo --config --force "$fixed" "$changeable" ;;
 	down) echo --force --only "$devices" ;;

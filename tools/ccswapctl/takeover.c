@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
+#include <inttypes.h>
+#include <string.h>
+
+#include "adoption.h"
+#include "backing.h"
+#include "disk.h"
+#include "header.h"
+#include "module.h"
+#include "program.h"
+#include "rivals.h"
+#include "spare.h"
+#include "split.h"
+#include "system.h"
+#include "takeover.h"
+#include "text.h"
+
+bool takeover_is_for(int id, const struct settings *set)
+{
+	const struct adoption *adoption = adoption_load();
+
+	return adoption && !adoption->releasing && adoption->device == id &&
+	       !settings_is_cache(set) && !strcmp(settings_get(set, SET_BACKING, 0), adoption->area);
+}
+
+static bool is_a_backing(const char *path)
+{
+	return backing_owner(path) >= 0 || (split_exists() && backing_owner(SPLIT_BACKING) >= 0);
+}
+
+static void turn_zswap_off(void)
+{
+	const char *reason = NULL;
+
+	if (!strcmp(system_read(ZSWAP_SWITCH) ?: "", "Y"))
+		reason = module_write(ZSWAP_SWITCH, "N");
+	if (reason)
+		warnx("warning: cannot turn zswap off: %s", reason);
+}
+
+/* The partition may have been given another size since it was adopted. */
+static bool split_anew(struct adoption *adoption, const char *path)
+{
+	uint32_t pages = header_pages(path);
+
+	if (pages != adoption->image_pages && pages != adoption->pages) {
+		if (!split_image_pages(pages)) {
+			warnx("%s is no longer swap of the size that was adopted", shown(path));
+			return false;
+		}
+		adoption->pages = pages;
+		adoption->image_pages = split_image_pages(pages);
+		if (!adoption_save(adoption))
+			return false;
+	}
+	return split(path, adoption->image_pages, adoption->pages);
+}
+
+bool takeover_begin(int id, const struct settings *set)
+{
+	struct adoption *adoption = adoption_load();
+	const char *path = takeover_is_for(id, set) ? disk_locate(adoption->area) : NULL;
+
+	if (!path)
+		return true;
+	if (!module_load())
+		return false;
+	turn_zswap_off();
+	return spare_take_pages_of(path) && (!adoption->image_pages || split_anew(adoption, path));
+}
+
+bool takeover_end(void)
+{
+	const struct adoption *adoption = adoption_load();
+	const char *path = adoption && adoption->image_pages ? disk_locate(adoption->area) : NULL;
+
+	if (!path || is_a_backing(path))
+		return true;
+	/* It can be on with a short header only after a release that was cut off. */
+	if (system_find_swap(path) && header_pages(path) != adoption->image_pages)
+		return true;
+	return spare_take_pages_of(path) && split_undo(path, adoption->image_pages, adoption->pages);
+}
+
+bool takeover_fall_back(void)
+{
+	const struct adoption *adoption = adoption_load();
+	const char *path = adoption ? disk_locate(adoption->area) : NULL;
+	const char *arguments[6] = { "swapon" }, **next = arguments + 1;
+
+	if (!path || is_a_backing(path))
+		return true;
+	if (!takeover_end())
+		return false;
+	if (system_find_swap(path))
+		return true;
+	if (adoption->discards)
+		*next++ = "-d";
+	if (adoption->priority >= 0) {
+		*next++ = "-p";
+		*next++ = format("%" PRId64, adoption->priority);
+	}
+	*next = path;
+	return program_run(arguments, false);
+}
