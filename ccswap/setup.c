@@ -75,7 +75,8 @@ struct ccs_device *ccs_device_create(int major, int id, const struct ccs_setting
 
 	if (!dev)
 		goto report;
-	dev->front = dev->mode->open(&dev->reclaim, &(struct ccs_lower){ set.backing, set.encrypt });
+	dev->front = dev->mode->open(&dev->reclaim,
+				     &(struct ccs_lower){ set.backing, set.encrypt });
 	if (IS_ERR(dev->front)) {
 		err = PTR_ERR(dev->front);
 		refused = err != -ENOMEM;

@@ -60,7 +60,8 @@ static int map_space(struct ccs_backing *backing, const char *path, union swap_h
 		return err;
 	if (bytes > CCS_BACKING_MAX)
 		pr_notice("only the first %lluG of the backing is used\n", CCS_BACKING_MAX / SZ_1G);
-	if (ccs_space_init(&log->space, log->swapfile.segments ?: backing->bytes / CCS_SEGMENT_SIZE))
+	if (ccs_space_init(&log->space,
+			   log->swapfile.segments ?: backing->bytes / CCS_SEGMENT_SIZE))
 		return -ENOMEM;
 
 	/* All of the header's segment is spared, which keeps the others aligned. */

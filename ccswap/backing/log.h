@@ -2,6 +2,7 @@
 #ifndef CCS_LOG_H
 #define CCS_LOG_H
 
+#include <linux/blkdev.h>
 #include <linux/workqueue.h>
 
 #include "ccswap/lib/compat.h"

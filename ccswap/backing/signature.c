@@ -5,6 +5,7 @@
  * swap shows it on each member.
  */
 #include <linux/bio.h>
+#include <linux/blkdev.h>
 #include <linux/err.h>
 #include <linux/fs.h>
 #include <linux/limits.h>

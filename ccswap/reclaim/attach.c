@@ -23,6 +23,7 @@
 #include "ccswap/lib/refuse.h"
 #include "ccswap/policy/decide.h"
 #include "ccswap/store/stats.h"
+#include "ccswap/store/store.h"
 #include "control.h"
 #include "shrink.h"
 #include "writeback.h"

@@ -126,8 +126,8 @@ static void explain(struct ccs_swap *swap, int err)
 {
 	struct ccs_store *store = swap->front.store;
 	const char *cause = "out of memory", *cure = "";
-	const char *trouble = ccs_has_backing(&swap->backing) ? ccs_backing_trouble(&swap->backing) :
-								NULL;
+	struct ccs_backing *backing = &swap->backing;
+	const char *trouble = ccs_has_backing(backing) ? ccs_backing_trouble(backing) : NULL;
 
 	if (err == -ENOSPC && !ccs_pool_headroom(store->pool)) {
 		cause = "the pool is as large as one can be";

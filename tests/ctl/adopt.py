@@ -85,6 +85,19 @@ def test_partition_that_takes_the_image_is_split_or_left_alone(machine: Machine)
     has(plan(machine), "stays as it is", "make the swap file")
 
 
+def test_other_partitions_that_systemd_found_get_a_line(machine: Machine) -> None:
+    small, large = node(machine, "sda", 0)[0], node(machine, "sdb", 1)[0]
+    machine.write("sys/block/sdb/size", str(G // 512))
+    machine.swaps((small, -2), (large, -3))
+    for disk in small, large:
+        machine.write(f"run/systemd/generator.late/dev-{disk.name}.swap", f"[Swap]\nWhat={disk}")
+    output = plan(machine)
+    has(output, f"{small} none swap nofail")
+    assert f"{large} none swap" not in output, output
+    machine.write("run/systemd/generator.late/dev-mapper-swap.swap", "What=/dev/mapper/swap")
+    has(machine.refusal("adopt", "--dry-run"), "/etc/crypttab")
+
+
 def test_record_of_version_1_is_read(machine: Machine) -> None:
     machine.write(RECORD, VERSION_1)
     has(machine.output("release", "--dry-run"), "give /swap file back", "unmask zramswap.service",

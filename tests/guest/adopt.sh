@@ -37,6 +37,7 @@ files_of_root() {
 	host tar -C "$ROOT" --sort=name --mtime=@0 -c etc var | md5sum
 }
 
+# shellcheck disable=SC2120 # expect_error passes them
 adopt() {
 	ctl adopt --yes "$@" >adopt.out
 }

@@ -133,6 +133,7 @@ test_no_lock_of_the_whole_device_is_taken_for_every_page() { # kernel: debug
 	evict
 	write_back 1M
 	check_from_swap
+	# shellcheck disable=SC2154 # start_program sets it
 	expect "the table's locks" "$(acquisitions '&table->stripes[i].lock')" -ge $((2 * program_pages))
 	for lock in {ages,workers,space,park,buffer,idle,planner,dense}-\>lock 'cp->survivors.lock'; do
 		expect "$lock" "$(acquisitions "&$lock")" -lt "$program_pages"

@@ -30,6 +30,7 @@
 #include "split.h"
 #include "survey.h"
 #include "system.h"
+#include "takeover.h"
 #include "text.h"
 
 #define CONFIG_HEAD \
@@ -44,9 +45,14 @@ static const char *path_of(const struct adoption *adoption)
 static const char *new_lines(const struct adoption *adoption, const struct config *config)
 {
 	const struct settings *set = config->devices[adoption->device] ?: allocate(sizeof(*set));
-	char *line = fstab_new_line(device_node(adoption->device), settings_number(set, SET_PRIORITY));
+	char *lines = fstab_new_line(device_node(adoption->device),
+				     settings_number(set, SET_PRIORITY));
 
-	return adoption->image_pages ? format("%s%s", line, fstab_new_line(SPLIT_IMAGE, -1)) : line;
+	if (adoption->image_pages)
+		lines = format("%s%s", lines, fstab_new_line(SPLIT_IMAGE, -1));
+	for (const char *const *name = adoption->found.each; *name; name++)
+		lines = format("%s%s", lines, fstab_new_line(*name, -1));
+	return lines;
 }
 
 static void print_indented(const char *lines)
@@ -100,7 +106,7 @@ static void list_changes(const struct adoption *adoption, const struct config *c
 		consent_list("turn off %s", shown(strchr(*zram, ':') + 1));
 	if (adoption->zswap_was_on)
 		consent_list("turn off zswap, now and whenever ccswap starts");
-	puts("A boot without the module uses it as plain swap. \"ccswapctl release\" undoes all this.");
+	puts("A boot without the module uses it as plain swap. To undo all: ccswapctl release");
 	if (!systemd_is_running())
 		puts("There is no systemd, so you must have every boot run: ccswapctl up --boot");
 }
@@ -109,7 +115,7 @@ static void list_changes(const struct adoption *adoption, const struct config *c
 static void require_tools(const struct adoption *adoption)
 {
 	if (systemd_is_running() && !ask_program("systemctl", "cat", "ccswap-fallback.service"))
-		errx(EXIT_FAILURE, "ccswap's units are not installed, so a boot would have no swap");
+		errx(EXIT_FAILURE, "ccswap's units are missing, so a boot would have no swap");
 	if (systemd_is_running() && unit_is_masked("ccswap.service"))
 		errx(EXIT_FAILURE, "ccswap.service is masked; run: sudo systemctl unmask ccswap");
 	if (adoption->image_pages && !ask_program("dmsetup", "targets"))
@@ -146,7 +152,7 @@ static bool switch_over(const struct adoption *adoption)
 	if (!config_load(&config, NULL, 0, NULL))
 		return false;
 	set = config.devices[adoption->device];
-	if (!set || strcmp(settings_get(set, SET_BACKING, 0), adoption->area)) {
+	if (!set || !takeover_is_for(adoption->device, set)) {
 		warnx("%s: another backing overrides the adopted one; take it out",
 		      set ? set->origins[SET_BACKING] ?: ADOPTION_CONFIG : ADOPTION_CONFIG);
 		return false;
@@ -155,6 +161,9 @@ static bool switch_over(const struct adoption *adoption)
 	ok = reload_device(adoption->device, set) && spare_remove();
 	for (const char *const *zram = adoption->zrams.each; ok && *zram; zram++)
 		ok = !system_find_swap(strchr(*zram, ':') + 1) || drain(strchr(*zram, ':') + 1);
+	/* It finds all done, and is then there to be reloaded and stopped. */
+	if (ok && adoption->service_was_disabled)
+		ok = run_program("systemctl", "start", "--no-block", "ccswap.service");
 	systemd_note_backings();
 	return ok;
 }
@@ -167,7 +176,7 @@ static struct adoption *earlier_adoption(const char *name)
 	if (adoption_is_unreadable())
 		exit(EXIT_FAILURE);
 	if (adoption && adoption->releasing)
-		errx(EXIT_FAILURE, "a release was cut off; finish it first: sudo ccswapctl release");
+		errx(EXIT_FAILURE, "a release was cut off; first run: sudo ccswapctl release");
 	if (adoption && path && !adoption_is_of(path) &&
 	    !(adoption->file_bytes && split_may_take_image(path)))
 		errx(EXIT_FAILURE, "%s is adopted already; first run: sudo ccswapctl release",
@@ -190,7 +199,7 @@ int command_adopt(int argc, char **argv)
 		return EXIT_FAILURE;
 	earlier = earlier_adoption(name);
 	if (earlier)
-		puts("This machine's swap has been adopted before. Whatever is not so yet will be done.");
+		puts("This machine's swap was adopted before. What is not so yet will be done.");
 	adoption = earlier ?: survey(name, &config);
 	list_changes(adoption, &config);
 	consent_require(consent);
@@ -199,7 +208,7 @@ int command_adopt(int argc, char **argv)
 	if (!change_files(adoption, &config) || !switch_over(adoption)) {
 		if (earlier)
 			warnx("it is not finished; run this again, or: sudo ccswapctl release");
-		else if (!adoption_load() || release(adoption))
+		else if (!adoption_load() || release_adoption(adoption))
 			warnx("nothing is adopted, and all is as it was");
 		return EXIT_FAILURE;
 	}

@@ -29,7 +29,7 @@ static const struct field {
 	FIELD(was_on, NUMBER), FIELD(priority, NUMBER), FIELD(discards, NUMBER),
 	FIELD(device_was_up, NUMBER), FIELD(service_was_disabled, NUMBER),
 	FIELD(zswap_was_on, NUMBER), FIELD(had_no_fstab, NUMBER), FIELD(had_no_drop_ins, NUMBER),
-	FIELD(masks, LIST), FIELD(zrams, LIST),
+	FIELD(found, LIST), FIELD(masks, LIST), FIELD(zrams, LIST),
 };
 
 static struct adoption *current;
@@ -77,14 +77,15 @@ static const char *parse(struct adoption *adoption, char *text)
 			continue;
 		name = strsep(&line, "=");
 		if (line && !strcmp(name, "version") && strcmp(line, FORMAT_VERSION))
-			return format("it has version %s, which needs a newer ccswapctl", shown(line));
+			return format("it has version %s, which needs a newer ccswapctl",
+				      shown(line));
 		if (!line || (has_version ? !read_field(adoption, name, line) :
 					    strcmp(name, "version")))
 			return format("it is damaged at '%s'", shown(name));
 		has_version = true;
 	}
-	if (!adoption->area || !adoption->settings || (uint64_t)adoption->device >= DEVICES_MAX ||
-	    (uint64_t)adoption->pages > UINT32_MAX ||
+	if (!adoption->area || !adoption->settings ||
+	    (uint64_t)adoption->device >= DEVICES_MAX || (uint64_t)adoption->pages > UINT32_MAX ||
 	    (uint64_t)adoption->image_pages > (uint64_t)adoption->pages)
 		return "it is damaged";
 	return NULL;

@@ -32,6 +32,7 @@ struct adoption {
 	int64_t was_on, priority, discards;
 	int64_t device_was_up, service_was_disabled, zswap_was_on;
 	int64_t had_no_fstab, had_no_drop_ins;
+	struct names found;	/* other swap, which systemd turned on with no line in fstab */
 	struct names masks;	/* units */
 	struct names zrams;	/* swap areas, each as PRIORITY:PATH */
 };

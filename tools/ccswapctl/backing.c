@@ -144,7 +144,9 @@ static uint64_t size_of(const char *path, const struct settings *set)
 {
 	uint64_t bytes = (uint64_t)header_pages(path) * sysconf(_SC_PAGESIZE);
 
-	return settings_is_cache(set) ? disk_size(path) : least(bytes ?: disk_size(path), BACKING_MAX);
+	if (settings_is_cache(set))
+		return disk_size(path);
+	return least(bytes ?: disk_size(path), BACKING_MAX);
 }
 
 bool backing_find(struct backing *backing, int id, const struct settings *set, bool force)

@@ -221,7 +221,8 @@ char *disk_locate(const char *name)
 		path = device_read(id, "backing");
 	/* The start of a partition that is split has its header, and so its UUID. */
 	if (path && is_same_file(path, SPLIT_IMAGE))
-		path = format("/dev/%s", basename(*layers_under(file_of(number_of(path), ".")) ?: ""));
+		path = format("/dev/%s",
+			      basename(*layers_under(file_of(number_of(path), ".")) ?: ""));
 	if (!path)
 		errno = ENOENT;
 	return path;

@@ -12,6 +12,7 @@
 
 #include "disk.h"
 #include "drain.h"
+#include "split.h"
 #include "system.h"
 #include "text.h"
 
@@ -54,6 +55,9 @@ static struct room room_for(const bool *leaving, uint64_t more_ram)
 		int id = device_parse(area->path);
 
 		used += area->used;
+		/* It is for hibernation, and is turned off with the backing. */
+		if (is_same_file(area->path, SPLIT_IMAGE))
+			continue;
 		if (id >= 0 && leaving[id]) {
 			data += area->used;
 			ram += device_counter(id, "mem_used_bytes");

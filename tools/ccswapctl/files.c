@@ -64,7 +64,8 @@ static bool inherit(int file, const char *path)
 static bool fill(const char *path, const char *like, const char *text)
 {
 	int file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0600);
-	bool ok = file >= 0 && inherit(file, like) && dprintf(file, "%s", text) >= 0 && !fsync(file);
+	bool ok = file >= 0 && inherit(file, like) && dprintf(file, "%s", text) >= 0 &&
+		  !fsync(file);
 	int error = errno;
 
 	close(file);

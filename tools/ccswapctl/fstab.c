@@ -47,8 +47,10 @@ static struct fstab_line read_line(const char *text)
 	struct fstab_line line = { text, .discards = has_option(fs, "discard") };
 
 	if (fs && mnt_fs_is_swaparea(fs) && mnt_fs_get_source(fs) && !has_option(fs, "noauto") &&
-	    !has_option(fs, OUR_OPTION))
-		line.swap = disk_locate(mnt_fs_get_source(fs)) ?: mnt_fs_get_source(fs);
+	    !has_option(fs, OUR_OPTION)) {
+		line.source = mnt_fs_get_source(fs);
+		line.swap = disk_locate(line.source) ?: line.source;
+	}
 	return line;
 }
 
@@ -79,7 +81,7 @@ bool fstab_is_replaced(const struct fstab_line *line, const char *area)
 
 char *fstab_new_line(const char *device, int priority)
 {
-	return format("%s none swap %snofail," OUR_OPTION " 0 0\n", device,
+	return format("%s none swap %snofail," OUR_OPTION " 0 0\n", as_one_word(device),
 		      priority < 0 ? "" : format("pri=%d,", priority));
 }
 
@@ -104,6 +106,21 @@ bool fstab_adopt(const char *area, const char *new_lines)
 			text = format("%s%s%s", text, off ? OFF_MARK : "", line->text);
 	}
 	return file_write(FSTAB, format("%s%s", text, new_lines));
+}
+
+bool fstab_set_priority(const char *device, int priority)
+{
+	const char *text = "", *wanted = fstab_new_line(device, priority);
+	bool differs = false;
+
+	for (const struct fstab_line *line = fstab_lines(); line->text; line++) {
+		bool is_it = is_ours(line) &&
+			     !strcmp(mnt_fs_get_source(parse(line->text)) ?: "", device);
+
+		differs |= is_it && strcmp(line->text, wanted);
+		text = format("%s%s", text, is_it ? wanted : line->text);
+	}
+	return !differs || file_write(FSTAB, text);
 }
 
 /* An editor may have indented the mark. */

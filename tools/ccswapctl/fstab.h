@@ -14,6 +14,7 @@
 struct fstab_line {
 	const char *text;	/* with its newline, if it has one */
 	const char *swap;	/* the path of what it turns on as swap, or NULL */
+	const char *source;	/* the name that the line has for that */
 	bool discards;
 };
 
@@ -28,6 +29,7 @@ char *fstab_new_line(const char *device, int priority);
 
 /* These can be repeated, and have said why if they return false. */
 bool fstab_adopt(const char *area, const char *new_lines);
+bool fstab_set_priority(const char *device, int priority);
 bool fstab_release(bool was_absent);
 
 #endif

@@ -70,7 +70,8 @@ bool newfile_make(const char *path, uint64_t bytes)
 	if (!access(path, F_OK))
 		return true;
 	file = make_own_folder(folder) ? newfile_temporary(folder, bytes) : -1;
-	ok = file >= 0 && !linkat(AT_FDCWD, newfile_path(file), AT_FDCWD, path, AT_SYMLINK_FOLLOW) &&
+	ok = file >= 0 &&
+	     !linkat(AT_FDCWD, newfile_path(file), AT_FDCWD, path, AT_SYMLINK_FOLLOW) &&
 	     !syncfs(file);
 	if (!ok && errno)
 		warn("cannot make %s", shown(path));

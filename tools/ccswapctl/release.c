@@ -53,35 +53,48 @@ static bool is_running(void)
 	return system_read("/sys/kernel/uevent_seqnum");
 }
 
-static bool stop_using(const char *path)
+static bool remove_device(int id)
 {
-	int id = backing_owner(split_exists() ? SPLIT_BACKING : path);
+	return id < 0 || !device_exists(id) || device_is_cache(id) ||
+	       (spare_take_pages_of(device_node(id)) && unmake_device(id, false));
+}
 
-	return (id < 0 || (spare_take_pages_of(device_node(id)) && unmake_device(id, false))) &&
-	       spare_take_pages_of(SPLIT_IMAGE) && takeover_end();
+/* It can be on with a short header only after a release that was cut off. */
+static bool stop_using(const struct adoption *adoption, const char *path)
+{
+	bool is_short = adoption->image_pages && header_pages(path) == adoption->image_pages;
+
+	return remove_device(backing_owner(split_exists() ? SPLIT_BACKING : path)) &&
+	       spare_take_pages_of(SPLIT_IMAGE) &&
+	       (!(is_short || adoption->file_bytes) || spare_take_pages_of(path)) && takeover_end();
 }
 
 /* A zram device that its service has reset is set up again by that. */
-static void restart_rivals(const struct adoption *adoption)
+static bool restart_rivals(const struct adoption *adoption)
 {
+	const char *reason = adoption->zswap_was_on ? module_write(ZSWAP_SWITCH, "Y") : NULL;
+	bool ok = !reason;
+
+	if (reason)
+		warnx("cannot turn zswap on: %s", reason);
 	for (const char *const *unit = adoption->masks.each; *unit; unit++)
 		if (strstr(*unit, "zram") && *adoption->zrams.each && systemd_is_running())
-			run_program("systemctl", "restart", *unit);
+			ok &= run_program("systemctl", "restart", *unit);
 	for (const char *const *zram = adoption->zrams.each; *zram; zram++) {
 		char *path = format("%s", *zram), *priority = strsep(&path, ":");
 
 		if (path && !system_find_swap(path) && header_pages(path))
-			run_program("swapon", "-p", *priority == '-' ? "0" : priority, path);
+			ok &= run_program("swapon", "-p", *priority == '-' ? "0" : priority, path);
 	}
-	if (adoption->zswap_was_on)
-		module_write(ZSWAP_SWITCH, "Y");
+	return ok;
 }
 
 /*
  * A device with no backing would take pages that it has no room for, so it comes back only
- * once the spare is empty, or if the pages fit nowhere else.
+ * once the spare is empty, or if the pages fit nowhere else. @restarted tells whether all
+ * that was on before is on again.
  */
-static bool switch_back(const struct adoption *adoption)
+static bool switch_back(const struct adoption *adoption, bool *restarted)
 {
 	const char *path = disk_locate(adoption->area);
 	static struct config config;
@@ -91,23 +104,25 @@ static bool switch_back(const struct adoption *adoption)
 	config_load(&config, NULL, 0, NULL);
 	spare_choose(&config);
 	set = adoption->device_was_up ? config.devices[adoption->device] : NULL;
-	if (path && (!stop_using(path) || (adoption->file_bytes && !spare_take_pages_of(path))))
+	if ((path && !stop_using(adoption, path)) || (!set && !remove_device(adoption->device)))
 		return false;
 	if (systemd_is_running() && !run_program("systemctl", "daemon-reload"))
 		return false;
 	if (adoption->was_on && !takeover_fall_back())
 		return false;
-	restart_rivals(adoption);
+	*restarted = restart_rivals(adoption);
 
 	ok = !drain_would_fit(spare_id()) || spare_remove();
 	if (set && !device_is_up(adoption->device))
-		ok &= reload_device(adoption->device, set);
+		*restarted &= reload_device(adoption->device, set);
 	leaving[spare_id()] = true;
 	if (!drain_fits(leaving, 0)) {
-		warnx("ccswap%d keeps it for now. End some programs, and run this again.", spare_id());
+		warnx("ccswap%d keeps it for now. End some programs, and run this again.",
+		      spare_id());
 		return false;
 	}
-	return spare_remove() && ok && (device_next(0) >= 0 || !module_is_loaded() || module_unload());
+	return spare_remove() && ok &&
+	       (device_next(0) >= 0 || !module_is_loaded() || module_unload());
 }
 
 static bool remove_new_file(const struct adoption *adoption)
@@ -120,18 +135,23 @@ static bool remove_new_file(const struct adoption *adoption)
 	return true;
 }
 
-bool release(struct adoption *adoption)
+bool release_adoption(struct adoption *adoption)
 {
-	bool ok;
+	bool restarted = true, ok;
 
+	if (adoption->image_pages && (!is_running() || !disk_locate(adoption->area)))
+		warnx("warning: %s is out of reach. If it is smaller as swap than it was,\n"
+		      "run mkswap on it, with -U and its UUID.", shown(adoption->area));
 	adoption->releasing = true;
 	ok = adoption_save(adoption) && restore_files(adoption) &&
-	     (!is_running() || switch_back(adoption)) && remove_new_file(adoption) &&
-	     adoption_forget();
+	     (!is_running() || switch_back(adoption, &restarted)) &&
+	     remove_new_file(adoption) && adoption_forget();
 	systemd_note_backings();
 	if (!ok)
 		warnx("the release is not finished; run again: sudo ccswapctl release");
-	return ok;
+	else if (!restarted)
+		warnx("the swap is given back, but not all that was on before has started again");
+	return ok && restarted;
 }
 
 static void list_changes(const struct adoption *adoption)
@@ -175,7 +195,7 @@ int command_release(int argc, char **argv)
 	}
 	list_changes(adoption);
 	consent_require(consent);
-	if (!release(adoption))
+	if (!release_adoption(adoption))
 		return EXIT_FAILURE;
 	puts("Done: the machine's swap is as it was before.");
 	return EXIT_SUCCESS;

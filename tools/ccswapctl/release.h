@@ -5,7 +5,10 @@
 
 #include "adoption.h"
 
-/* Returns false, having said why. It can then be repeated. */
-bool release(struct adoption *adoption);
+/*
+ * Returns false, having said why. It can then be repeated, unless all was given back and
+ * only something that was on before has failed to start.
+ */
+bool release_adoption(struct adoption *adoption);
 
 #endif

@@ -5,12 +5,14 @@
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "backing.h"
 #include "change.h"
 #include "commands.h"
 #include "config.h"
 #include "drain.h"
+#include "fstab.h"
 #include "make.h"
 #include "mistake.h"
 #include "module.h"
@@ -55,8 +57,8 @@ static void name_what_differs(int id, const struct settings *set, const struct b
 		if (differs(id, set, setting, backing))
 			warnx("%s: %s = %s is not applied to ccswap%d",
 			      set->origins[setting] ?: "the default", setting_name(setting),
-			      setting_for_people(setting, settings_get(set, setting, backing->bytes)),
-			      id);
+			      setting_for_people(setting,
+						 settings_get(set, setting, backing->bytes)), id);
 }
 
 /* Whether what the device holds would have room under its new settings. Says so if not. */
@@ -149,7 +151,8 @@ bool reload_device(int id, struct settings *set)
 		name_what_differs(id, set, &backing);
 	else
 		warnx("ccswap%d is not up", id);
-	return ok;
+	return ok && (!takeover_is_for(id, set) ||
+		      fstab_set_priority(device_node(id), settings_number(set, SET_PRIORITY)));
 }
 
 static bool remove_unwanted(int id)
@@ -184,9 +187,8 @@ static bool reload_all(struct config *config, const char *only)
 	for_each_device(id)
 		if (!config->devices[id] && id != spare_id() && is_chosen(only, device_mode(id)))
 			ok &= remove_unwanted(id);
-	if (!is_chosen(only, "swap"))
-		return ok;
-	ok &= takeover_fall_back();
+	if (is_chosen(only, "swap"))
+		ok &= takeover_fall_back();
 	return spare_remove() && ok;
 }
 
@@ -213,9 +215,12 @@ int command_reload(int argc, char **argv)
 	}
 	if (optind < argc)
 		usage_error("reload takes only options, not '%s'", shown(argv[optind]));
+	/* Another command may be about to change the configuration. */
+	if (!geteuid())
+		module_take_turn("reload");
 	if (!config_load(&config, path, 0, NULL))
 		errx(EXIT_FAILURE, "nothing is applied");
-	module_take_turn("reload");
+	module_need_root("reload");
 	spare_choose(&config);
 	ok = reload_all(&config, only);
 	systemd_note_backings();

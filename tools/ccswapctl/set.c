@@ -15,7 +15,7 @@
 #include "text.h"
 
 /* The backing comes first, since it is the likelier to be refused. */
-static bool change(int id, const struct settings *set)
+static bool apply(int id, const struct settings *set)
 {
 	const char *was_encrypted = device_read(id, "encrypt"), *reason;
 	struct backing old = backing_in_force(id), new = old;
@@ -70,7 +70,7 @@ int command_set(int argc, char **argv)
 		errx(EXIT_FAILURE, "there is no ccswap%d", id);
 
 	module_take_turn("set");
-	if (!change(id, &set))
+	if (!apply(id, &set))
 		return EXIT_FAILURE;
 	if (set.values[SET_BACKING])
 		systemd_note_backings();

@@ -17,6 +17,7 @@
 #include "text.h"
 
 #define RESUME		"/sys/power/resume"
+#define RESUME_UNIT	"/usr/lib/systemd/system/systemd-hibernate-resume.service"
 /* The two parts meet at a multiple of this, which suits any disk. */
 #define ALIGNMENT	(1 << 20)
 
@@ -48,7 +49,7 @@ bool split_may_take_image(const char *path)
 		return true;
 	return !strcmp(system_read(RESUME) ?: "", "0:0") &&
 	       !access(system_path("/sys/firmware/efi"), F_OK) &&
-	       !access(system_path("/usr/lib/systemd/system/systemd-hibernate-resume.service"), F_OK) &&
+	       !access(system_path(RESUME_UNIT), F_OK) &&
 	       disk_size(path) >= system_memory("MemTotal") / 2;
 }
 
@@ -58,8 +59,8 @@ bool split_may_take_image(const char *path)
  */
 uint32_t split_image_pages(uint32_t pages)
 {
-	uint64_t page = sysconf(_SC_PAGESIZE), bytes = pages * page, ram = system_memory("MemTotal");
-	uint64_t image = least(ram, bytes / 3 * 2);
+	uint64_t page = sysconf(_SC_PAGESIZE), bytes = pages * page;
+	uint64_t ram = system_memory("MemTotal"), image = least(ram, bytes / 3 * 2);
 
 	if (image < ram / 16 * 9)
 		image = ram / 16 * 9;

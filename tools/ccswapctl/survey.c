@@ -23,6 +23,9 @@
 #include "text.h"
 #include "value.h"
 
+#define OWN_UNITS	"/etc/systemd/system"
+#define FOUND_UNITS	"/run/systemd/generator.late"
+
 #define MIB		(UINT64_C(1) << 20)
 #define LEAST_FILE	(16 * MIB)
 /* A new file is as large as RAM, but takes no more than this part of the free space. */
@@ -98,7 +101,7 @@ static bool leave_room_for_image(struct adoption *adoption, const char *path)
 {
 	struct stat status;
 
-	if (!split_may_take_image(path) || backing_owner(path) >= 0)
+	if (!split_may_take_image(path))
 		return true;
 	if (stat(path, &status) || !S_ISBLK(status.st_mode))
 		return false;
@@ -115,9 +118,14 @@ static void plan_area(struct adoption *adoption, const char *path)
 	adoption->area = disk_lasting_name(path);
 	adoption->was_on = !!area;
 	adoption->priority = area ? area->priority : -1;
-	for (const struct fstab_line *line = fstab_lines(); line->text; line++)
-		if (line->swap && is_same_file(line->swap, path))
-			adoption->discards |= line->discards;
+	for (const struct fstab_line *line = fstab_lines(); line->text; line++) {
+		if (!line->swap || !is_same_file(line->swap, path))
+			continue;
+		adoption->discards |= line->discards;
+		/* Some machines run mkswap at every boot, which changes the UUID. */
+		if (!strpbrk(line->source, "\"'") && !has_control(line->source))
+			adoption->area = line->source;
+	}
 }
 
 /* The user's own choices stand. */
@@ -149,19 +157,38 @@ static glob_t matches(const char *pattern)
 	return found;
 }
 
-static bool unit_turns_on(const char *file, const char *path)
+/* What the swap unit in @folder that is named like @file turns on, or "". */
+static const char *what_of(const char *folder, const char *file)
 {
-	char *rest = system_read(format("/etc/systemd/system/%s", file)), *line;
+	char *rest = system_read(format("%s/%s", folder, basename(file))), *line;
 
 	while ((line = strsep(&rest, "\n")))
-		if (!strcmp(trim(strsep(&line, "=")), "What") && line && disk_locate(trim(line)))
-			return is_same_file(disk_locate(trim(line)), path);
-	return false;
+		if (!strcmp(trim(strsep(&line, "=")), "What") && line)
+			return trim(line);
+	return "";
+}
+
+/* systemd looks for swap partitions by itself only while fstab names no swap. */
+static void keep_what_is_found(struct adoption *adoption, const char *path)
+{
+	glob_t units = matches(FOUND_UNITS "/*.swap");
+
+	for (size_t i = 0; i < units.gl_pathc; i++) {
+		const char *what = what_of(FOUND_UNITS, units.gl_pathv[i]);
+		const char *found = disk_locate(what);
+
+		if (!strncmp(what, "/dev/mapper/", strlen("/dev/mapper/")))
+			errx(EXIT_FAILURE, "systemd would no longer unlock %s by itself.\n"
+			     "Name it in /etc/crypttab and /etc/fstab, reboot, and run this again.",
+			     shown(what));
+		if (found && !(path && is_same_file(found, path)))
+			names_add(&adoption->found, disk_lasting_name(found));
+	}
 }
 
 static void plan_masks(struct adoption *adoption, const char *path)
 {
-	glob_t own = matches("/etc/systemd/system/*.swap");
+	glob_t own = matches(OWN_UNITS "/*.swap");
 	glob_t zrams = matches("/run/systemd/generator/dev-zram*.swap");
 
 	/* systemd would wait for the devices that the new lines in fstab name. */
@@ -171,7 +198,7 @@ static void plan_masks(struct adoption *adoption, const char *path)
 	if (path && rivals_dphys_has(path))
 		mask(adoption, "dphys-swapfile.service");
 	for (size_t i = 0; path && i < own.gl_pathc; i++)
-		if (unit_turns_on(basename(own.gl_pathv[i]), path))
+		if (is_same_file(disk_locate(what_of(OWN_UNITS, own.gl_pathv[i])) ?: "", path))
 			mask(adoption, basename(own.gl_pathv[i]));
 
 	for (size_t i = 0; i < zrams.gl_pathc; i++)
@@ -179,7 +206,7 @@ static void plan_masks(struct adoption *adoption, const char *path)
 	if (!zrams.gl_pathc && exists("/etc/systemd/zram-generator.conf"))
 		mask(adoption, "dev-zram0.swap");
 	for (size_t i = 0; i < COUNT(zram_services); i++)
-		if (matches(format("/etc/systemd/system/*.wants/%s", zram_services[i])).gl_pathc)
+		if (matches(format(OWN_UNITS "/*.wants/%s", zram_services[i])).gl_pathc)
 			mask(adoption, zram_services[i]);
 }
 
@@ -193,7 +220,7 @@ static void note_the_rest(struct adoption *adoption)
 	adoption->had_no_fstab = !exists(FSTAB);
 	adoption->had_no_drop_ins = !exists(CONFIG_FILE ".d");
 	adoption->service_was_disabled = systemd_is_running() &&
-					 !matches("/etc/systemd/system/*.wants/ccswap.service").gl_pathc;
+					 !matches(OWN_UNITS "/*.wants/ccswap.service").gl_pathc;
 }
 
 /* The lowest that is swap, or else the lowest that is free. */
@@ -217,7 +244,8 @@ struct adoption *survey(const char *name, const struct config *config)
 	const char *path = name ? disk_locate(name) ?: realpath(name, NULL) : find_swap(set);
 
 	if (name && !path)
-		errx(EXIT_FAILURE, "cannot adopt %s: there is no such partition or file", shown(name));
+		errx(EXIT_FAILURE, "cannot adopt %s: there is no such partition or file",
+		     shown(name));
 	adoption->device = id;
 	adoption->priority = -1;
 	if (path)
@@ -225,7 +253,7 @@ struct adoption *survey(const char *name, const struct config *config)
 	else
 		puts("This machine has no swap on a disk.");
 	if (path && !leave_room_for_image(adoption, path)) {
-		printf("The machine hibernates to %s, and needs all of it for that, so it stays as it is.\n",
+		printf("The machine needs all of %s to hibernate to, so it stays as it is.\n",
 		       shown(path));
 		path = NULL;
 	}
@@ -234,7 +262,8 @@ struct adoption *survey(const char *name, const struct config *config)
 	else
 		plan_new_file(adoption);
 	adoption->settings = settings_for(adoption, path ?: system_path("/var/lib"), set);
-	if (exists("/etc/systemd/system"))
+	keep_what_is_found(adoption, path);
+	if (exists(OWN_UNITS))
 		plan_masks(adoption, path);
 	note_the_rest(adoption);
 	return adoption;

@@ -7,6 +7,7 @@
 #include "backing.h"
 #include "disk.h"
 #include "header.h"
+#include "make.h"
 #include "module.h"
 #include "program.h"
 #include "rivals.h"
@@ -19,9 +20,11 @@
 bool takeover_is_for(int id, const struct settings *set)
 {
 	const struct adoption *adoption = adoption_load();
+	const char *name = settings_get(set, SET_BACKING, 0);
 
-	return adoption && !adoption->releasing && adoption->device == id &&
-	       !settings_is_cache(set) && !strcmp(settings_get(set, SET_BACKING, 0), adoption->area);
+	if (!adoption || adoption->releasing || adoption->device != id || settings_is_cache(set))
+		return false;
+	return !strcmp(name, adoption->area) || adoption_is_of(disk_locate(name) ?: "");
 }
 
 static bool is_a_backing(const char *path)
@@ -67,7 +70,13 @@ bool takeover_begin(int id, const struct settings *set)
 	if (!module_load())
 		return false;
 	turn_zswap_off();
-	return spare_take_pages_of(path) && (!adoption->image_pages || split_anew(adoption, path));
+	if (!adoption->image_pages)
+		return spare_take_pages_of(path);
+	/* All of it may be a backing that was set up by hand. */
+	if (!split_exists() && backing_owner(path) == id &&
+	    (!spare_take_pages_of(device_node(id)) || !unmake_device(id, false)))
+		return false;
+	return spare_take_pages_of(path) && split_anew(adoption, path);
 }
 
 bool takeover_end(void)
@@ -75,12 +84,8 @@ bool takeover_end(void)
 	const struct adoption *adoption = adoption_load();
 	const char *path = adoption && adoption->image_pages ? disk_locate(adoption->area) : NULL;
 
-	if (!path || is_a_backing(path))
-		return true;
-	/* It can be on with a short header only after a release that was cut off. */
-	if (system_find_swap(path) && header_pages(path) != adoption->image_pages)
-		return true;
-	return spare_take_pages_of(path) && split_undo(path, adoption->image_pages, adoption->pages);
+	return !path || is_a_backing(path) || system_find_swap(path) ||
+	       split_undo(path, adoption->image_pages, adoption->pages);
 }
 
 bool takeover_fall_back(void)

@@ -14,7 +14,7 @@ bool takeover_is_for(int id, const struct settings *set);
 /* If so, make that area ready for it. Its pages may be left on the spare. */
 bool takeover_begin(int id, const struct settings *set);
 
-/* Make the area whole again, unless it is a backing still. */
+/* Make the area whole again, unless it is in use still. */
 bool takeover_end(void);
 
 /* Turn it on as plain swap, unless it is a backing. */
