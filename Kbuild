@@ -3,18 +3,20 @@
 obj-m := ccswap.o
 
 # From the top layer down.
-ccswap-y := $(addprefix ccswap/, main.o control.o setup.o sysfs.o device.o settings.o size.o)
+ccswap-y := $(addprefix ccswap/, main.o control.o setup.o sysfs.o cgroups.o device.o \
+	settings.o size.o)
 ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o park.o io.o defer.o handback.o)
 ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o remap.o admit.o ghost.o)
-ccswap-y += $(addprefix ccswap/reclaim/, setup.o attach.o place.o shrinker.o hibernate.o oom.o \
-	shrink.o planner.o view.o drop.o writeback.o gather.o compact.o dense.o idle.o workers.o \
-	mover.o scan.o control.o memory.o)
+ccswap-y += $(addprefix ccswap/reclaim/, setup.o attach.o place.o shrinker.o charge.o hibernate.o \
+	oom.o shrink.o planner.o view.o drop.o writeback.o gather.o compact.o dense.o idle.o \
+	workers.o mover.o scan.o control.o memory.o)
 ccswap-y += $(addprefix ccswap/policy/, decide.o plan.o areas.o)
 ccswap-y += $(addprefix ccswap/backing/, backing.o fetch.o buffer.o cleaner.o recall.o batch.o \
 	discard.o health.o record.o cipher.o space.o signature.o swapfile.o speed.o)
-ccswap-y += $(addprefix ccswap/store/, setup.o slot.o state.o history.o age.o table.o stream.o \
-	group.o)
+ccswap-y += $(addprefix ccswap/store/, setup.o slot.o state.o history.o age.o owner.o table.o \
+	stream.o group.o)
 ccswap-y += $(addprefix ccswap/lib/, lower.o refuse.o delegate.o action.o)
+ccswap-$(CONFIG_MEMCG) += ccswap/lib/memcg.o
 ccswap-y += $(addprefix alloc/, pool.o holes.o cell.o bucket.o)
 ccswap-y += $(addprefix compress/, codec.o auto.o look.o wk.o skim.o lzo.o lz4.o zstd.o)
 

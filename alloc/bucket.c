@@ -4,19 +4,17 @@
  *
  * An object is a chain of buckets of one size, so any free bucket fits and
  * nothing has to move while the pool holds steady. Buckets come in racks of a
- * few order-0 pages. Each CPU takes them from an arena of its own, and a chain
+ * few order-0 pages. An account has an arena of racks for each CPU, and a chain
  * stays within one arena. When an arena has a rack's worth free, compaction
  * empties a rack into the gaps in the others.
  */
 #include <linux/atomic.h>
 #include <linux/bitmap.h>
 #include <linux/container_of.h>
-#include <linux/cpumask.h>
 #include <linux/highmem.h>
 #include <linux/list.h>
 #include <linux/math.h>
 #include <linux/minmax.h>
-#include <linux/percpu.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>
 #include <linux/string.h>
@@ -50,23 +48,33 @@ struct bucket {
 };
 
 struct header {
-	u32 owner;
+	u32 key;
 	u32 len;
 };
 
 /**
  * struct arena - the racks that one CPU stores into
  * @lock: for the rest, for its racks, and for the links in their buckets. A
- *	chain's owner may follow the links without it.
+ *	chain's key may follow the links without it.
  * @open: the racks with free buckets, but for @victim.
  * @victim: the rack that compaction is emptying, or NULL.
  * @nr_free: free buckets, @victim's included.
+ * @account: whose it is.
+ * @loose: in bucket_pool.loose while a rack's worth is free.
  */
 struct arena {
 	spinlock_t lock; /* see above */
 	struct list_head open;
 	struct rack *victim;
 	u32 nr_free;
+	struct ccs_account *account;
+	struct list_head loose;
+} ____cacheline_aligned_in_smp;
+
+struct bucket_account {
+	struct ccs_account account;
+	/* Any CPU may lock any arena, so hotplug needs no care. */
+	struct arena arenas[CCS_SHARDS];
 };
 
 struct rack {
@@ -82,9 +90,9 @@ struct rack {
 
 struct bucket_pool {
 	struct ccs_pool pool;
-	/* Any CPU may lock any arena, so hotplug needs no care. */
-	struct arena __percpu *arenas;
 	struct xarray racks;
+	spinlock_t lock; /* for @loose; inside an arena's */
+	struct list_head loose;
 };
 
 /* A place in a chain. It keeps the rack, since the next bucket often shares it. */
@@ -96,6 +104,11 @@ struct cursor {
 static struct bucket_pool *to_bucket_pool(struct ccs_pool *pool)
 {
 	return container_of(pool, struct bucket_pool, pool);
+}
+
+static struct arena *arenas_of(struct ccs_account *account)
+{
+	return container_of(account, struct bucket_account, account)->arenas;
 }
 
 static void seek(struct bucket_pool *bp, struct cursor *at, u32 number)
@@ -146,10 +159,17 @@ static void count_free(struct bucket_pool *bp, struct arena *arena, int change)
 {
 	s64 before = arena->nr_free / RACK_BUCKETS, after;
 
-	arena->nr_free += change;
+	WRITE_ONCE(arena->nr_free, arena->nr_free + change);
 	after = arena->nr_free / RACK_BUCKETS;
-	if (after != before)
-		ccs_pool_add_slack(&bp->pool, (after - before) * (s64)(RACK_PAGES * PAGE_SIZE));
+	if (after == before)
+		return;
+	ccs_pool_add_slack(&bp->pool, (after - before) * (s64)(RACK_PAGES * PAGE_SIZE));
+	spin_lock(&bp->lock);
+	if (!before)
+		list_add_tail(&arena->loose, &bp->loose);
+	else if (!after)
+		list_del(&arena->loose);
+	spin_unlock(&bp->lock);
 }
 
 static void free_rack(struct bucket_pool *bp, struct rack *rack)
@@ -172,7 +192,7 @@ static int add_rack(struct bucket_pool *bp, struct arena *arena, gfp_t gfp)
 	rack->arena = arena;
 	rack->nr_free = RACK_BUCKETS;
 	for (i = 0; i < RACK_PAGES; i++) {
-		rack->pages[i] = ccs_pool_get_page(&bp->pool, gfp);
+		rack->pages[i] = ccs_pool_get_page(&bp->pool, arena->account, gfp);
 		if (!rack->pages[i])
 			break;
 	}
@@ -182,7 +202,7 @@ static int add_rack(struct bucket_pool *bp, struct arena *arena, gfp_t gfp)
 	}
 	list_add_tail(&rack->link, &arena->open);
 	count_free(bp, arena, RACK_BUCKETS);
-	atomic64_add(RACK_OVERHEAD, &bp->pool.held);
+	ccs_pool_add_held(&bp->pool, arena->account, RACK_OVERHEAD);
 	return 0;
 }
 
@@ -192,7 +212,7 @@ static void remove_rack(struct bucket_pool *bp, struct rack *rack)
 	list_del(&rack->link);
 	count_free(bp, rack->arena, -RACK_BUCKETS);
 	ccs_pool_put_id(&bp->pool, &bp->racks, rack->id);
-	atomic64_sub(RACK_OVERHEAD, &bp->pool.held);
+	ccs_pool_add_held(&bp->pool, rack->arena->account, -(s64)RACK_OVERHEAD);
 	free_rack(bp, rack);
 }
 
@@ -238,12 +258,12 @@ static void give_back(struct bucket_pool *bp, struct cursor *at)
 	}
 }
 
-static void fill_chain(struct arena *arena, struct cursor at, u32 owner,
+static void fill_chain(struct arena *arena, struct cursor at, u32 key,
 		       const void *src, size_t left)
 	__must_hold(&arena->lock)
 {
 	struct bucket *bucket = map_bucket(at);
-	struct header header = { owner, left };
+	struct header header = { key, left };
 	size_t skip = sizeof(header);
 	u32 first = at.number;
 
@@ -265,11 +285,11 @@ static void fill_chain(struct arena *arena, struct cursor at, u32 owner,
 	kunmap_local(bucket);
 }
 
-static int bucket_store(struct ccs_pool *pool, u32 owner, const void *src,
-			size_t len, gfp_t gfp, u64 *handle)
+static int bucket_store(struct ccs_pool *pool, struct ccs_account *account, u32 key,
+			const void *src, size_t len, gfp_t gfp, u64 *handle)
 {
 	struct bucket_pool *bp = to_bucket_pool(pool);
-	struct arena *arena = raw_cpu_ptr(bp->arenas);
+	struct arena *arena = &arenas_of(account)[ccs_this_shard()];
 	int err;
 
 	spin_lock(&arena->lock);
@@ -277,7 +297,7 @@ static int bucket_store(struct ccs_pool *pool, u32 owner, const void *src,
 	if (!err) {
 		struct cursor first = take(arena);
 
-		fill_chain(arena, first, owner, src, len);
+		fill_chain(arena, first, key, src, len);
 		*handle = first.number;
 	}
 	spin_unlock(&arena->lock);
@@ -419,12 +439,12 @@ static long empty_a_rack(struct bucket_pool *bp, struct arena *arena)
 
 	while (!err && (place = find_first_bit(rack->used, RACK_BUCKETS)) < RACK_BUCKETS) {
 		struct cursor at = { rack, rack->id * RACK_BUCKETS + place };
-		u32 owner;
+		u32 key;
 
 		at = first_of_chain(bp, at);
-		owner = header_at(at).owner;
+		key = header_at(at).key;
 		spin_unlock(&arena->lock);
-		err = pool->evict(pool->user, owner, at.number);
+		err = pool->evict(pool->user, key, at.number);
 		spin_lock(&arena->lock);
 	}
 
@@ -437,40 +457,77 @@ static long empty_a_rack(struct bucket_pool *bp, struct arena *arena)
 	return err ? err : (long)(RACK_PAGES * PAGE_SIZE);
 }
 
-static long bucket_compact(struct ccs_pool *pool)
+/* Only a guide: the arena is looked at again under its lock. */
+static struct arena *loosest_of(struct ccs_account *account)
+{
+	struct arena *arenas = arenas_of(account), *loosest = arenas;
+	int i;
+
+	for (i = 1; i < CCS_SHARDS; i++)
+		if (READ_ONCE(arenas[i].nr_free) > READ_ONCE(loosest->nr_free))
+			loosest = &arenas[i];
+	return loosest;
+}
+
+/* No account is closed during compaction. */
+static long bucket_compact(struct ccs_pool *pool, struct ccs_account *only)
 {
 	struct bucket_pool *bp = to_bucket_pool(pool);
-	struct arena *loosest = raw_cpu_ptr(bp->arenas);
-	int cpu;
 
-	for_each_possible_cpu(cpu) {
-		struct arena *arena = per_cpu_ptr(bp->arenas, cpu);
+	spin_lock(&bp->lock);
+	if (!only && !list_empty(&bp->loose))
+		only = list_first_entry(&bp->loose, struct arena, loose)->account;
+	spin_unlock(&bp->lock);
+	return only ? empty_a_rack(bp, loosest_of(only)) : 0;
+}
 
-		/* Only a guide: the arena is looked at again under its lock. */
-		if (data_race(arena->nr_free > loosest->nr_free))
-			loosest = arena;
+static u64 bucket_slack_of(struct ccs_account *account)
+{
+	u64 racks = 0;
+	int i;
+
+	for (i = 0; i < CCS_SHARDS; i++)
+		racks += READ_ONCE(arenas_of(account)[i].nr_free) / RACK_BUCKETS;
+	return racks * RACK_PAGES * PAGE_SIZE;
+}
+
+static struct ccs_account *bucket_open(gfp_t gfp)
+{
+	struct bucket_account *ba = kzalloc(sizeof(*ba), gfp);
+	int i;
+
+	if (!ba)
+		return NULL;
+	for (i = 0; i < CCS_SHARDS; i++) {
+		spin_lock_init(&ba->arenas[i].lock);
+		INIT_LIST_HEAD(&ba->arenas[i].open);
+		ba->arenas[i].account = &ba->account;
 	}
-	return empty_a_rack(bp, loosest);
+	return &ba->account;
+}
+
+static void bucket_close(struct ccs_pool *pool, struct ccs_account *account)
+{
+	while (bucket_compact(pool, account) > 0)
+		;
+}
+
+static struct ccs_account *bucket_account_of(struct ccs_pool *pool, u64 handle)
+{
+	struct cursor at = {};
+
+	seek(to_bucket_pool(pool), &at, handle);
+	return at.rack->arena->account;
 }
 
 static struct ccs_pool *bucket_create(void)
 {
 	struct bucket_pool *bp = kzalloc(sizeof(*bp), GFP_KERNEL);
-	int cpu;
 
 	if (!bp)
 		return NULL;
-	bp->arenas = alloc_percpu(struct arena);
-	if (!bp->arenas) {
-		kfree(bp);
-		return NULL;
-	}
-	for_each_possible_cpu(cpu) {
-		struct arena *arena = per_cpu_ptr(bp->arenas, cpu);
-
-		spin_lock_init(&arena->lock);
-		INIT_LIST_HEAD(&arena->open);
-	}
+	spin_lock_init(&bp->lock);
+	INIT_LIST_HEAD(&bp->loose);
 	xa_init_flags(&bp->racks, XA_FLAGS_ALLOC);
 	return &bp->pool;
 }
@@ -480,7 +537,6 @@ static void bucket_destroy(struct ccs_pool *pool)
 	struct bucket_pool *bp = to_bucket_pool(pool);
 
 	xa_destroy(&bp->racks);
-	free_percpu(bp->arenas);
 	kfree(bp);
 }
 
@@ -491,6 +547,10 @@ const struct ccs_allocator ccs_bucket_allocator = {
 	.size = sizeof(struct bucket_pool),
 	.create = bucket_create,
 	.destroy = bucket_destroy,
+	.open = bucket_open,
+	.close = bucket_close,
+	.account_of = bucket_account_of,
+	.slack_of = bucket_slack_of,
 	.store = bucket_store,
 	.read = bucket_read,
 	.free = bucket_free,

@@ -3,7 +3,7 @@
  * The cell allocator, after Castro, do Lago and da Silva.
  *
  * A cell is a short log of objects, back to back across order-0 pages that are
- * added as it fills. Each CPU appends to a cell of its own. Freeing an object
+ * added as it fills. An account appends to one for each CPU. Freeing an object
  * marks it dead, and a new one of about its size may take its place. A cell goes
  * back to the kernel when its last object dies, or when compaction has moved the
  * survivors out.
@@ -11,13 +11,12 @@
 #include <linux/atomic.h>
 #include <linux/bits.h>
 #include <linux/container_of.h>
-#include <linux/cpumask.h>
+#include <linux/hash.h>
 #include <linux/highmem.h>
 #include <linux/log2.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
-#include <linux/percpu.h>
 #include <linux/rcupdate.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
@@ -45,10 +44,12 @@
 /* ...if at least this much of it, out of WHOLE, is dead. */
 #define WHOLE		1024
 #define WORTH_MOVING	(WHOLE / 64)
+/* With the index locked, it passes at most so many cells of other accounts. */
+#define MOST_PASSED	1024
 
 /* One grain, so it never straddles two pages. */
 struct header {
-	u32 owner;
+	u32 key;
 	u32 len;
 };
 
@@ -60,7 +61,24 @@ struct tail {
 	struct cell *cell;
 	/* Compaction reuses what it has emptied, which spares clearing a new page. */
 	struct page *spare;
+	struct cell_account *account;
+	atomic64_t slack;	/* in the cells that were opened here */
+} ____cacheline_aligned_in_smp;
+
+/**
+ * struct cell_account - an account's open cells
+ * @account: the common part.
+ * @hand: where compaction looks next, if it is for this account alone.
+ * @tails: any CPU may lock any, so hotplug needs no care. The last is for moved
+ *	objects. They tend to live on, so they are kept apart from new ones.
+ */
+struct cell_account {
+	struct ccs_account account;
+	unsigned long hand;
+	struct tail tails[CCS_SHARDS + 1];
 };
+
+#define SURVIVORS	CCS_SHARDS
 
 /**
  * struct cell - a log of objects
@@ -95,9 +113,6 @@ struct cell {
 /**
  * struct cell_pool - a pool of cells
  * @pool: the common part.
- * @tails: one for each CPU. Any CPU may lock any, so hotplug needs no care.
- * @survivors: the tail for moved objects. They tend to live on, so they are
- *	kept apart from new ones.
  * @cells: every cell. Its lock is taken as one opens or is freed.
  * @last_serial: the newest cell's.
  * @hand: where compaction looks next.
@@ -106,8 +121,6 @@ struct cell {
  */
 struct cell_pool {
 	struct ccs_pool pool;
-	struct tail __percpu *tails;
-	struct tail survivors;
 	struct xarray cells;
 	atomic64_t last_serial;
 	unsigned long hand;
@@ -118,6 +131,33 @@ struct cell_pool {
 static struct cell_pool *to_cell_pool(struct ccs_pool *pool)
 {
 	return container_of(pool, struct cell_pool, pool);
+}
+
+static struct cell_account *to_cell_account(struct ccs_account *account)
+{
+	return container_of(account, struct cell_account, account);
+}
+
+/* Without looking at @cell's tail, which goes with its account once the cell is dead. */
+static bool is_in_account(struct cell *cell, struct cell_account *ca)
+{
+	return cell->tail >= ca->tails && cell->tail <= &ca->tails[SURVIVORS];
+}
+
+static struct tail *survivors_of(struct cell *cell)
+{
+	return &cell->tail->account->tails[SURVIVORS];
+}
+
+static u32 tag_of(struct cell_account *ca)
+{
+	return hash_ptr(ca, CCS_HOLE_TAG_BITS);
+}
+
+static void add_slack(struct cell_pool *cp, struct cell *cell, s64 bytes)
+{
+	ccs_pool_add_slack(&cp->pool, bytes);
+	atomic64_add(bytes, &cell->tail->slack);
 }
 
 static u64 handle_of(struct cell *cell, u32 offset)
@@ -152,17 +192,17 @@ static struct header read_header(struct cell *cell, u32 offset)
 {
 	struct header *mapped = map_at(cell, offset);
 	/* Pairs with cell_free(): a dead object's page may be freed at once. */
-	struct header header = { mapped->owner, smp_load_acquire(&mapped->len) };
+	struct header header = { mapped->key, smp_load_acquire(&mapped->len) };
 
 	kunmap_local(mapped);
 	return header;
 }
 
-static void write_header(struct cell *cell, u32 offset, u32 owner, u32 len)
+static void write_header(struct cell *cell, u32 offset, u32 key, u32 len)
 {
 	struct header *header = map_at(cell, offset);
 
-	*header = (struct header){ owner, len };
+	*header = (struct header){ key, len };
 	kunmap_local(header);
 }
 
@@ -192,8 +232,8 @@ static void cell_put(struct cell_pool *cp, struct cell *cell, u32 amount)
 		return;
 	ccs_pool_put_id(&cp->pool, &cp->cells, cell->id);
 	put_pages(cp, cell, PFN_DOWN(cell->start), PFN_UP(cell->end));
-	ccs_pool_add_slack(&cp->pool, -(s64)(cell->end - cell->start));
-	atomic64_sub(CELL_OVERHEAD, &cp->pool.held);
+	add_slack(cp, cell, -(s64)(cell->end - cell->start));
+	ccs_pool_add_held(&cp->pool, &cell->tail->account->account, -(s64)CELL_OVERHEAD);
 	kfree_rcu(cell, rcu);
 }
 
@@ -215,17 +255,18 @@ static int open_tail(struct cell_pool *cp, struct tail *tail, gfp_t gfp)
 	cell->serial = atomic64_inc_return(&cp->last_serial);
 	spin_lock_init(&cell->lock);
 	cell->tail = tail;
-	if (ccs_pool_get_id(&cp->pool, &cp->cells, &cell->id, cell, gfp, tail == &cp->survivors)) {
+	if (ccs_pool_get_id(&cp->pool, &cp->cells, &cell->id, cell, gfp,
+			    tail == survivors_of(cell))) {
 		kfree(cell);
 		return -ENOMEM;
 	}
-	atomic64_add(CELL_OVERHEAD, &cp->pool.held);
+	ccs_pool_add_held(&cp->pool, &tail->account->account, CELL_OVERHEAD);
 	tail->cell = cell;
 	return 0;
 }
 
 /* Add an object to tail->cell. Returns its offset; the caller fills it in. */
-static int append(struct cell_pool *cp, struct tail *tail, u32 owner, u32 len,
+static int append(struct cell_pool *cp, struct tail *tail, u32 key, u32 len,
 		  gfp_t gfp)
 	__must_hold(&tail->lock)
 {
@@ -240,7 +281,8 @@ static int append(struct cell_pool *cp, struct tail *tail, u32 owner, u32 len,
 	offset = cell->end;
 
 	for (i = PFN_UP(offset); i < PFN_UP(offset + size); i++) {
-		cell->pages[i] = tail->spare ?: ccs_pool_get_page(&cp->pool, gfp);
+		cell->pages[i] = tail->spare ?:
+				 ccs_pool_get_page(&cp->pool, &tail->account->account, gfp);
 		tail->spare = NULL;
 		if (cell->pages[i])
 			continue;
@@ -250,14 +292,14 @@ static int append(struct cell_pool *cp, struct tail *tail, u32 owner, u32 len,
 		return -ENOMEM;
 	}
 
-	write_header(cell, offset, owner, len);
+	write_header(cell, offset, key, len);
 	atomic_add(size, &cell->live);
 	WRITE_ONCE(cell->end, offset + size);
 	return offset;
 }
 
 /* Fails if the hole's cell has been freed or compacted since it was noted. */
-static bool fill_hole(struct cell_pool *cp, struct ccs_hole hole, u32 owner,
+static bool fill_hole(struct cell_pool *cp, struct cell_account *ca, struct ccs_hole hole, u32 key,
 		      const void *src, u32 len)
 {
 	u32 size = footprint(len), offset;
@@ -268,10 +310,10 @@ static bool fill_hole(struct cell_pool *cp, struct ccs_hole hole, u32 owner,
 	cell = cell_of(cp, hole.handle, &offset);
 	if (cell) {
 		spin_lock(&cell->lock);
-		taken = cell->serial && cell->serial == hole.serial &&
+		taken = cell->serial && cell->serial == hole.serial && is_in_account(cell, ca) &&
 			atomic_add_unless(&cell->live, size, 0);
 		if (taken)
-			write_header(cell, offset, owner, len);
+			write_header(cell, offset, key, len);
 		if (taken && hole.size > size)
 			write_header(cell, offset + size, 0, DEAD | (hole.size - size - GRAIN));
 		spin_unlock(&cell->lock);
@@ -280,29 +322,30 @@ static bool fill_hole(struct cell_pool *cp, struct ccs_hole hole, u32 owner,
 	if (!taken)
 		return false;
 
-	/* Compaction may have found it by now, but will wait for its owner. */
+	/* Compaction may have found it by now, but will wait for its key. */
 	copy_in(cell, offset + sizeof(struct header), src, len);
-	ccs_pool_add_slack(&cp->pool, -(s64)size);
+	add_slack(cp, cell, -(s64)size);
 	return true;
 }
 
-static int cell_store(struct ccs_pool *pool, u32 owner, const void *src,
+static int cell_store(struct ccs_pool *pool, struct ccs_account *account, u32 key, const void *src,
 		      size_t len, gfp_t gfp, u64 *handle)
 {
 	struct cell_pool *cp = to_cell_pool(pool);
-	struct tail *tail = raw_cpu_ptr(cp->tails);
+	struct cell_account *ca = to_cell_account(account);
+	struct tail *tail = &ca->tails[ccs_this_shard()];
 	struct ccs_hole hole;
 	int offset;
 
-	while (ccs_holes_take(&cp->holes, footprint(len), &hole)) {
-		if (fill_hole(cp, hole, owner, src, len)) {
+	while (ccs_holes_take(&cp->holes, tag_of(ca), footprint(len), &hole)) {
+		if (fill_hole(cp, ca, hole, key, src, len)) {
 			*handle = hole.handle;
 			return 0;
 		}
 	}
 
 	spin_lock(&tail->lock);
-	offset = append(cp, tail, owner, len, gfp);
+	offset = append(cp, tail, key, len, gfp);
 	if (offset >= 0) {
 		copy_in(tail->cell, offset + sizeof(struct header), src, len);
 		*handle = handle_of(tail->cell, offset);
@@ -349,9 +392,10 @@ static size_t cell_free(struct ccs_pool *pool, u64 handle)
 	/* Pairs with read_header(). */
 	smp_store_release(&header->len, len | DEAD);
 	kunmap_local(header);
-	ccs_pool_add_slack(pool, footprint(len));
-	ccs_holes_add(&cp->holes,
-		      (struct ccs_hole){ READ_ONCE(cell->serial), handle, footprint(len) });
+	add_slack(cp, cell, footprint(len));
+	ccs_holes_add(&cp->holes, (struct ccs_hole){
+		READ_ONCE(cell->serial), handle, footprint(len), tag_of(cell->tail->account)
+	});
 	cell_put(cp, cell, footprint(len));
 	return len;
 }
@@ -359,14 +403,14 @@ static size_t cell_free(struct ccs_pool *pool, u64 handle)
 static int cell_move(struct ccs_pool *pool, u64 *handle)
 {
 	struct cell_pool *cp = to_cell_pool(pool);
-	struct tail *tail = &cp->survivors;
 	struct cell *cell = cp->victim;
+	struct tail *tail = survivors_of(cell);
 	u32 from = cell->start, done, n;
 	struct header header = read_header(cell, from);
 	int to;
 
 	spin_lock(&tail->lock);
-	to = append(cp, tail, header.owner, header.len, CCS_GFP_MOVE);
+	to = append(cp, tail, header.key, header.len, CCS_GFP_MOVE);
 	if (to < 0) {
 		spin_unlock(&tail->lock);
 		return to;
@@ -397,23 +441,29 @@ static int dead_bytes(struct cell *cell)
 
 /*
  * Look at the next SAMPLE cells, and hold on to the one with the largest dead
- * share if that is at least @least. Sets the hand to 0 after the last cell.
+ * share if that is at least @least. Sets the @hand to 0 after the last cell.
  */
-static struct cell *best_of_sample(struct cell_pool *cp, int least)
+static struct cell *best_of_sample(struct cell_pool *cp, struct cell_account *only,
+				   unsigned long *hand, int least)
 {
 	struct cell *cell, *best = NULL;
 	unsigned long id, next = 0;
-	int seen = 0;
+	int seen = 0, passed = 0;
 
 	xa_lock(&cp->cells);
-	xa_for_each_start(&cp->cells, id, cell, cp->hand) {
+	xa_for_each_start(&cp->cells, id, cell, *hand) {
 		int size = READ_ONCE(cell->end) - cell->start;
 		int dead = dead_bytes(cell);
 
-		if (seen++ == SAMPLE) {
+		if (seen == SAMPLE || passed == MOST_PASSED) {
 			next = id;
 			break;
 		}
+		if (only && !is_in_account(cell, only)) {
+			passed++;
+			continue;
+		}
+		seen++;
 		if (dead > 0 && size && (s64)dead * WHOLE >= (s64)least * size) {
 			least = div_u64((u64)dead * WHOLE, size);
 			best = cell;
@@ -422,23 +472,34 @@ static struct cell *best_of_sample(struct cell_pool *cp, int least)
 	if (best && !atomic_inc_not_zero(&best->live))
 		best = NULL;
 	xa_unlock(&cp->cells);
-	cp->hand = next;
+	*hand = next;
 	return best;
 }
 
-/* A cell that is emptier than the average, so that poor samples are passed. */
-static struct cell *choose_victim(struct cell_pool *cp)
+static u64 cell_slack_of(struct ccs_account *account)
 {
-	u64 average = div64_u64(ccs_pool_slack(&cp->pool) * WHOLE,
-				ccs_pool_held(&cp->pool) + 1);
-	int least = clamp_t(u64, average, WORTH_MOVING, WHOLE);
-	int laps = cp->hand ? 2 : 1;
+	s64 slack = 0;
+	int i;
+
+	for (i = 0; i <= SURVIVORS; i++)
+		slack += atomic64_read(&to_cell_account(account)->tails[i].slack);
+	return max(slack, 0LL);
+}
+
+/* A cell that is emptier than the average, so that poor samples are passed. */
+static struct cell *choose_victim(struct cell_pool *cp, struct cell_account *only)
+{
+	u64 slack = only ? cell_slack_of(&only->account) : ccs_pool_slack(&cp->pool);
+	u64 held = only ? ccs_account_held(&only->account) : ccs_pool_held(&cp->pool);
+	int least = clamp_t(u64, div64_u64(slack * WHOLE, held + 1), WORTH_MOVING, WHOLE);
+	unsigned long *hand = only ? &only->hand : &cp->hand;
+	int laps = *hand ? 2 : 1;
 	struct cell *cell;
 
 	do {
-		cell = best_of_sample(cp, least);
+		cell = best_of_sample(cp, only, hand, least);
 		cond_resched();
-	} while (!cell && (cp->hand || --laps));
+	} while (!cell && (*hand || --laps));
 	return cell;
 }
 
@@ -448,8 +509,8 @@ static void pass_object(struct cell_pool *cp, struct cell *cell, u32 size)
 	u32 first = PFN_DOWN(cell->start);
 
 	cell->start += size;
-	if (first < PFN_DOWN(cell->start) && !cp->survivors.spare)
-		cp->survivors.spare = cell->pages[first++];
+	if (first < PFN_DOWN(cell->start) && !survivors_of(cell)->spare)
+		survivors_of(cell)->spare = cell->pages[first++];
 	put_pages(cp, cell, first, PFN_DOWN(cell->start));
 }
 
@@ -466,25 +527,25 @@ static long evacuate(struct cell_pool *cp, struct cell *cell)
 		u32 size = footprint(header.len & ~DEAD);
 
 		if (!(header.len & DEAD))
-			err = pool->evict(pool->user, header.owner, handle_of(cell, cell->start));
+			err = pool->evict(pool->user, header.key, handle_of(cell, cell->start));
 		if (err)
 			break;
-		/* Look again: it may have died before its owner was locked. */
+		/* Look again: it may have died before its key was locked. */
 		if (read_header(cell, cell->start).len & DEAD)
 			dead += size;
 		pass_object(cp, cell, size);
 	}
-	ccs_pool_add_slack(pool, -dead);
-	if (cp->survivors.spare)
-		ccs_pool_put_page(pool, cp->survivors.spare);
-	cp->survivors.spare = NULL;
+	add_slack(cp, cell, -dead);
+	if (survivors_of(cell)->spare)
+		ccs_pool_put_page(pool, survivors_of(cell)->spare);
+	survivors_of(cell)->spare = NULL;
 	return err ?: dead;
 }
 
-static long cell_compact(struct ccs_pool *pool)
+static long cell_compact(struct ccs_pool *pool, struct ccs_account *only)
 {
 	struct cell_pool *cp = to_cell_pool(pool);
-	struct cell *cell = choose_victim(cp);
+	struct cell *cell = choose_victim(cp, only ? to_cell_account(only) : NULL);
 	long dead;
 
 	if (!cell)
@@ -504,21 +565,45 @@ static long cell_compact(struct ccs_pool *pool)
 	return dead;
 }
 
+static struct ccs_account *cell_open(gfp_t gfp)
+{
+	struct cell_account *ca = kzalloc(sizeof(*ca), gfp);
+	int i;
+
+	if (!ca)
+		return NULL;
+	for (i = 0; i <= SURVIVORS; i++) {
+		spin_lock_init(&ca->tails[i].lock);
+		ca->tails[i].account = ca;
+	}
+	return &ca->account;
+}
+
+static void cell_close(struct ccs_pool *pool, struct ccs_account *account)
+{
+	struct tail *tails = to_cell_account(account)->tails, *tail;
+
+	for (tail = tails; tail <= &tails[SURVIVORS]; tail++) {
+		spin_lock(&tail->lock);
+		if (tail->cell)
+			close_tail(to_cell_pool(pool), tail);
+		spin_unlock(&tail->lock);
+	}
+}
+
+static struct ccs_account *cell_account_of(struct ccs_pool *pool, u64 handle)
+{
+	u32 offset;
+
+	return &cell_of(to_cell_pool(pool), handle, &offset)->tail->account->account;
+}
+
 static struct ccs_pool *cell_create(void)
 {
 	struct cell_pool *cp = kvzalloc(sizeof(*cp), GFP_KERNEL);
-	int cpu;
 
 	if (!cp)
 		return NULL;
-	cp->tails = alloc_percpu(struct tail);
-	if (!cp->tails) {
-		kvfree(cp);
-		return NULL;
-	}
-	for_each_possible_cpu(cpu)
-		spin_lock_init(&per_cpu_ptr(cp->tails, cpu)->lock);
-	spin_lock_init(&cp->survivors.lock);
 	ccs_holes_init(&cp->holes);
 	xa_init_flags(&cp->cells, XA_FLAGS_ALLOC);
 	return &cp->pool;
@@ -529,7 +614,6 @@ static void cell_destroy(struct ccs_pool *pool)
 	struct cell_pool *cp = to_cell_pool(pool);
 
 	xa_destroy(&cp->cells);
-	free_percpu(cp->tails);
 	kvfree(cp);
 }
 
@@ -540,6 +624,10 @@ const struct ccs_allocator ccs_cell_allocator = {
 	.size = sizeof(struct cell_pool),
 	.create = cell_create,
 	.destroy = cell_destroy,
+	.open = cell_open,
+	.close = cell_close,
+	.account_of = cell_account_of,
+	.slack_of = cell_slack_of,
 	.store = cell_store,
 	.map = cell_map,
 	.read = cell_read,

@@ -13,11 +13,13 @@
 #define CCS_HOLE_STEP	(PAGE_SIZE / 64)
 #define CCS_HOLE_SIZES	(PAGE_SIZE / CCS_HOLE_STEP)
 #define CCS_HOLE_DEPTH	128
+#define CCS_HOLE_TAG_BITS 10
 
 struct ccs_hole {
 	u64 serial;	/* its cell's */
-	u64 handle : 40;
-	u64 size : 24;
+	u64 handle : 36;
+	u64 size : 18;
+	u64 tag : CCS_HOLE_TAG_BITS;	/* a hash of its account */
 };
 
 struct ccs_holes {
@@ -32,7 +34,7 @@ struct ccs_holes {
 void ccs_holes_init(struct ccs_holes *holes);
 void ccs_holes_add(struct ccs_holes *holes, struct ccs_hole hole);
 
-/* Remove a hole of @size bytes or a little more, if there is one. */
-bool ccs_holes_take(struct ccs_holes *holes, u32 size, struct ccs_hole *hole);
+/* Remove a hole with that @tag, of @size bytes or a little more, if there is one. */
+bool ccs_holes_take(struct ccs_holes *holes, u32 tag, u32 size, struct ccs_hole *hole);
 
 #endif

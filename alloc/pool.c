@@ -5,6 +5,7 @@
 #include <linux/limits.h>
 #include <linux/mm.h>
 #include <linux/nodemask.h>
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 
 #include "pool.h"
@@ -49,13 +50,11 @@ struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 	return pool;
 }
 
-/* Every object must have been freed. */
+/* Every account must have been closed. */
 void ccs_pool_destroy(struct ccs_pool *pool)
 {
 	if (!pool)
 		return;
-	while (ccs_pool_compact(pool) > 0)
-		;
 	WARN_ON(ccs_pool_held(pool));
 	percpu_counter_destroy(&pool->slack);
 	kfree(pool->on_node);
@@ -65,17 +64,42 @@ void ccs_pool_destroy(struct ccs_pool *pool)
 }
 
 /*
- * One short step of compaction; the caller holds no owner's lock. Returns the
- * bytes of slack removed, 0 if none is worth the work, or -ENOMEM.
+ * One short step of compaction, in any account unless @only is given. The caller holds no
+ * key's lock. Returns the bytes of slack removed, 0 if none is worth the work, or -ENOMEM.
  */
-long ccs_pool_compact(struct ccs_pool *pool)
+long ccs_pool_compact(struct ccs_pool *pool, struct ccs_account *only)
 {
 	long removed;
 
 	mutex_lock(&pool->compacting);
-	removed = pool->ops->compact(pool);
+	removed = pool->ops->compact(pool, only);
 	mutex_unlock(&pool->compacting);
 	return removed;
+}
+
+struct ccs_account *ccs_pool_open(struct ccs_pool *pool, struct mem_cgroup *memcg, gfp_t gfp)
+{
+	struct ccs_account *account = pool->ops->open(gfp);
+
+	if (account)
+		account->memcg = memcg;
+	return account;
+}
+
+void ccs_pool_close(struct ccs_pool *pool, struct ccs_account *account)
+{
+	if (!account)
+		return;
+	mutex_lock(&pool->compacting);
+	pool->ops->close(pool, account);
+	mutex_unlock(&pool->compacting);
+	WARN_ON(ccs_account_held(account));
+	kfree(account);
+}
+
+static struct ccs_account *account_of_page(struct page *page)
+{
+	return (struct ccs_account *)page_private(page);
 }
 
 static struct page *whole_page(u64 handle)
@@ -83,10 +107,17 @@ static struct page *whole_page(u64 handle)
 	return pfn_to_page(handle & ~WHOLE);
 }
 
-int ccs_pool_store(struct ccs_pool *pool, u32 owner, const void *src, size_t len, gfp_t gfp,
-		   u64 *handle)
+struct ccs_account *ccs_pool_account_of(struct ccs_pool *pool, u64 handle)
 {
-	struct page *page = len == PAGE_SIZE ? ccs_pool_get_page(pool, gfp) : NULL;
+	if (handle < WHOLE)
+		return pool->ops->account_of(pool, handle);
+	return account_of_page(whole_page(handle));
+}
+
+int ccs_pool_store(struct ccs_pool *pool, struct ccs_account *account, u32 key, const void *src,
+		   size_t len, gfp_t gfp, u64 *handle)
+{
+	struct page *page = len == PAGE_SIZE ? ccs_pool_get_page(pool, account, gfp) : NULL;
 	u64 pfn = page ? page_to_pfn(page) : WHOLE;
 
 	if (pfn < WHOLE) {
@@ -96,7 +127,7 @@ int ccs_pool_store(struct ccs_pool *pool, u32 owner, const void *src, size_t len
 	}
 	if (page)
 		ccs_pool_put_page(pool, page);
-	return pool->ops->store(pool, owner, src, len, gfp, handle);
+	return pool->ops->store(pool, account, key, src, len, gfp, handle);
 }
 
 const void *ccs_pool_map(struct ccs_pool *pool, u64 handle, size_t *len)
@@ -146,24 +177,49 @@ void ccs_pool_put_id(struct ccs_pool *pool, struct xarray *index, u32 id)
 static void count_page(struct ccs_pool *pool, struct page *page, s64 sign)
 {
 	atomic64_add(sign, &pool->on_node[page_to_nid(page)]);
-	atomic64_add(sign * (s64)PAGE_SIZE, &pool->held);
+	ccs_pool_add_held(pool, account_of_page(page), sign * (s64)PAGE_SIZE);
 	atomic64_add(sign * (s64)PAGE_SIZE, &ccs_all_pools);
+	ccs_count_in_meminfo(page, sign);
 }
 
-struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp)
+/* __GFP_HIGH forces the charge. The cgroup's next one then has to reclaim for both. */
+static struct page *alloc_charged_page(struct mem_cgroup *memcg, gfp_t gfp)
 {
-	struct page *page = alloc_page(gfp | __GFP_HIGHMEM);
+	struct mem_cgroup *old = set_active_memcg(memcg);
+	struct page *page = alloc_page(gfp | __GFP_HIGHMEM | __GFP_ACCOUNT | __GFP_HIGH);
+
+	set_active_memcg(old);
+	return page;
+}
+
+struct page *ccs_pool_get_page(struct ccs_pool *pool, struct ccs_account *account, gfp_t gfp)
+{
+	struct page *page = account->memcg ? alloc_charged_page(account->memcg, gfp) :
+					     alloc_page(gfp | __GFP_HIGHMEM);
 
 	if (!page && gfp == CCS_GFP_MOVE)
 		page = mempool_alloc(pool->reserve, GFP_NOWAIT | __GFP_NOWARN);
 	if (!page)
 		return NULL;
+	set_page_private(page, (unsigned long)account);
 	count_page(pool, page, 1);
 	return page;
 }
 
 void ccs_pool_put_page(struct ccs_pool *pool, struct page *page)
 {
+	bool is_charged = account_of_page(page)->memcg;
+
 	count_page(pool, page, -1);
-	mempool_free(page, pool->reserve);
+	set_page_private(page, 0);
+	/* It would keep its charge in the reserve, so that gets another in its place. */
+	if (is_charged) {
+		__free_page(page);
+		/* A wrong answer costs an allocation, or leaves it to the next page. */
+		if (data_race(pool->reserve->curr_nr) >= CCS_RESERVE_PAGES)
+			return;
+		page = alloc_page(CCS_GFP_MOVE | __GFP_HIGHMEM);
+	}
+	if (page)
+		mempool_free(page, pool->reserve);
 }

@@ -3,13 +3,16 @@
  * A pool keeps objects of any size in order-0 pages. It takes pages as it needs
  * them and gives them back when it is compacted.
  *
- * Each object has an owner, a number that means something to the pool's user.
- * The user has a lock for each owner and holds it for every call on the object,
+ * Each object has a key, a number that means something to the pool's user.
+ * The user has a lock for each key and holds it for every call on the object,
  * from the store until it has recorded the handle. That lock is all that keeps
  * an object in place: to move one, compaction asks the user.
  *
- * Only creating, compacting and destroying a pool may sleep. Nothing may be
- * called from an interrupt.
+ * Each object is also in an account. Objects of different accounts never share a
+ * page, so an account's pages can be charged to a memory cgroup.
+ *
+ * Only creating, compacting and destroying a pool, and closing an account, may
+ * sleep. Nothing may be called from an interrupt.
  */
 #ifndef CCS_POOL_H
 #define CCS_POOL_H
@@ -19,8 +22,11 @@
 #include <linux/gfp.h>
 #include <linux/mempool.h>
 #include <linux/minmax.h>
+#include <linux/mm.h>
 #include <linux/mutex.h>
 #include <linux/percpu_counter.h>
+#include <linux/smp.h>
+#include <linux/vmstat.h>
 #include <linux/xarray.h>
 
 #define CCS_HANDLE_BITS	36
@@ -29,13 +35,27 @@
 /* Each pool keeps enough aside to make a few groups, and compact what they leave behind. */
 #define CCS_RESERVE_PAGES	48
 
+/* An account is stored into at so many places at once. Further CPUs share them. */
+#define CCS_SHARDS	8
+
 struct ccs_pool;
+struct mem_cgroup;
+
+/**
+ * struct ccs_account - objects that share pages; the start of an allocator's own structure
+ * @memcg: what its pages are charged to, or NULL. The user keeps it alive.
+ * @held: bytes taken from the kernel, bookkeeping included.
+ */
+struct ccs_account {
+	struct mem_cgroup *memcg;
+	atomic64_t held;
+};
 
 /*
- * Compaction wants @handle out of the way. Take @owner's lock and, if @owner
+ * Compaction wants @handle out of the way. Take @key's lock and, if @key
  * still has that handle, call ccs_pool_move() and return its result.
  */
-typedef int ccs_evict_fn(void *user, u32 owner, u64 handle);
+typedef int ccs_evict_fn(void *user, u32 key, u64 handle);
 
 /*
  * An allocator keeps its pages in runs of up to @run_pages. A handle holds the id of
@@ -49,13 +69,17 @@ struct ccs_allocator {
 	size_t size;
 	struct ccs_pool *(*create)(void);
 	void (*destroy)(struct ccs_pool *pool);
-	int (*store)(struct ccs_pool *pool, u32 owner, const void *src,
+	struct ccs_account *(*open)(gfp_t gfp);
+	void (*close)(struct ccs_pool *pool, struct ccs_account *account);
+	struct ccs_account *(*account_of)(struct ccs_pool *pool, u64 handle);
+	u64 (*slack_of)(struct ccs_account *account);
+	int (*store)(struct ccs_pool *pool, struct ccs_account *account, u32 key, const void *src,
 		     size_t len, gfp_t gfp, u64 *handle);
 	const void *(*map)(struct ccs_pool *pool, u64 handle, size_t *len);
 	size_t (*read)(struct ccs_pool *pool, u64 handle, void *dst, size_t max);
 	size_t (*free)(struct ccs_pool *pool, u64 handle);
 	int (*move)(struct ccs_pool *pool, u64 *handle);
-	long (*compact)(struct ccs_pool *pool);
+	long (*compact)(struct ccs_pool *pool, struct ccs_account *only);
 };
 
 /**
@@ -76,7 +100,7 @@ struct ccs_pool {
 	const struct ccs_allocator *ops;
 	ccs_evict_fn *evict;
 	void *user;
-	struct mutex compacting; /* outside the owners' locks */
+	struct mutex compacting; /* outside the keys' locks */
 	mempool_t *reserve;
 	u32 ids;
 	atomic_t ids_used;
@@ -99,14 +123,35 @@ extern u32 ccs_pool_id_limit;
 struct ccs_pool *ccs_pool_create(const struct ccs_allocator *ops,
 				 ccs_evict_fn *evict, void *user);
 void ccs_pool_destroy(struct ccs_pool *pool);
-long ccs_pool_compact(struct ccs_pool *pool);
+long ccs_pool_compact(struct ccs_pool *pool, struct ccs_account *only);
+
+/* Returns NULL when out of memory. */
+struct ccs_account *ccs_pool_open(struct ccs_pool *pool, struct mem_cgroup *memcg, gfp_t gfp);
+
+/* It must have no objects. One that has never been used may simply go to kfree(). */
+void ccs_pool_close(struct ccs_pool *pool, struct ccs_account *account);
+
+struct ccs_account *ccs_pool_account_of(struct ccs_pool *pool, u64 handle);
+
+static inline u64 ccs_account_held(struct ccs_account *account)
+{
+	return atomic64_read(&account->held);
+}
+
+/* What would be left of that after compaction. */
+static inline u64 ccs_account_live(struct ccs_pool *pool, struct ccs_account *account)
+{
+	u64 held = ccs_account_held(account);
+
+	return held - min(held, pool->ops->slack_of(account));
+}
 
 /*
  * Store 1 to CCS_OBJECT_MAX bytes. @gfp must not sleep. Returns 0 and a handle
  * of CCS_HANDLE_BITS bits, or -ENOMEM.
  */
-int ccs_pool_store(struct ccs_pool *pool, u32 owner, const void *src, size_t len, gfp_t gfp,
-		   u64 *handle);
+int ccs_pool_store(struct ccs_pool *pool, struct ccs_account *account, u32 key, const void *src,
+		   size_t len, gfp_t gfp, u64 *handle);
 
 /* For storing a new page, which is not worth the kernel's reserves. */
 #define CCS_GFP_STORE	(GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC)
@@ -169,6 +214,15 @@ static inline u64 ccs_pool_slack_roughly(struct ccs_pool *pool)
 	return percpu_counter_read_positive(&pool->slack);
 }
 
+/*
+ * Show a page as SUnreclaim in /proc/meminfo, as kmalloc() does with those that it takes
+ * whole. No other line that a module can add to fits, and MemAvailable leaves it out.
+ */
+static inline void ccs_count_in_meminfo(struct page *page, long sign)
+{
+	mod_node_page_state(page_pgdat(page), NR_SLAB_UNRECLAIMABLE_B, sign * (long)PAGE_SIZE);
+}
+
 /* The rest is for allocators. */
 
 /* What an allocator's own handles may use. */
@@ -187,12 +241,23 @@ static inline void ccs_pool_add_slack(struct ccs_pool *pool, s64 bytes)
 	percpu_counter_add_batch(&pool->slack, bytes, CCS_SLACK_BATCH);
 }
 
+static inline void ccs_pool_add_held(struct ccs_pool *pool, struct ccs_account *account, s64 bytes)
+{
+	atomic64_add(bytes, &pool->held);
+	atomic64_add(bytes, &account->held);
+}
+
+static inline unsigned int ccs_this_shard(void)
+{
+	return raw_smp_processor_id() % CCS_SHARDS;
+}
+
 /* Give a @run an @id in the allocator's @index. Returns 0, or an error if it cannot. */
 int ccs_pool_get_id(struct ccs_pool *pool, struct xarray *index, u32 *id, void *run, gfp_t gfp,
 		    bool compacting);
 void ccs_pool_put_id(struct ccs_pool *pool, struct xarray *index, u32 id);
 
-struct page *ccs_pool_get_page(struct ccs_pool *pool, gfp_t gfp);
+struct page *ccs_pool_get_page(struct ccs_pool *pool, struct ccs_account *account, gfp_t gfp);
 void ccs_pool_put_page(struct ccs_pool *pool, struct page *page);
 
 #endif

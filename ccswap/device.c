@@ -16,6 +16,7 @@
 #include "device.h"
 #include "lib/ram.h"
 #include "lib/refuse.h"
+#include "reclaim/charge.h"
 #include "reclaim/control.h"
 #include "reclaim/dense.h"
 #include "reclaim/mover.h"
@@ -64,6 +65,7 @@ int ccs_device_apply(struct ccs_device *dev, const struct ccs_settings *set)
 		atomic64_set(&backing->budget.limit, set->write_budget);
 		WRITE_ONCE(backing->budget.is_hard, set->budget_is_hard);
 	}
+	ccs_charge_configure(&dev->reclaim, set->charge);
 	return 0;
 }
 

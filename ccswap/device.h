@@ -18,6 +18,7 @@
  * @change_lock: for changing them, which may take long.
  * @settings_lock: for @settings itself, which either lock lets one read.
  * @folder: its folder in sysfs.
+ * @cgroups: its file in /proc/driver.
  * @debug: its file in debugfs.
  * @reclaim: keeps its pool small enough.
  * @store: its pages.
@@ -29,6 +30,7 @@ struct ccs_device {
 	struct mutex change_lock; /* never taken by I/O */
 	struct mutex settings_lock; /* inside that */
 	struct kobject *folder;
+	struct proc_dir_entry *cgroups;
 	struct dentry *debug;
 	struct ccs_reclaim reclaim;
 	struct ccs_store store;

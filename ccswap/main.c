@@ -16,6 +16,7 @@
 #include "reclaim/hibernate.h"
 #include "settings.h"
 #include "size.h"
+#include "store/owner.h"
 #include "store/stream.h"
 
 static char *params[CCS_NR_SETTINGS];
@@ -93,9 +94,12 @@ static int __init ccswap_init(void)
 	err = ccs_streams_init();
 	if (err)
 		return err;
-	err = ccs_hibernate_init();
+	err = ccs_owners_load();
 	if (err)
 		goto exit_streams;
+	err = ccs_hibernate_init();
+	if (err)
+		goto unload_owners;
 	ccs_debug_init();
 	err = ccs_control_init(no_device ? NULL : &first);
 	if (err)
@@ -106,6 +110,8 @@ static int __init ccswap_init(void)
 exit_debug:
 	ccs_debug_exit();
 	ccs_hibernate_exit();
+unload_owners:
+	ccs_owners_unload();
 exit_streams:
 	ccs_streams_exit();
 	return err;
@@ -118,6 +124,7 @@ static void __exit ccswap_exit(void)
 	ccs_control_exit();
 	ccs_debug_exit();
 	ccs_hibernate_exit();
+	ccs_owners_unload();
 	ccs_streams_exit();
 }
 

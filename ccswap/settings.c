@@ -261,6 +261,23 @@ static ssize_t show_over_budget(const struct ccs_settings *set, char *buf)
 	return sysfs_emit(buf, "%s\n", set->budget_is_hard ? "refuse" : "write");
 }
 
+static const char *const charge_names[] = {
+	[CCS_CHARGE_AUTO] = "auto", [CCS_CHARGE_ON] = "on", [CCS_CHARGE_OFF] = "off"
+};
+
+static int parse_charge(struct ccs_settings *set, const char *name, const char *text)
+{
+	for (set->charge = 0; set->charge < ARRAY_SIZE(charge_names); set->charge++)
+		if (!strcasecmp(text, charge_names[set->charge]))
+			return 0;
+	return ccs_refuse(name, text, "choose from: auto on off");
+}
+
+static ssize_t show_charge(const struct ccs_settings *set, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", charge_names[set->charge]);
+}
+
 static int parse_policy(struct ccs_settings *set, const char *name, const char *text)
 {
 	set->adaptive = !strcasecmp(text, "adaptive");
@@ -397,6 +414,8 @@ int ccs_settings_check(const struct ccs_settings *set, enum ccs_setting blamed)
 	if (set->mode == &ccs_cache_mode && set->encrypt)
 		return ccs_refuse("encrypt", "on",
 				  "a cache leaves its disk as it is; cache a dm-crypt volume instead");
+	if (set->mode == &ccs_cache_mode && set->charge == CCS_CHARGE_ON)
+		return ccs_refuse("charge", "on", "a cache has no owners; leave it at auto");
 	if (ccs_pool_min(set) <= most)
 		return 0;
 	snprintf(value, sizeof(value), "%llu", blame_max ? most : set->pool_min);

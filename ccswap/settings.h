@@ -11,6 +11,7 @@
 #include "compress/codec.h"
 #include "lib/ram.h"
 #include "mode/mode.h"
+#include "reclaim/control.h"
 
 #define CCS_NO_LIMIT	U64_MAX
 #define CCS_PATH_MAX	255
@@ -24,6 +25,7 @@ struct ccs_settings {
 	const struct ccs_mode *mode;
 	const struct ccs_allocator *allocator;
 	enum ccs_codec_id codec;
+	enum ccs_charge_mode charge;
 	bool codec_is_auto;
 	bool dense;
 	bool adaptive;
@@ -50,6 +52,7 @@ struct ccs_settings {
 	X(encrypt, true, "off (default), or on: encrypt the backing")		\
 	X(write_budget, true, "bytes a day that may go to the backing (none)")	\
 	X(over_budget, true, "when that is spent: write (default) or refuse")	\
+	X(charge, true, "count the pool against cgroups: auto (default), on or off")	\
 	X(policy, true, "adaptive (default), or fixed at pool_max")		\
 	X(pool_min, true, "the policy never aims lower (1%)")			\
 	X(pool_max, true, "the most RAM for the pool (none; with a backing, 75%)")	\

@@ -6,6 +6,7 @@
 #include <linux/printk.h>
 #include <linux/string.h>
 
+#include "cgroups.h"
 #include "debug.h"
 #include "mode/mode.h"
 #include "reclaim/setup.h"
@@ -32,6 +33,9 @@ static int publish(struct ccs_device *dev, int major, int id)
 	err = ccs_sysfs_init(dev);
 	if (err)
 		goto unlink;
+	err = ccs_cgroups_init(dev);
+	if (err)
+		goto exit_sysfs;
 
 	ccs_debug_add(dev);
 	dev->mode->added(dev->front);
@@ -40,6 +44,8 @@ static int publish(struct ccs_device *dev, int major, int id)
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 	return 0;
 
+exit_sysfs:
+	ccs_sysfs_exit(dev);
 unlink:
 	ccs_front_unlink(dev->front);
 delete_disk:
@@ -56,7 +62,7 @@ static void close_front(struct ccs_device *dev)
 
 static int start(struct ccs_device *dev, int major, int id)
 {
-	int err = ccs_reclaim_start(&dev->reclaim, id);
+	int err = ccs_reclaim_start(&dev->reclaim);
 
 	if (err)
 		return err;
@@ -114,6 +120,7 @@ void ccs_device_destroy(struct ccs_device *dev)
 
 	WRITE_ONCE(dev->store.live, false);
 	debugfs_remove(dev->debug);
+	ccs_cgroups_exit(dev);
 	ccs_sysfs_exit(dev);
 	ccs_front_unlink(front);
 	del_gendisk(front->disk);

@@ -3,12 +3,14 @@
 #include <linux/container_of.h>
 #include <linux/kobject.h>
 #include <linux/limits.h>
+#include <linux/math64.h>
 #include <linux/mutex.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
 #include "backing/backing.h"
+#include "backing/budget.h"
 #include "device.h"
 #include "lib/refuse.h"
 #include "policy/plan.h"
@@ -139,19 +141,16 @@ static u64 stat(struct ccs_device *dev, int which)
 	return ccs_stat_read(dev->store.stats, which);
 }
 
-static u64 stored_pages(struct ccs_device *dev)
+static u64 written_today(struct ccs_device *dev)
 {
-	u64 pages = 0;
-	int state;
+	struct ccs_backing *backing = dev->reclaim.control.backing;
 
-	for (state = CCS_EMPTY + 1; state <= CCS_BACKING; state++)
-		pages += stat(dev, state);
-	return pages;
+	return backing ? ccs_budget_spent(&backing->budget) : 0;
 }
 
 /* X(name, its value for the device dev) */
 #define COUNTERS(X)								\
-	X(stored_bytes, stored_pages(dev) << PAGE_SHIFT)			\
+	X(stored_bytes, ccs_pages_stored(&dev->store) << PAGE_SHIFT)		\
 	X(compressed_bytes, stat(dev, CCS_STAT_COMPRESSED))			\
 	X(mem_used_bytes, ccs_mem_used(&dev->store))				\
 	X(table_bytes, ccs_table_bytes(&dev->store.table))			\
@@ -173,7 +172,11 @@ static u64 stored_pages(struct ccs_device *dev)
 	X(misses, stat(dev, CCS_STAT_MISSES))					\
 	X(bypassed_pages, stat(dev, CCS_STAT_BYPASSED))				\
 	X(failed_reads, stat(dev, CCS_STAT_FAILED_READS))			\
-	X(failed_writes, stat(dev, CCS_STAT_FAILED_WRITES))
+	X(failed_writes, stat(dev, CCS_STAT_FAILED_WRITES))			\
+	X(read_pages, stat(dev, CCS_STAT_READS))				\
+	X(written_pages, stat(dev, CCS_STAT_WRITES))				\
+	X(written_today_bytes, written_today(dev))				\
+	X(stall_us, div_u64(stat(dev, CCS_STAT_STALL), NSEC_PER_USEC))
 
 #define DEFINE_COUNTER(name, value)						\
 	static ssize_t name##_show(struct kobject *kobj,			\

@@ -8,13 +8,16 @@
 #include <linux/math.h>
 #include <linux/math64.h>
 #include <linux/mm.h>
+#include <linux/rcupdate.h>
 #include <linux/vmalloc.h>
 
 #include "alloc/pool.h"
 #include "batch.h"
 #include "ccswap/lib/hold.h"
 #include "ccswap/lib/lower.h"
+#include "ccswap/lib/memcg.h"
 #include "ccswap/store/costs.h"
+#include "ccswap/store/owner.h"
 #include "ccswap/store/state.h"
 #include "ccswap/store/stats.h"
 #include "ccswap/store/store.h"
@@ -81,6 +84,7 @@ static bool copy_out(struct ccs_batch *batch, struct ccs_leaf *leaf, u32 slot, u
 	struct ccs_entry *window = ccs_leaf_window(leaf, slot), entry = *ccs_leaf_entry(leaf, slot);
 	struct ccs_pool *pool = batch->log->store->pool;
 	size_t len = ccs_pool_len(pool, entry.place);
+	u32 owner = ccs_leaf_owner(leaf, slot);
 
 	if (batch->count == CCS_BATCH_RECORDS ||
 	    batch->filled + ccs_record_size(&batch->log->keys, len) > batch->room)
@@ -89,6 +93,7 @@ static bool copy_out(struct ccs_batch *batch, struct ccs_leaf *leaf, u32 slot, u
 		.slot = slot, .len = len, .state = entry.state, .codec = entry.codec
 	};
 	ccs_pool_read(pool, entry.place, record->data, len);
+	batch->owner = !batch->count || batch->owner == owner ? owner : CCS_ANY_OWNER;
 	for (; members; members &= members - 1)
 		window[__ffs64(members)].claim = batch->name;
 	return true;
@@ -140,6 +145,18 @@ static void write_endio(struct bio *bio)
 	complete(&batch->done);
 }
 
+/* The owner's pages may all have gone since, and the owner with them. */
+static void charge_to_owner(struct ccs_batch *batch)
+{
+	struct ccs_owner *owner;
+
+	rcu_read_lock();
+	owner = ccs_owner_find(&batch->log->store->owners, batch->owner);
+	if (owner && owner->memcg)
+		ccs_memcg_charge_bio(owner->memcg, &batch->bio);
+	rcu_read_unlock();
+}
+
 u32 ccs_batch_submit(struct ccs_batch *batch)
 {
 	u32 bytes = PAGE_ALIGN(batch->filled);
@@ -151,6 +168,7 @@ u32 ccs_batch_submit(struct ccs_batch *batch)
 	ccs_record_pad(batch->bytes + batch->filled, bytes - batch->filled, &batch->log->keys);
 	prepare(batch, REQ_OP_WRITE | REQ_SYNC | REQ_SWAP, batch->segment, PFN_DOWN(bytes));
 	batch->bio.bi_end_io = write_endio;
+	charge_to_owner(batch);
 	batch->in_flight = true;
 	batch->time = ktime_get_ns();
 	/* Another medium's signature has never been looked at. */

@@ -27,6 +27,7 @@
  * @room: how many bytes it may take.
  * @filled: how many it has.
  * @count: how many records those are.
+ * @owner: whose they all are, or CCS_ANY_OWNER.
  * @is_full: a record has been turned away.
  * @in_flight: it has been submitted, and not yet finished.
  * @bytes: the segment's contents.
@@ -43,6 +44,7 @@ struct ccs_batch {
 	u32 room;
 	u32 filled;
 	u32 count;
+	u32 owner;
 	bool is_full;
 	bool in_flight;
 	void *bytes;

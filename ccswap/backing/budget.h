@@ -44,6 +44,14 @@ static inline bool ccs_budget_allows(struct ccs_budget *budget, u64 bytes)
 				  READ_ONCE(budget->day_ends) <= ktime_get_boottime_seconds());
 }
 
+/* Likewise. */
+static inline u64 ccs_budget_spent(struct ccs_budget *budget)
+{
+	if (READ_ONCE(budget->day_ends) <= ktime_get_boottime_seconds())
+		return 0;
+	return READ_ONCE(budget->spent);
+}
+
 /* Whether they may not be written even if RAM runs out. */
 static inline bool ccs_budget_forbids(struct ccs_budget *budget, u64 bytes)
 {

@@ -51,13 +51,19 @@ static bool is_of_segment(struct ccs_fetch *fetch, const struct ccs_spot *spot)
 	return fetch->segment == spot->segment && fetch->serial == spot->serial;
 }
 
+static bool is_of_use(struct ccs_buffer *buffer, struct ccs_fetch *fetch)
+	__must_hold(&buffer->lock)
+{
+	return fetch->state != CCS_FAILED && ccs_reader_may_join(buffer->reader, fetch->reader);
+}
+
 struct ccs_fetch *ccs_buffer_find(struct ccs_buffer *buffer, const struct ccs_spot *spot)
 {
 	struct extent wanted = extent_of(spot);
 	struct ccs_fetch *fetch;
 
 	list_for_each_entry(fetch, &buffer->used, link) {
-		if (is_of_segment(fetch, spot) && fetch->state != CCS_FAILED &&
+		if (is_of_segment(fetch, spot) && is_of_use(buffer, fetch) &&
 		    fetch->first <= wanted.first && wanted.end <= fetch->first + fetch->count) {
 			list_move(&fetch->link, &buffer->used);
 			return fetch;
@@ -97,7 +103,7 @@ static struct ccs_fetch *find_near(struct ccs_buffer *buffer, const struct ccs_s
 		s64 start = start_of(fetch, spot);
 
 		if (start < wanted.end + near && wanted.first < start + fetch->count + near &&
-		    fetch->state != CCS_FAILED)
+		    is_of_use(buffer, fetch))
 			return fetch;
 	}
 	return NULL;
@@ -149,6 +155,8 @@ static struct ccs_fetch *begin(struct ccs_buffer *buffer, const struct ccs_spot 
 		return NULL;
 	fetch = list_first_entry(&buffer->unused, struct ccs_fetch, link);
 	list_move(&fetch->link, &buffer->used);
+	fetch->reader = buffer->reader;
+	ccs_reader_get(fetch->reader);
 	fetch->state = CCS_QUEUED;
 	fetch->busy = true;
 	fetch->is_ahead = false;

@@ -15,6 +15,7 @@
 #include <linux/workqueue.h>
 
 #include "log.h"
+#include "reader.h"
 #include "record.h"
 #include "space.h"
 
@@ -36,6 +37,7 @@ enum ccs_fetch_state {
  * struct ccs_fetch - a run of pages from one segment
  * @link: in ccs_buffer.used or .unused.
  * @buffer: its owner.
+ * @reader: whose read it is, until it has arrived.
  * @state: an enum ccs_fetch_state.
  * @busy: its worker has not finished with it, so it cannot be reused.
  * @is_ahead: it has more than was asked for.
@@ -58,6 +60,7 @@ enum ccs_fetch_state {
 struct ccs_fetch {
 	struct list_head link;
 	struct ccs_buffer *buffer;
+	struct ccs_reader reader;
 	u8 state;
 	bool busy;
 	bool is_ahead;
@@ -83,6 +86,8 @@ struct ccs_fetch {
  * @log: what they read.
  * @wq: runs their work.
  * @lock: for the rest, and for each fetch.
+ * @reader: whom it works for, while the lock is held.
+ * @lagging: the pages that are tied up in reads which may lag.
  * @used: most recently used first.
  * @unused: the other fetches.
  * @starved: requests that found every fetch or page busy.
@@ -96,6 +101,8 @@ struct ccs_buffer {
 	struct ccs_log *log;
 	struct workqueue_struct *wq;
 	spinlock_t lock; /* inside the stream, and never with a leaf lock */
+	struct ccs_reader reader;
+	u32 lagging;
 	struct list_head used;
 	struct list_head unused;
 	struct list_head starved;
@@ -111,7 +118,7 @@ int ccs_buffer_init(struct ccs_buffer *buffer, struct ccs_log *log, struct workq
 		    work_func_t workfn);
 void ccs_buffer_exit(struct ccs_buffer *buffer);
 
-/* The fetch that has all of @spot, if there is one that has not failed. */
+/* The fetch that has all of @spot, if one has arrived or may be waited for. */
 struct ccs_fetch *ccs_buffer_find(struct ccs_buffer *buffer, const struct ccs_spot *spot)
 	__must_hold(&buffer->lock);
 

@@ -22,15 +22,25 @@
 #include "ccswap/store/store.h"
 #include "ccswap/store/table.h"
 #include "fetch.h"
+#include "reader.h"
 #include "record.h"
 #include "space.h"
 
 /* So buffers stay under a 350th of RAM. */
 #define PAGES_FOR_A_BUFFER	131072
 
+#define HELD_BACK_TIMES		16
+
 static struct ccs_buffer *buffer_of(struct ccs_fetcher *fetcher, const struct ccs_spot *spot)
 {
 	return &fetcher->buffers[spot->segment / CCS_BUFFER_STRIDE % fetcher->nr_buffers];
+}
+
+static void lock_for(struct ccs_buffer *buffer, struct ccs_reader reader)
+	__acquires(&buffer->lock)
+{
+	spin_lock(&buffer->lock);
+	buffer->reader = reader;
 }
 
 /* So that the next try goes to the disk. */
@@ -38,7 +48,7 @@ static void forget(struct ccs_buffer *buffer, const struct ccs_spot *spot)
 {
 	struct ccs_fetch *fetch;
 
-	spin_lock(&buffer->lock);
+	lock_for(buffer, (struct ccs_reader){});
 	while ((fetch = ccs_buffer_find(buffer, spot)) && fetch->state == CCS_ARRIVED)
 		fetch->state = CCS_FAILED;
 	spin_unlock(&buffer->lock);
@@ -56,7 +66,8 @@ static bool locate(struct ccs_log *log, u32 slot, struct ccs_entry *entry, struc
 	return entry->state == CCS_BACKING;
 }
 
-static int read_slot(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page)
+static int read_slot(struct ccs_fetcher *fetcher, struct ccs_reader reader,
+		     struct ccs_stream *stream, u32 slot, void *page)
 {
 	struct ccs_record *record = stream->packed;
 	struct ccs_buffer *buffer;
@@ -68,7 +79,7 @@ static int read_slot(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32
 	if (!locate(fetcher->log, slot, &entry, &spot))
 		return -EREMOTE;
 	buffer = buffer_of(fetcher, &spot);
-	spin_lock(&buffer->lock);
+	lock_for(buffer, reader);
 	fetch = ccs_buffer_find(buffer, &spot);
 	here = fetch && fetch->state == CCS_ARRIVED;
 	if (here)
@@ -81,23 +92,24 @@ static int read_slot(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32
 		forget(buffer, &spot);
 		return -EBADMSG;
 	}
-	if (entry.kept)
-		ccs_slot_note_read(fetcher->log->store, slot);
+	ccs_slot_note_read(fetcher->log->store, slot);
 	return ccs_record_read(stream, record, entry, page);
 }
 
 /* A backing outlives, by a grace period, the last page that was found on it. */
-int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page)
+int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_reader reader,
+		   struct ccs_stream *stream, u32 slot, void *page)
 {
 	int err;
 
 	rcu_read_lock();
-	err = read_slot(fetcher, stream, slot, page);
+	err = read_slot(fetcher, reader, stream, slot, page);
 	rcu_read_unlock();
 	return err;
 }
 
-static bool request_slot(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot)
+static bool request_slot(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot,
+			 bool ahead)
 {
 	struct ccs_buffer *buffer;
 	struct ccs_fetch *fetch;
@@ -108,21 +120,22 @@ static bool request_slot(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *w
 	if (!locate(fetcher->log, slot, &entry, &spot))
 		return false;
 	buffer = buffer_of(fetcher, &spot);
-	spin_lock(&buffer->lock);
-	fetch = ccs_buffer_request(buffer, &spot, waiter && waiter->exact);
-	wait = waiter && (!fetch || fetch->state != CCS_ARRIVED);
+	lock_for(buffer, waiter->reader);
+	fetch = ccs_buffer_request(buffer, &spot, waiter->exact);
+	wait = !ahead && (!fetch || fetch->state != CCS_ARRIVED);
 	if (wait)
 		list_add_tail(&waiter->link, fetch ? &fetch->waiters : &buffer->starved);
 	spin_unlock(&buffer->lock);
 	return wait;
 }
 
-bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot)
+bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot,
+		       bool ahead)
 {
 	bool wait;
 
 	rcu_read_lock();
-	wait = request_slot(fetcher, waiter, slot);
+	wait = request_slot(fetcher, waiter, slot, ahead);
 	rcu_read_unlock();
 	return wait;
 }
@@ -147,6 +160,7 @@ static void submit(struct ccs_fetch *fetch)
 		 REQ_OP_READ);
 	bio->bi_iter.bi_sector = ccs_sector(fetch->buffer->log, fetch->segment, fetch->first);
 	bio->bi_end_io = read_endio;
+	ccs_reader_apply(fetch->reader, bio);
 	for (i = 0; i < fetch->count; i++)
 		__bio_add_page(bio, fetch->pages[i], PAGE_SIZE, 0);
 	fetch->time = ktime_get_ns();
@@ -165,6 +179,31 @@ static void resume_all(struct list_head *waiters, int err)
 	}
 }
 
+/* What a @fetch ties up of its buffer, in pages. There are only so many fetches, too. */
+static u32 lag_of(struct ccs_fetch *fetch)
+{
+	if (!ccs_reader_may_lag(fetch->reader))
+		return 0;
+	return max_t(u32, fetch->count, CCS_BUFFER_PAGES / CCS_FETCHES);
+}
+
+static void drop_reader(struct ccs_fetch *fetch)
+	__must_hold(&fetch->buffer->lock)
+{
+	fetch->buffer->lagging -= lag_of(fetch);
+	ccs_reader_put(fetch->reader);
+	fetch->reader = (struct ccs_reader){};
+}
+
+/* Then its time says nothing about the disk. */
+static bool was_held_back(struct ccs_fetch *fetch)
+{
+	struct ccs_mean *usual = &fetch->buffer->log->store->costs.disk.read;
+
+	return ccs_reader_may_lag(fetch->reader) &&
+	       fetch->time > (u64)HELD_BACK_TIMES * READ_ONCE(usual->value);
+}
+
 /* It stays busy until its waiters have had it, or they might wait for ever. */
 static void deliver(struct ccs_fetch *fetch)
 {
@@ -178,10 +217,11 @@ static void deliver(struct ccs_fetch *fetch)
 		ccs_stat_add(store->stats, CCS_STAT_BACKING_ERRORS, 1);
 	else
 		ccs_stat_add(store->stats, CCS_STAT_BACKING_READ, fetch->count * PAGE_SIZE);
-	if (!err && !fetch->is_ahead)
+	if (!err && !fetch->is_ahead && !was_held_back(fetch))
 		ccs_cost_note_disk(&store->costs.disk.read, fetch->time);
 
 	spin_lock(&buffer->lock);
+	drop_reader(fetch);
 	fetch->state = err ? CCS_FAILED : CCS_ARRIVED;
 	list_splice_init(&fetch->waiters, &waiters);
 	spin_unlock(&buffer->lock);
@@ -205,6 +245,12 @@ static void fetch_workfn(struct work_struct *work)
 	spin_lock(&buffer->lock);
 	submitted = fetch->state == CCS_IN_FLIGHT;
 	fetch->state = CCS_IN_FLIGHT;
+	if (!submitted) {
+		buffer->lagging += lag_of(fetch);
+		/* Half of the buffer is kept for the others, so this read is the device's own. */
+		if (buffer->lagging > CCS_BUFFER_PAGES / 2)
+			drop_reader(fetch);
+	}
 	spin_unlock(&buffer->lock);
 	if (submitted)
 		deliver(fetch);

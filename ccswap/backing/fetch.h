@@ -9,15 +9,18 @@
 #include "buffer.h"
 #include "ccswap/store/stream.h"
 #include "log.h"
+#include "reader.h"
 
 /**
  * struct ccs_fetch_waiter - a read that waits for the backing
  * @link: on the list of what it waits for.
+ * @reader: whose it is.
  * @exact: read only its own record, so that damage nearby cannot fail it.
  * @resume: is called by a worker, with 0 or -EIO, when the slot is worth another look.
  */
 struct ccs_fetch_waiter {
 	struct list_head link;
+	struct ccs_reader reader;
 	bool exact;
 	void (*resume)(struct ccs_fetch_waiter *waiter, int err);
 };
@@ -51,12 +54,14 @@ u64 ccs_fetcher_fixed_bytes(struct ccs_fetcher *fetcher);
  * Read its page from a fetch that has arrived. Returns 0, -EREMOTE if there is none or
  * the page has left the backing, -EBADMSG if its record is damaged, or -EIO.
  */
-int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_stream *stream, u32 slot, void *page);
+int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_reader reader,
+		   struct ccs_stream *stream, u32 slot, void *page);
 
 /*
- * Ask for its record, if it has one. Returns true if @waiter, which may be NULL, is no
- * longer the caller's and will be resumed; false if the page can be read after all.
+ * Ask for its record, if it has one. Returns true if @waiter is no longer the caller's and
+ * will be resumed; false if the page can be read after all, or is only wanted @ahead.
  */
-bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot);
+bool ccs_fetch_request(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot,
+		       bool ahead);
 
 #endif

@@ -88,6 +88,7 @@ int ccs_fill_store(struct ccs_cache *cache, struct ccs_stream *stream, u32 slot,
 		   struct ccs_ticket ticket, bool even_raw)
 {
 	return ccs_place_page(cache->front.reclaim, stream, slot, page, NULL, &(struct ccs_write){
+		.owner = &cache->front.store->owners.root,
 		.gfp = CCS_GFP_STORE,
 		.full = ccs_store_is_full(cache->front.store),
 		.ticket = ticket,

@@ -7,6 +7,7 @@
 #include <linux/container_of.h>
 #include <linux/err.h>
 #include <linux/sched.h>
+#include <linux/sched/clock.h>
 
 #include "admit.h"
 #include "cache.h"
@@ -64,6 +65,7 @@ static void route_read(struct ccs_cache *cache, struct bio *bio)
 {
 	struct ccs_span span = ccs_bio_span(cache, bio);
 	bool direct = is_direct(bio);
+	u64 began = local_clock();
 	struct ccs_misses misses;
 	u32 hits = 0;
 
@@ -71,6 +73,7 @@ static void route_read(struct ccs_cache *cache, struct bio *bio)
 		hits++;
 		cond_resched();
 	}
+	ccs_stat_add_io(cache->front.store->stats, false, hits, began);
 	misses = ccs_ghost_note_misses(cache, span);
 	ccs_admit_note_rereads(cache, hits + misses.again);
 	if (!direct && hits + misses.again)

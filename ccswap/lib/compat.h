@@ -9,11 +9,14 @@
 #include <linux/blk-mq.h>
 #include <linux/container_of.h>
 #include <linux/err.h>
+#include <linux/list_lru.h>
 #include <linux/mm_inline.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
+#include <linux/spinlock.h>
 #include <linux/swap.h>
 #include <linux/sysfs.h>
+#include <linux/version.h>
 
 #include "probes.h"
 
@@ -25,6 +28,17 @@
 
 #ifndef HAVE_TIMER_DELETE
 #define timer_delete_sync del_timer_sync
+#endif
+
+#ifndef HAVE_LRU_ADD_OBJ
+#define list_lru_add_obj list_lru_add
+#define list_lru_del_obj list_lru_del
+#endif
+
+#ifdef HAVE_LRU_WALK_LOCK
+#define CCS_LRU_WALK_ARGS struct list_head *item, struct list_lru_one *list, spinlock_t *lock
+#else
+#define CCS_LRU_WALK_ARGS struct list_head *item, struct list_lru_one *list
 #endif
 
 #ifdef HAVE_OPEN_GENDISK
@@ -152,6 +166,19 @@ static inline struct gendisk *ccs_alloc_stacked_disk(struct block_device *lower)
 	return disk;
 }
 
+/*
+ * Keep io.max from holding a REQ_SWAP @bio back, and return whether that can be done. Since
+ * Linux 6.12 it is sent at once, and its cgroup owes the time; no probe can tell that. Before,
+ * there is only a flag, which a stacked device drops.
+ */
+static inline bool ccs_bio_skip_throttle(struct bio *bio)
+{
+	if (LINUX_VERSION_MAJOR > 6 || (LINUX_VERSION_MAJOR == 6 && LINUX_VERSION_PATCHLEVEL > 11))
+		return true;
+	bio_set_flag(bio, BIO_BPS_THROTTLED);
+	return queue_is_mq(bdev_get_queue(bio->bi_bdev));
+}
+
 /* A block device that no one else may claim. */
 struct ccs_opened {
 	struct block_device *bdev;
@@ -203,9 +230,9 @@ static inline void ccs_close_exclusive(struct ccs_opened *opened)
 /* A registered shrinker like @model, or NULL. */
 #ifdef HAVE_SHRINKER_ALLOC
 static inline struct shrinker *ccs_shrinker_register(const struct shrinker *model,
-						     void *data, int id)
+						     void *data, const char *name)
 {
-	struct shrinker *shrinker = shrinker_alloc(0, "ccswap%d", id);
+	struct shrinker *shrinker = shrinker_alloc(model->flags, "%s", name);
 
 	if (!shrinker)
 		return NULL;
@@ -227,14 +254,14 @@ struct ccs_shrinker {
 };
 
 static inline struct shrinker *ccs_shrinker_register(const struct shrinker *model,
-						     void *data, int id)
+						     void *data, const char *name)
 {
 	struct ccs_shrinker *outer = kmalloc(sizeof(*outer), GFP_KERNEL);
 
 	if (!outer)
 		return NULL;
 	*outer = (struct ccs_shrinker){ *model, data };
-	if (register_shrinker(&outer->shrinker, "ccswap%d", id)) {
+	if (register_shrinker(&outer->shrinker, "%s", name)) {
 		kfree(outer);
 		return NULL;
 	}

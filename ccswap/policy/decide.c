@@ -137,3 +137,18 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 	}
 	return sc;
 }
+
+/*
+ * There is no hit history for each cgroup. With half for each, a program whose pages shrink
+ * to a quarter fits in 2.5 times its limit, and one that does not fit keeps half resident.
+ */
+enum ccs_urgency ccs_decide_for_owner(unsigned long used, unsigned long left)
+{
+	unsigned long eighth = (used + left) / 8;
+
+	if (used > 5 * eighth)
+		return CCS_THROTTLE;
+	if (used > 4 * eighth)
+		return CCS_EVICT;
+	return used > 3 * eighth ? CCS_SHRINK : CCS_IDLE;
+}

@@ -82,6 +82,13 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *figures);
 /* Only @urgency and @nr_to_reclaim. Cheap enough for every request. */
 struct ccs_scan_control ccs_decide_urgency(const struct ccs_figures *figures);
 
+/*
+ * For a cgroup at its limit, that is charged for @used pages of the pool, and has @left
+ * for its programs and files. Its part is to be recompressed, then evicted too, and at
+ * CCS_THROTTLE its reclaim waits for that.
+ */
+enum ccs_urgency ccs_decide_for_owner(unsigned long used, unsigned long left);
+
 /* The most that the pool can take before a watermark makes it shrink. */
 unsigned long ccs_decide_ceiling(const struct ccs_figures *figures);
 

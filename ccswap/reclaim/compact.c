@@ -70,7 +70,7 @@ static int compact_turn(void *arg)
 
 		if (steps == TURN_STEPS)
 			return -EAGAIN;
-		removed = ccs_pool_compact(store->pool);
+		removed = ccs_pool_compact(store->pool, NULL);
 		if (removed <= 0)
 			return removed;
 		goal->excess -= removed;
@@ -83,7 +83,7 @@ bool ccs_compact_above(struct ccs_store *store, u32 parts)
 {
 	u64 allowed = max_t(u64, div_u64(ccs_pool_held(store->pool), parts), PAGE_SIZE);
 
-	return ccs_pool_slack(store->pool) > allowed && ccs_pool_compact(store->pool) > 0;
+	return ccs_pool_slack(store->pool) > allowed && ccs_pool_compact(store->pool, NULL) > 0;
 }
 
 int ccs_compact_all(struct ccs_store *store)

@@ -16,12 +16,15 @@
 /* Pressure is taken to last this long after its last sign. */
 #define CCS_PRESSURE_TIME	(3 * HZ)
 
+enum ccs_charge_mode { CCS_CHARGE_AUTO, CCS_CHARGE_ON, CCS_CHARGE_OFF };
+
 /**
  * struct ccs_control - all that decides whether a pool must shrink
  * @store: the pool's.
  * @backing: where its pages can be written while it is attached; NULL for a cache.
  * @inclusive: it holds copies of what a disk and the page cache have, and not
  *	what the kernel has given up.
+ * @charge: the setting.
  * @group_max: the most pages in a group, or 0 if the dense tier is off.
  * @planned: a plan has been made since the pressure began.
  * @pressed_at: the last sign of pressure, in jiffies.
@@ -34,6 +37,7 @@ struct ccs_control {
 	struct ccs_store *store;
 	struct ccs_backing *backing;
 	bool inclusive;
+	enum ccs_charge_mode charge;
 	unsigned int group_max;
 	bool planned;
 	unsigned long pressed_at;
@@ -69,6 +73,15 @@ static inline unsigned long ccs_pages_left(struct ccs_control *control)
 static inline bool ccs_may_spill(struct ccs_control *control)
 {
 	return control->inclusive || ccs_backing_is_willing(control->backing);
+}
+
+/* Whether new pages are charged. In auto, a cgroup pays only while it has a way out. */
+static inline bool ccs_is_charging(struct ccs_control *control)
+{
+	enum ccs_charge_mode mode = READ_ONCE(control->charge);
+
+	return mode == CCS_CHARGE_AUTO ? ccs_backing_is_willing(control->backing) :
+					 mode == CCS_CHARGE_ON;
 }
 
 static inline bool ccs_is_pressed(struct ccs_control *control)

@@ -122,6 +122,34 @@ bool ccs_dense_step(struct ccs_dense *dense, const struct ccs_scan_control *sc, 
 	return done > 0;
 }
 
+/* Two callers may take the same window, which is a step for both. */
+bool ccs_dense_step_for(struct ccs_dense *dense, struct ccs_owner *owner)
+{
+	unsigned int group_max = READ_ONCE(dense->control->group_max);
+	struct ccs_store *store = dense->control->store;
+	struct ccs_move move, scan = {
+		.window = READ_ONCE(owner->to_dense.slot),
+		.cutoff = READ_ONCE(owner->to_dense.cutoff),
+		.owner = owner->id,
+		.pages = group_max,
+		.urgent = true,
+	};
+
+	if (!group_max || ccs_owner_stat(owner, CCS_OWNED_LOOSE) < CCS_FEW_PAGES)
+		return false;
+	if (!ccs_scan_next(store, &scan, group_max, &move)) {
+		scan.window = 0;
+		if (!ccs_owner_oldest(&store->owners, owner, &store->table, &store->ages, CCS_LOOSE,
+				      &scan.cutoff) ||
+		    !ccs_scan_next(store, &scan, group_max, &move))
+			return false;
+	}
+	WRITE_ONCE(owner->to_dense.slot, scan.window);
+	WRITE_ONCE(owner->to_dense.cutoff, scan.cutoff);
+	ccs_workers_run(&dense->workers, &move);
+	return move.result >= 0;
+}
+
 void ccs_dense_split(struct ccs_dense *dense, u32 slot, unsigned int pages)
 {
 	struct ccs_move move = {

@@ -5,6 +5,7 @@
 #include <linux/mutex.h>
 
 #include "ccswap/policy/decide.h"
+#include "ccswap/store/owner.h"
 #include "control.h"
 #include "idle.h"
 #include "mover.h"
@@ -53,6 +54,9 @@ int ccs_dense_all(struct ccs_dense *dense);
  * for memory.
  */
 bool ccs_dense_step(struct ccs_dense *dense, const struct ccs_scan_control *sc, bool exhaustive);
+
+/* The same for a window of @owner's oldest pages. */
+bool ccs_dense_step_for(struct ccs_dense *dense, struct ccs_owner *owner);
 
 /* Have @slot's group remade as groups of at most @pages. Sleeps, but not for memory. */
 void ccs_dense_split(struct ccs_dense *dense, u32 slot, unsigned int pages);

@@ -32,7 +32,18 @@ struct choice {
 
 static enum ccs_mark mark_of(struct ccs_gather *gather)
 {
-	return gather->scan == &gather->oldest ? CCS_MARK_POOLED : CCS_MARK_OLDEST;
+	return gather->scan == &gather->bypassing ? CCS_MARK_OLDEST : CCS_MARK_POOLED;
+}
+
+static bool is_wanted(struct ccs_gather *gather, struct ccs_leaf *leaf, u32 slot)
+{
+	struct ccs_store *store = gather->control->store;
+
+	if (gather->scan->owner)
+		return ccs_is_charged_to(&store->owners, gather->scan->owner,
+					 *ccs_leaf_entry(leaf, slot));
+	return !gather->spared ||
+	       READ_ONCE(ccs_owner_of(store, leaf, slot)->protection) < gather->spared;
 }
 
 static enum ccs_walk choose(struct ccs_leaf *leaf, u32 window, void *arg)
@@ -43,6 +54,8 @@ static enum ccs_walk choose(struct ccs_leaf *leaf, u32 window, void *arg)
 	bool keeps_mark = false;
 	int i;
 
+	if (gather->scan->owner && ccs_leaf_lacks(leaf, gather->scan->owner->id))
+		return CCS_WALK_NEXT_LEAF;
 	for (i = 0; i < CCS_WINDOW; i++) {
 		struct ccs_entry entry = *ccs_leaf_entry(leaf, window + i);
 		bool old;
@@ -50,9 +63,10 @@ static enum ccs_walk choose(struct ccs_leaf *leaf, u32 window, void *arg)
 		if (!ccs_is_pooled(entry))
 			continue;
 		old = ccs_age_reached(&store->ages, entry, gather->scan->cutoff);
-		keeps_mark |= gather->scan == &gather->oldest ||
+		keeps_mark |= gather->scan != &gather->bypassing ||
 			      ccs_age_reached(&store->ages, entry, ccs_age_horizon(&store->ages));
-		if (!old || entry.claim || (gather->scan->raw_only && entry.state != CCS_RAW))
+		if (!old || entry.claim || (gather->scan->raw_only && entry.state != CCS_RAW) ||
+		    !is_wanted(gather, leaf, window + i))
 			continue;
 		choice->slots |= BIT_ULL(i);
 		choice->bytes += ccs_pool_len(store->pool, entry.place) / (entry.last + 1U);
@@ -89,6 +103,7 @@ static void look_ahead(struct ccs_gather *gather, const struct ccs_order *order,
 			return;
 		ccs_pipeline_add(&gather->pipeline, &(struct ccs_move){
 			.window = scan->hand,
+			.owner = scan->owner ? scan->owner->id : CCS_ANY_OWNER,
 			.node = choice.node,
 			.bytes = choice.bytes,
 			.cutoff = scan->cutoff,
@@ -114,6 +129,11 @@ static bool start_scan(struct ccs_gather *gather, u32 newest, int *parts)
 	} else if (scan == &gather->bypassing) {
 		scan->cutoff = newest;
 		*parts = 0;
+	} else if (scan == &gather->owned) {
+		if (!ccs_owner_oldest(&store->owners, scan->owner, &store->table, &store->ages,
+				      CCS_POOLED, &scan->cutoff))
+			return false;
+		*parts /= 2;
 	} else {
 		scan->cutoff = ccs_age_oldest(&store->ages, CCS_POOLED, *parts);
 		if ((s32)(scan->cutoff - newest) > 0)
@@ -160,23 +180,18 @@ static bool is_late(struct ccs_control *control, struct ccs_batch *sent)
 	       (!sent->in_flight || completion_done(&sent->done));
 }
 
-void ccs_gather(struct ccs_gather *gather, struct ccs_batch *batch, struct ccs_batch *sent,
-		struct ccs_order *order)
+static void fill(struct ccs_gather *gather, struct ccs_gather_scan *scan, struct ccs_batch *batch,
+		 struct ccs_batch *sent, struct ccs_order *order)
 {
-	struct ccs_gather_scan *scan = order->bypassing ? &gather->bypassing : &gather->oldest;
 	unsigned long deadline = jiffies + GROUPING_TIME;
 	struct ccs_move move;
 	struct choice choice;
 	int parts = PARTS;
 	u32 count = 0;
 
-	if (!order->bypassing && (s32)(scan->cutoff - order->newest) > 0)
-		ccs_gather_reset(gather);
 	if (scan != gather->scan)
 		switch_scan(gather, scan);
-	/* The horizon moves on, and pages with it. */
-	if (order->bypassing)
-		scan->cutoff = order->newest;
+	gather->spared = order->spared;
 
 	while (order->bytes > 0) {
 		bool late = time_after(jiffies, deadline) && is_late(gather->control, sent);
@@ -207,6 +222,30 @@ void ccs_gather(struct ccs_gather *gather, struct ccs_batch *batch, struct ccs_b
 			order->bytes += choose_again(gather, scan->taken).bytes;
 			return;
 		}
+	}
+}
+
+void ccs_gather(struct ccs_gather *gather, struct ccs_batch *batch, struct ccs_batch *sent,
+		struct ccs_order *order)
+{
+	struct ccs_owner *owner = order->owner;
+
+	if (owner) {
+		gather->owned = (struct ccs_gather_scan){
+			.hand = owner->to_backing.slot, .taken = owner->to_backing.slot,
+			.cutoff = owner->to_backing.cutoff, .owner = owner
+		};
+		fill(gather, &gather->owned, batch, sent, order);
+		switch_scan(gather, &gather->oldest);
+		owner->to_backing = (struct ccs_hand){ gather->owned.hand, gather->owned.cutoff };
+	} else if (order->bypassing) {
+		/* The horizon moves on, and pages with it. */
+		gather->bypassing.cutoff = order->newest;
+		fill(gather, &gather->bypassing, batch, sent, order);
+	} else {
+		if ((s32)(gather->oldest.cutoff - order->newest) > 0)
+			ccs_gather_reset(gather);
+		fill(gather, &gather->oldest, batch, sent, order);
 	}
 }
 

@@ -5,6 +5,7 @@
 #include <linux/sched.h>
 #include <linux/sched/clock.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
 #include "alloc/pool.h"
 #include "ccswap/lib/hold.h"
@@ -33,6 +34,7 @@
 struct draft {
 	u32 slots[CCS_GROUP_MAX];
 	unsigned int count;
+	u32 owner;
 	bool raw;	/* the fast codec gave up on them */
 	bool repack;	/* some come from another group */
 	size_t worth;	/* unless @repack, a group must be smaller than this to be kept */
@@ -51,14 +53,15 @@ static bool is_movable(struct ccs_mover *mover, struct ccs_entry entry, u32 cuto
 }
 
 /*
- * Raw pages would drag others down, so they go apart. A repack is kept however
- * badly it compresses, so it stays a page short of the largest object.
+ * A group's size would tell one owner of another's contents. Raw pages would drag others
+ * down, so they go apart too. A repack is kept however badly it compresses, so it stays a
+ * page short of the largest object.
  */
-static bool fits(const struct draft *draft, struct ccs_entry entry)
+static bool fits(const struct draft *draft, struct ccs_entry entry, u32 owner)
 {
 	bool raw = ccs_is_incompressible(entry);
 
-	if (draft->count && draft->raw != raw)
+	if (draft->count && (draft->owner != owner || draft->raw != raw))
 		return false;
 	return draft->count < CCS_GROUP_MAX - 1 || !(draft->repack || entry.state == CCS_DENSE);
 }
@@ -79,12 +82,13 @@ static void claim(struct ccs_mover *mover, struct ccs_move *move, struct draft *
 
 		if (!is_movable(mover, *entry, move->cutoff))
 			continue;
-		if (!fits(draft, *entry)) {
+		if (!fits(draft, *entry, ccs_leaf_owner(leaf, slot))) {
 			later |= BIT_ULL(slot % CCS_WINDOW);
 			continue;
 		}
 		entry->claim = mover->name;
 		draft->slots[draft->count++] = slot;
+		draft->owner = ccs_leaf_owner(leaf, slot);
 		draft->raw = ccs_is_incompressible(*entry);
 		draft->repack |= entry->state == CCS_DENSE;
 		/* Saving less is not worth the slower fault. */
@@ -93,6 +97,18 @@ static void claim(struct ccs_mover *mover, struct ccs_move *move, struct draft *
 	}
 	ccs_table_unlock(&store->table, move->window, leaf);
 	move->chosen = left | later;
+}
+
+/* A slot that has lost its claim may have been another owner's when it was read. */
+static void forget_strangers(struct ccs_mover *mover, struct draft *draft)
+{
+	struct ccs_leaf *leaf = ccs_table_lock(&mover->store->table, draft->slots[0]);
+	int i;
+
+	for (i = 0; leaf && i < draft->count; i++)
+		if (ccs_leaf_entry(leaf, draft->slots[i])->claim != mover->name)
+			memset(mover->plain + i * PAGE_SIZE, 0, PAGE_SIZE);
+	ccs_table_unlock(&mover->store->table, draft->slots[0], leaf);
 }
 
 /* Returns the group's length, or 0 if it is not worth keeping. */
@@ -112,6 +128,7 @@ static size_t encode(struct ccs_mover *mover, struct draft *draft)
 		if (err)
 			return 0;
 	}
+	forget_strangers(mover, draft);
 	preemptions = current->nivcsw;
 	began = local_clock();
 	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder, mover->scratch,
@@ -160,7 +177,8 @@ static int commit(struct ccs_mover *mover, struct draft *draft, size_t len, gfp_
 		if (entry.claim != mover->name)
 			continue;
 		if (len && !moved && !err)
-			err = ccs_state_store(store, first, mover->group, len, gfp, &member);
+			err = ccs_state_store(store, ccs_pool_account_of(store->pool, entry.place),
+					      first, mover->group, len, gfp, &member);
 		if (len && !err) {
 			member.index = i;
 			member.epoch = entry.epoch;

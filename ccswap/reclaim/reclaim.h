@@ -5,6 +5,7 @@
 #include <linux/atomic.h>
 #include <linux/notifier.h>
 #include <linux/shrinker.h>
+#include <linux/workqueue.h>
 
 #include "ccswap/lib/action.h"
 #include "ccswap/store/event.h"
@@ -29,6 +30,18 @@ struct ccs_detach {
 };
 
 /**
+ * struct ccs_charge - keeping cgroups within their limits
+ * @shrinker: hears of one that is at its limit.
+ * @work: shrinks the parts of the owners that are marked.
+ * @next_owner: the first to look at.
+ */
+struct ccs_charge {
+	struct shrinker *shrinker;
+	struct work_struct work;
+	u32 next_owner;
+};
+
+/**
  * struct ccs_reclaim - all that makes a device's pool smaller
  * @control: how much, and how urgently.
  * @observer: hears from the store.
@@ -38,6 +51,7 @@ struct ccs_detach {
  * @writeback: the last: evicting to the backing, or NULL for a cache...
  * @drop: ...or from an inclusive pool.
  * @detach: the way back from the backing.
+ * @charge: takes the same steps for one cgroup.
  * @swapped: the kernel's count of pages swapped out, when an inclusive pool last looked.
  * @parked_swapouts: writes that wait for room, and will free memory when they end.
  * @shrinker: one caller: the kernel's reclaim.
@@ -53,6 +67,7 @@ struct ccs_reclaim {
 	struct ccs_writeback *writeback;
 	struct ccs_drop drop;
 	struct ccs_detach detach;
+	struct ccs_charge charge;
 	unsigned long swapped;
 	atomic_t parked_swapouts;
 	struct shrinker *shrinker;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding the pages that are worth recompressing. */
 #include <linux/bitops.h>
+#include <linux/limits.h>
 #include <linux/minmax.h>
 
 #include "ccswap/store/age.h"
@@ -17,25 +18,32 @@ static bool is_worth_repacking(struct ccs_entry member, unsigned int alive, enum
 	       (repack >= CCS_REPACK_ANY_DEAD && alive <= member.last);
 }
 
-/* Some pages are wanted for their own sake, and others only as company for those. */
-u64 ccs_survey(struct ccs_store *store, struct ccs_leaf *leaf, const struct ccs_move *move,
-	       unsigned int group_max)
+/* What a window has been found to hold, which its marks should match. */
+struct findings {
+	bool pooled;
+	bool movable;
+};
+
+/* Some of one owner's @slots are wanted for their own sake, and others only as company. */
+static u64 survey_owned(struct ccs_store *store, struct ccs_leaf *leaf, const struct ccs_move *move,
+			unsigned int group_max, u64 slots, struct findings *found)
 {
 	struct ccs_entry *window = ccs_leaf_window(leaf, move->window);
-	u64 wanted = 0, company = 0, seen = 0, members;
 	unsigned int pages = min(move->pages, group_max);
-	bool movable = false, old;
-	int i, small_groups = 0;
+	u64 wanted = 0, company = 0, members;
+	int small_groups = 0;
+	bool old;
 
-	for (i = 0; i < CCS_WINDOW; i++) {
-		struct ccs_entry entry = window[i];
+	for (; slots; slots &= ~members) {
+		struct ccs_entry entry = window[__ffs64(slots)];
 
-		if (!ccs_is_pooled(entry) || seen & BIT_ULL(i))
+		members = slots & -slots;
+		if (!ccs_is_pooled(entry))
 			continue;
-		members = ccs_sharers(leaf, move->window + i);
-		seen |= members;
+		members = ccs_sharers(leaf, move->window + __ffs64(slots));
 		old = ccs_age_reached(&store->ages, entry, move->cutoff);
-		movable |= ccs_is_loose(entry) || ccs_is_holey(entry, hweight64(members));
+		found->pooled = true;
+		found->movable |= ccs_is_loose(entry) || ccs_is_holey(entry, hweight64(members));
 		/* It is on its way to the backing, which may take any time. */
 		if (entry.claim >= CCS_BY_BATCH)
 			continue;
@@ -54,11 +62,28 @@ u64 ccs_survey(struct ccs_store *store, struct ccs_leaf *leaf, const struct ccs_
 			small_groups++;
 		}
 	}
-	if (!movable)
-		ccs_table_unmark(&store->table, leaf, move->window, CCS_MARK_MOVABLE);
-	if (!seen)
-		ccs_table_unmark(&store->table, leaf, move->window, CCS_MARK_POOLED);
 	return wanted || small_groups > 1 ? wanted | company : 0;
+}
+
+u64 ccs_survey(struct ccs_store *store, struct ccs_leaf *leaf, const struct ccs_move *move,
+	       unsigned int group_max)
+{
+	u64 left, slots, wanted, chosen = 0;
+	struct findings found = {};
+
+	for (left = U64_MAX; left; left &= ~slots) {
+		u32 owner = ccs_leaf_owner(leaf, move->window + __ffs64(left));
+
+		slots = ccs_leaf_owned(leaf, move->window, owner);
+		wanted = survey_owned(store, leaf, move, group_max, slots, &found);
+		if (move->owner == CCS_ANY_OWNER || move->owner == owner)
+			chosen |= wanted;
+	}
+	if (!found.movable)
+		ccs_table_unmark(&store->table, leaf, move->window, CCS_MARK_MOVABLE);
+	if (!found.pooled)
+		ccs_table_unmark(&store->table, leaf, move->window, CCS_MARK_POOLED);
+	return chosen;
 }
 
 struct search {
@@ -71,6 +96,8 @@ static enum ccs_walk visit_window(struct ccs_leaf *leaf, u32 slot, void *arg)
 {
 	struct search *search = arg;
 
+	if (ccs_leaf_lacks(leaf, search->scan->owner))
+		return CCS_WALK_NEXT_LEAF;
 	if (!ccs_survey(search->store, leaf, search->scan, search->group_max))
 		return CCS_WALK_NEXT_WINDOW;
 	search->scan->node = ccs_leaf_node(leaf);

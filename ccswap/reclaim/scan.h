@@ -16,6 +16,7 @@ enum ccs_repack {
 /**
  * struct ccs_move - the recompression of one window
  * @window: its first slot.
+ * @owner: only its pages are taken, unless this is CCS_ANY_OWNER.
  * @node: the NUMA node that its pages are likely to be on.
  * @bytes: what they took in the pool, if the caller has noted it.
  * @cutoff: loose pages of this epoch or before are taken...
@@ -29,6 +30,7 @@ enum ccs_repack {
  */
 struct ccs_move {
 	u32 window;
+	u32 owner;
 	int node;
 	u32 bytes;
 	u32 cutoff;

@@ -6,6 +6,7 @@
 #include "attach.h"
 #include "ccswap/store/event.h"
 #include "ccswap/store/slot.h"
+#include "charge.h"
 #include "compact.h"
 #include "dense.h"
 #include "drop.h"
@@ -49,6 +50,7 @@ int ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store)
 	ccs_planner_init(&reclaim->planner, &reclaim->control);
 	ccs_compact_init(&reclaim->compact, store, &reclaim->dense.idle);
 	ccs_drop_init(&reclaim->drop, store);
+	ccs_charge_init(&reclaim->charge);
 	ccs_detach_init(&reclaim->detach);
 	return ccs_dense_init(&reclaim->dense, &reclaim->control);
 }
@@ -61,7 +63,7 @@ int ccs_reclaim_add_writeback(struct ccs_reclaim *reclaim, struct ccs_backing *b
 	return reclaim->writeback ? 0 : -ENOMEM;
 }
 
-int ccs_reclaim_start(struct ccs_reclaim *reclaim, int id)
+int ccs_reclaim_start(struct ccs_reclaim *reclaim)
 {
 	struct ccs_backing *backing = reclaim->control.backing;
 	int err = ccs_idle_start(&reclaim->dense.idle);
@@ -70,20 +72,29 @@ int ccs_reclaim_start(struct ccs_reclaim *reclaim, int id)
 		return err;
 	if (backing)
 		WRITE_ONCE(backing->log.health.freezable, reclaim->dense.idle.thread);
-	err = ccs_shrinker_start(reclaim, id);
-	if (err) {
-		ccs_idle_stop(&reclaim->dense.idle);
-		return err;
-	}
+	err = ccs_shrinker_start(reclaim);
+	if (err)
+		goto stop_idle;
+	err = ccs_charge_start(reclaim);
+	if (err)
+		goto stop_shrinker;
 	ccs_oom_register(reclaim);
 	ccs_hibernate_watch(reclaim);
 	return 0;
+
+stop_shrinker:
+	ccs_shrinker_stop(reclaim);
+	cancel_work_sync(&reclaim->control.work);
+stop_idle:
+	ccs_idle_stop(&reclaim->dense.idle);
+	return err;
 }
 
 /* If the worker is woken after this, it finds the store not live. */
 void ccs_reclaim_stop(struct ccs_reclaim *reclaim)
 {
 	ccs_hibernate_unwatch(reclaim);
+	ccs_charge_stop(reclaim);
 	flush_work(&reclaim->detach.action.work);
 	if (reclaim->writeback)
 		ccs_writeback_stop(reclaim->writeback);

@@ -16,7 +16,7 @@ int ccs_reclaim_add_writeback(struct ccs_reclaim *reclaim, struct ccs_backing *b
 			      void (*progress_fn)(void *arg), void *progress_arg);
 
 /* Start its thread, and let the kernel call it. */
-int ccs_reclaim_start(struct ccs_reclaim *reclaim, int id);
+int ccs_reclaim_start(struct ccs_reclaim *reclaim);
 
 /* Undo that once the store is not live, and wait for the last write to the backing. */
 void ccs_reclaim_stop(struct ccs_reclaim *reclaim);

@@ -69,7 +69,7 @@ static unsigned long shrinker_scan(struct shrinker *shrinker, struct shrink_cont
 	return freed > 0 ? freed >> PAGE_SHIFT : SHRINK_STOP;
 }
 
-int ccs_shrinker_start(struct ccs_reclaim *reclaim, int id)
+int ccs_shrinker_start(struct ccs_reclaim *reclaim)
 {
 	const struct shrinker model = {
 		.count_objects = shrinker_count,
@@ -78,7 +78,7 @@ int ccs_shrinker_start(struct ccs_reclaim *reclaim, int id)
 	};
 
 	reclaim->swapped = swapped_out();
-	reclaim->shrinker = ccs_shrinker_register(&model, reclaim, id);
+	reclaim->shrinker = ccs_shrinker_register(&model, reclaim, reclaim->control.store->name);
 	return reclaim->shrinker ? 0 : -ENOMEM;
 }
 

@@ -4,7 +4,7 @@
 
 #include "reclaim.h"
 
-int ccs_shrinker_start(struct ccs_reclaim *reclaim, int id);
+int ccs_shrinker_start(struct ccs_reclaim *reclaim);
 void ccs_shrinker_stop(struct ccs_reclaim *reclaim);
 
 #endif

@@ -53,22 +53,24 @@ static void give_back(struct ccs_workers *workers, struct ccs_mover *mover)
 		ccs_mover_free(mover);
 }
 
-static void run_job(struct ccs_job *job)
+void ccs_workers_run(struct ccs_workers *workers, struct ccs_move *move)
 {
 	struct ccs_mover *mover;
 
-	wait_event(job->workers->returned, borrow(job->workers, job->move.window, &mover));
+	wait_event(workers->returned, borrow(workers, move->window, &mover));
 	if (mover) {
-		ccs_mover_run(mover, &job->move);
-		give_back(job->workers, mover);
+		ccs_mover_run(mover, move);
+		give_back(workers, mover);
 	} else {
-		job->move.chosen = 0;
+		move->chosen = 0;
 	}
 }
 
 static void job_workfn(struct work_struct *work)
 {
-	run_job(container_of(work, struct ccs_job, work));
+	struct ccs_job *job = container_of(work, struct ccs_job, work);
+
+	ccs_workers_run(job->workers, &job->move);
 }
 
 /* With no memory to start a thread, a job could wait a tenth of a second for the rescuer. */
@@ -77,7 +79,7 @@ static void finish_job(struct ccs_job *job)
 	if (!current_work())
 		flush_work(&job->work);
 	else if (cancel_work_sync(&job->work))
-		run_job(job);
+		ccs_workers_run(job->workers, &job->move);
 }
 
 void ccs_workers_try(struct ccs_workers *workers, const struct ccs_move *move)

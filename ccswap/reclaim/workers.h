@@ -69,6 +69,9 @@ void ccs_workers_exit(struct ccs_workers *workers);
 int ccs_workers_configure(struct ccs_workers *workers, struct ccs_store *store,
 			  const struct ccs_recipe *recipe);
 
+/* For a worker: make one move itself. */
+void ccs_workers_run(struct ccs_workers *workers, struct ccs_move *move);
+
 /* Make one move and wait for it, unless every mover is busy. */
 void ccs_workers_try(struct ccs_workers *workers, const struct ccs_move *move);
 

@@ -15,6 +15,7 @@
 #include <linux/slab.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
+#include <linux/xarray.h>
 
 #include "ccswap/backing/budget.h"
 #include "ccswap/backing/cleaner.h"
@@ -26,6 +27,7 @@
 #include "ccswap/policy/decide.h"
 #include "ccswap/store/age.h"
 #include "ccswap/store/entry.h"
+#include "ccswap/store/owner.h"
 #include "ccswap/store/stats.h"
 #include "compact.h"
 #include "writeback.h"
@@ -36,6 +38,9 @@
 /* A push gives up after this many waits in which the worker found nothing to do. */
 #define PUSH_TRIES	20
 #define PUSH_WAIT	(HZ / 10)
+
+/* For so long, the cgroups are taken to be as protected as they were. */
+#define PROTECTION_TIME	(HZ / 10)
 
 #define POLL_TIME	(HZ / 100)
 #define EVERYTHING	(S64_MAX / 2)
@@ -70,12 +75,39 @@ void ccs_writeback_restart(struct ccs_writeback *wb)
 	queue_turn(wb, 0);
 }
 
-bool ccs_writeback_has_work(struct ccs_writeback *wb)
+void ccs_writeback_start_for(struct ccs_writeback *wb, struct ccs_owner *owner)
+{
+	ccs_owner_mark(&wb->store->owners, owner, CCS_OWNER_EVICT);
+	ccs_writeback_start(wb);
+}
+
+/* The bytes in the pool that have the @spared protection or more. */
+static u64 bytes_spared(struct ccs_writeback *wb, enum ccs_protection spared)
+{
+	u64 bytes = 0;
+
+	for (; spared < CCS_NR_PROTECTIONS; spared++)
+		bytes += atomic64_read(&wb->store->owners.protected[spared]);
+	return bytes;
+}
+
+static bool has_work_besides(struct ccs_writeback *wb, enum ccs_protection spared)
 {
 	struct ccs_stats __percpu *stats = wb->store->stats;
 
-	return ccs_stat_read(stats, CCS_STAT_COMPRESSED) >=
+	return ccs_stat_read(stats, CCS_STAT_COMPRESSED) >= bytes_spared(wb, spared) +
 	       ccs_stat_read(stats, CCS_SAME_WIDE) * sizeof(u64) + CCS_SEGMENT_SIZE;
+}
+
+/* pool_max is a limit, and so counts for more than any protection. */
+static enum ccs_protection always_spared(struct ccs_writeback *wb)
+{
+	return ccs_store_is_full(wb->store) ? CCS_NR_PROTECTIONS : CCS_BELOW_MIN;
+}
+
+bool ccs_writeback_has_work(struct ccs_writeback *wb)
+{
+	return has_work_besides(wb, always_spared(wb));
 }
 
 bool ccs_writeback_await(struct ccs_writeback *wb, unsigned long since, bool for_room)
@@ -111,6 +143,18 @@ int ccs_writeback_push(struct ccs_writeback *wb)
 			return -EINPROGRESS;
 	}
 	return -ENOMEM;
+}
+
+bool ccs_writeback_wait(struct ccs_writeback *wb)
+{
+	struct ccs_stats __percpu *stats = wb->store->stats;
+	u64 written = ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN);
+
+	if (!ccs_backing_is_sound(wb->backing) || !ccs_writeback_await(wb, busy_since(wb), false))
+		return false;
+	wait_event_timeout(wb->progress, ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) != written,
+			   PUSH_WAIT);
+	return true;
 }
 
 static void note_answer(struct ccs_writeback *wb)
@@ -236,13 +280,19 @@ static int send_for_room(struct ccs_writeback *wb, struct ccs_batch *batch)
 	long backlog = atomic_long_read(&wb->control->bypassing);
 	int err;
 
-	if (!waiters && !(sc.evict && ccs_writeback_has_work(wb))) {
+	/* As in the kernel's reclaim, memory.low gives way once nothing else is left. */
+	order.spared = CCS_BELOW_LOW;
+	while (needed && order.spared < always_spared(wb) && !has_work_besides(wb, order.spared))
+		order.spared++;
+	if (!waiters && !(sc.evict && has_work_besides(wb, order.spared))) {
 		if (backlog < CCS_SEGMENT_SIZE)
 			return -EALREADY;
 		needed = false;
 		order.newest = ccs_age_horizon(&wb->store->ages);
 		order.bypassing = true;
 	}
+	if (order.bypassing || !bytes_spared(wb, order.spared))
+		order.spared = CCS_UNPROTECTED;
 	order.group = sc.group_out;
 	if (needed ? ccs_budget_forbids(&wb->backing->budget, CCS_SEGMENT_SIZE) :
 		     allowance(wb) < CCS_SEGMENT_SIZE)
@@ -255,6 +305,40 @@ static int send_for_room(struct ccs_writeback *wb, struct ccs_batch *batch)
 				clamp_t(s64, EVERYTHING - order.bytes, 0, backlog),
 				&wb->control->bypassing);
 	return err;
+}
+
+/* Likewise for the next cgroup that has asked. It may be about to kill a program. */
+static int send_for_owner(struct ccs_writeback *wb, struct ccs_batch *batch)
+{
+	struct ccs_owners *owners = &wb->store->owners;
+	struct ccs_order order = { .bytes = EVERYTHING, .group = CCS_GROUP_MAX };
+	int err = -EDQUOT;
+
+	if (!xa_marked(&owners->all, CCS_OWNER_EVICT))
+		return -EALREADY;
+	order.owner = ccs_owner_take(owners, CCS_OWNER_EVICT, &wb->next_owner) ?:
+		      ccs_owner_take(owners, CCS_OWNER_EVICT, &wb->next_owner);
+	if (!order.owner)
+		return -EALREADY;
+	if (!ccs_budget_forbids(&wb->backing->budget, CCS_SEGMENT_SIZE))
+		err = send(wb, batch, &order, CCS_SEGMENT_SIZE);
+	ccs_owner_put(order.owner);
+	/* That says nothing of what others have. */
+	return err == -ENODATA ? 0 : err;
+}
+
+/* Cgroups and the pool as a whole take turns. */
+static int send_next(struct ccs_writeback *wb, struct ccs_batch *batch)
+{
+	int err = wb->owners_turn ? send_for_owner(wb, batch) : -EALREADY, other;
+
+	wb->owners_turn = err == -EALREADY;
+	if (!wb->owners_turn)
+		return err;
+	err = send_for_room(wb, batch);
+	other = err == -EALREADY || err == -ENODATA || err == -EDQUOT ? send_for_owner(wb, batch) :
+									 -EALREADY;
+	return other == -EALREADY ? err : other;
 }
 
 /*
@@ -279,10 +363,13 @@ static int turn(struct ccs_writeback *wb, struct ccs_order *order)
 			finished = finish_oldest(wb);
 			continue;
 		}
+		if (jiffies - wb->protected_at > PROTECTION_TIME) {
+			ccs_owners_protect(&wb->store->owners, ccs_is_charging(wb->control));
+			wb->protected_at = jiffies;
+		}
 		if (order && (order->bytes <= 0 || READ_ONCE(wb->action.cancelled)))
 			break;
-		err = order ? send(wb, batch, order, allowance(wb)) :
-			      send_for_room(wb, batch);
+		err = order ? send(wb, batch, order, allowance(wb)) : send_next(wb, batch);
 		sent++;
 	}
 	while (wb->batches[wb->oldest].in_flight) {

@@ -33,6 +33,9 @@
  * @order: ...what is left of this...
  * @is_new_order: ...for which no turn has been taken yet.
  * @busy_since: see writeback.c. This and the rest are changed on @wq alone.
+ * @protected_at: when the owners' protection was last looked at, in jiffies.
+ * @next_owner: the first to look at for one that must evict.
+ * @owners_turn: the last batch was for the pool as a whole.
  * @gather: chooses pages.
  * @oldest: the batch that was submitted first.
  * @batches: the writes, while there is a disk.
@@ -51,6 +54,9 @@ struct ccs_writeback {
 	struct ccs_order order;
 	bool is_new_order;
 	unsigned long busy_since;
+	unsigned long protected_at;
+	u32 next_owner;
+	bool owners_turn;
 	struct ccs_gather gather;
 	unsigned int oldest;
 	struct ccs_batch *batches;
@@ -78,13 +84,19 @@ int ccs_writeback_now(struct ccs_writeback *wb, u64 bytes);
  */
 int ccs_writeback_push(struct ccs_writeback *wb);
 
+/* Wait a moment for the disk to take a batch. Returns false if it cannot take any. */
+bool ccs_writeback_wait(struct ccs_writeback *wb);
+
 /* The rest do not sleep. */
 void ccs_writeback_start(struct ccs_writeback *wb);
+
+/* Have a batch of @owner's oldest pages written. */
+void ccs_writeback_start_for(struct ccs_writeback *wb, struct ccs_owner *owner);
 
 /* The same for a new disk, which need not wait out another's failure. */
 void ccs_writeback_restart(struct ccs_writeback *wb);
 
-/* Whether the pool holds enough for a large write. */
+/* Whether the pool holds enough for a large write, besides what memory.min keeps in it. */
 bool ccs_writeback_has_work(struct ccs_writeback *wb);
 
 /*

@@ -110,6 +110,12 @@ static inline u32 ccs_age_none(struct ccs_ages *ages)
 	return ccs_age_now(ages) - CCS_EPOCHS;
 }
 
+/* In epochs. @entry's leaf is locked. */
+static inline u32 ccs_age_of(struct ccs_ages *ages, struct ccs_entry entry)
+{
+	return (ccs_age_now(ages) - (u32)entry.epoch) % CCS_EPOCHS;
+}
+
 /* Whether @entry, whose leaf is locked, was last used in @cutoff or before. */
 static inline bool ccs_age_reached(struct ccs_ages *ages, struct ccs_entry entry, u32 cutoff)
 {

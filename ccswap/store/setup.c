@@ -10,6 +10,7 @@
 #include "ccswap/lib/ram.h"
 #include "entry.h"
 #include "history.h"
+#include "owner.h"
 #include "setup.h"
 #include "state.h"
 #include "stats.h"
@@ -68,7 +69,8 @@ int ccs_store_init(struct ccs_store *store, const struct ccs_allocator *allocato
 	store->pool = ccs_pool_create(allocator, ccs_state_evict, store);
 	if (!store->wq || !store->stats || !store->pool)
 		return -ENOMEM;
-	return ccs_ages_init(&store->ages, observer, store->wq, sweep_workfn) ?:
+	return ccs_owners_init(&store->owners, store->pool) ?:
+	       ccs_ages_init(&store->ages, observer, store->wq, sweep_workfn) ?:
 	       ccs_history_init(&store->history, &store->ages, store->stats, observer);
 }
 
@@ -79,6 +81,7 @@ void ccs_store_exit(struct ccs_store *store)
 	xa_destroy(&store->table.leaves);
 	ccs_history_exit(&store->history);
 	ccs_ages_exit(&store->ages);
+	ccs_owners_exit(&store->owners);
 	ccs_pool_destroy(store->pool);
 	free_percpu(store->stats);
 }

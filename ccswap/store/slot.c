@@ -13,6 +13,7 @@
 #include "compress/codec.h"
 #include "costs.h"
 #include "group.h"
+#include "owner.h"
 #include "slot.h"
 #include "state.h"
 #include "table.h"
@@ -111,6 +112,13 @@ static void overwrite(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
 	ccs_state_replace(store, leaf, slot, new);
 }
 
+/* The word of a same-filled page never goes to the backing, so no charge must rest on it. */
+static struct ccs_account *account_for(const struct ccs_encoded *new, const struct ccs_write *how)
+{
+	return how->charge && ccs_is_pooled(new->entry) ? how->owner->charged :
+							  how->owner->uncharged;
+}
+
 int ccs_slot_write(struct ccs_store *store, u32 slot, struct ccs_encoded *new,
 		   const struct ccs_write *how)
 {
@@ -125,10 +133,11 @@ int ccs_slot_write(struct ccs_store *store, u32 slot, struct ccs_encoded *new,
 	err = -ENOMEM;
 	if (!leaf)
 		leaf = ccs_table_grow(&store->table, slot, how->gfp);
-	if (!leaf)
+	if (!leaf || ccs_table_admit(&store->table, leaf, how->owner->id, how->gfp))
 		goto unlock;
 	if (new->len) {
-		if (ccs_state_store(store, slot, new->data, new->len, how->gfp, &new->entry))
+		if (ccs_state_store(store, account_for(new, how), slot, new->data, new->len,
+				    how->gfp, &new->entry))
 			goto unlock;
 		if (new->oldest) {
 			new->entry.epoch = ccs_age_horizon(&store->ages);
@@ -137,6 +146,10 @@ int ccs_slot_write(struct ccs_store *store, u32 slot, struct ccs_encoded *new,
 			ccs_history_count(&store->history, CCS_STAMPED);
 			new->entry.epoch = ccs_age_stamp(&store->ages);
 		}
+	}
+	if (unlikely(ccs_leaf_owner(leaf, slot) != how->owner->id)) {
+		overwrite(store, leaf, slot, (struct ccs_entry){});
+		leaf->owners[slot % CCS_LEAF_SLOTS] = how->owner->id;
 	}
 	overwrite(store, leaf, slot, new->entry);
 	err = 0;
@@ -191,12 +204,14 @@ static int read_dense(struct ccs_store *store, struct ccs_stream *stream, size_t
 	return err;
 }
 
-/* A copy that was kept has spared a write. */
-static void end_turn(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot)
+/* A copy that was kept has served its turn, and spared a write. */
+static void note_read(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot)
 	__must_hold(&store->table)
 {
 	struct ccs_entry entry = ccs_leaf_peek(leaf, slot);
 
+	if (entry.state != CCS_EMPTY)
+		ccs_owner_add(ccs_owner_of(store, leaf, slot), CCS_OWNED_READS, 1);
 	if (!entry.kept)
 		return;
 	entry.kept = false;
@@ -207,7 +222,7 @@ void ccs_slot_note_read(struct ccs_store *store, u32 slot)
 {
 	struct ccs_leaf *leaf = ccs_table_lock(&store->table, slot);
 
-	end_turn(store, leaf, slot);
+	note_read(store, leaf, slot);
 	ccs_table_unlock(&store->table, slot, leaf);
 }
 
@@ -245,7 +260,7 @@ int ccs_slot_read(struct ccs_store *store, struct ccs_stream *stream, u32 slot,
 		break;
 	}
 	if (hit && !err)
-		end_turn(store, leaf, slot);
+		note_read(store, leaf, slot);
 	ccs_table_unlock(&store->table, slot, leaf);
 
 	if (hit)

@@ -8,6 +8,7 @@
 
 #include "entry.h"
 #include "history.h"
+#include "owner.h"
 #include "store.h"
 #include "stream.h"
 
@@ -40,12 +41,16 @@ struct ccs_encoded {
 
 /**
  * struct ccs_write - how to store a page
+ * @owner: whose it is.
+ * @charge: its RAM is to count against that cgroup.
  * @gfp: must not sleep.
  * @full: the pool may not grow.
  * @not_raw: only if it compresses.
  * @ticket: must hold under the slot's lock.
  */
 struct ccs_write {
+	struct ccs_owner *owner;
+	bool charge;
 	gfp_t gfp;
 	bool full;
 	bool not_raw;
@@ -87,7 +92,7 @@ int ccs_slot_write(struct ccs_store *store, u32 slot, struct ccs_encoded *new,
 int ccs_slot_read(struct ccs_store *store, struct ccs_stream *stream, u32 slot,
 		  void *page, struct ccs_hit *hit);
 
-/* Its page has been read from the backing, so a kept copy has served its turn. */
+/* Its page has been read from the backing. */
 void ccs_slot_note_read(struct ccs_store *store, u32 slot);
 
 /* The page has been used, so it is young again. If it is @kept, as a spare copy. */

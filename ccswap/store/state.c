@@ -8,6 +8,7 @@
 #include "alloc/pool.h"
 #include "ccswap/lib/hold.h"
 #include "event.h"
+#include "owner.h"
 #include "state.h"
 #include "stats.h"
 
@@ -23,12 +24,12 @@ u64 ccs_members(struct ccs_leaf *leaf, u32 slot, struct ccs_entry member)
 	return members;
 }
 
-int ccs_state_store(struct ccs_store *store, u32 slot, const void *data, size_t len,
-		    gfp_t gfp, struct ccs_entry *entry)
+int ccs_state_store(struct ccs_store *store, struct ccs_account *account, u32 slot,
+		    const void *data, size_t len, gfp_t gfp, struct ccs_entry *entry)
 {
 	u64 handle;
 
-	if (ccs_pool_store(store->pool, slot, data, len, gfp, &handle))
+	if (ccs_pool_store(store->pool, account, slot, data, len, gfp, &handle))
 		return -ENOMEM;
 	entry->place = handle;
 	ccs_stat_add(store->stats, CCS_STAT_COMPRESSED, len);
@@ -65,6 +66,8 @@ void ccs_state_amend(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
 
 	count(store, leaf, *entry, -1);
 	count(store, leaf, new, 1);
+	if (ccs_leaf_owner(leaf, slot) != CCS_ROOT_OWNER)
+		ccs_owner_count(&store->owners, ccs_leaf_owner(leaf, slot), *entry, new);
 	*entry = new;
 	if (ccs_is_pooled(new))
 		ccs_table_mark(&store->table, leaf, slot, CCS_MARK_POOLED);
@@ -108,6 +111,26 @@ void ccs_state_replace(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
 	ccs_notify(store->observer, CCS_PAGE_FREED);
 }
 
+static void set_place(struct ccs_entry *window, u64 members, u64 handle)
+{
+	for (; members; members &= members - 1)
+		window[__ffs64(members)].place = handle;
+}
+
+int ccs_state_transfer(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
+		       struct ccs_account *account, void *buffer)
+{
+	u64 old = ccs_leaf_entry(leaf, slot)->place, new;
+	size_t len = ccs_pool_read(store->pool, old, buffer, CCS_OBJECT_MAX);
+
+	if (ccs_pool_store(store->pool, account, slot, buffer, len, CCS_GFP_MOVE, &new))
+		return -ENOMEM;
+	set_place(ccs_leaf_window(leaf, slot), ccs_sharers(leaf, slot), new);
+	ccs_pool_free(store->pool, old);
+	ccs_notify(store->observer, CCS_PAGE_FREED);
+	return 0;
+}
+
 static int move_object(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot, u64 handle)
 	__must_hold(&store->table)
 {
@@ -121,8 +144,7 @@ static int move_object(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
 	if (!members)
 		return 0;
 	err = ccs_pool_move(store->pool, &handle);
-	for (; members; members &= members - 1)
-		window[__ffs64(members)].place = handle;
+	set_place(window, members, handle);
 	return err;
 }
 

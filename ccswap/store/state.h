@@ -41,8 +41,13 @@ static inline struct ccs_entry ccs_ghost_of(struct ccs_store *store, struct ccs_
 }
 
 /* Put @len bytes in the pool, for entries near @slot that are about to be set. */
-int ccs_state_store(struct ccs_store *store, u32 slot, const void *data, size_t len,
-		    gfp_t gfp, struct ccs_entry *entry) __must_hold(&store->table);
+int ccs_state_store(struct ccs_store *store, struct ccs_account *account, u32 slot,
+		    const void *data, size_t len, gfp_t gfp, struct ccs_entry *entry)
+	__must_hold(&store->table);
+
+/* Move @slot's object to another @account, by way of a @buffer for any object. 0 or -ENOMEM. */
+int ccs_state_transfer(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
+		       struct ccs_account *account, void *buffer) __must_hold(&store->table);
 
 /* Give @slot new contents, and let go of the old. The caller accounts for a new record. */
 void ccs_state_replace(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
@@ -56,7 +61,7 @@ void ccs_state_amend(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
 void ccs_state_note_group(struct ccs_store *store, struct ccs_leaf *leaf, u32 slot,
 			  struct ccs_entry member, unsigned int alive) __must_hold(&store->table);
 
-/* The pool's ccs_evict_fn. An object's owner is a slot in its window. */
+/* The pool's ccs_evict_fn. An object's key is a slot in its window. */
 int ccs_state_evict(void *user, u32 slot, u64 handle);
 
 #endif

@@ -6,6 +6,7 @@
 #include <linux/cpumask.h>
 #include <linux/minmax.h>
 #include <linux/percpu.h>
+#include <linux/sched/clock.h>
 
 #include "entry.h"
 
@@ -28,6 +29,9 @@ enum ccs_stat {
 	CCS_STAT_PROFIT,
 	CCS_STAT_MISSES,
 	CCS_STAT_BYPASSED,
+	CCS_STAT_READS,		/* pages */
+	CCS_STAT_WRITES,
+	CCS_STAT_STALL,		/* nanoseconds */
 	CCS_NR_STATS
 };
 
@@ -44,6 +48,15 @@ static inline void ccs_stat_add(struct ccs_stats __percpu *stats, int stat, s64 
 		atomic64_add(n, raw_cpu_ptr(&stats->value[stat]));
 	else
 		this_cpu_add(stats->value[stat].counter, n);
+}
+
+/* A read or a write of so many @pages, which @began by local_clock(), is over. */
+static inline void ccs_stat_add_io(struct ccs_stats __percpu *stats, bool is_write, u32 pages,
+				   u64 began)
+{
+	ccs_stat_add(stats, is_write ? CCS_STAT_WRITES : CCS_STAT_READS, pages);
+	/* It may have begun on another CPU, whose clock is a little ahead. */
+	ccs_stat_add(stats, CCS_STAT_STALL, max_t(s64, local_clock() - began, 0));
 }
 
 /* Exact once the device is quiet. */

@@ -16,6 +16,7 @@
 #include "entry.h"
 #include "event.h"
 #include "history.h"
+#include "owner.h"
 #include "stats.h"
 #include "table.h"
 
@@ -37,6 +38,7 @@
  * @costs: what each tier takes, as measured.
  * @history: the hits.
  * @ages: the clock that pages age by.
+ * @owners: whose the pages are.
  * @table: what each slot holds.
  */
 struct ccs_store {
@@ -54,8 +56,26 @@ struct ccs_store {
 	struct ccs_costs costs ____cacheline_aligned_in_smp;
 	struct ccs_history history ____cacheline_aligned_in_smp;
 	struct ccs_ages ages;
+	struct ccs_owners owners;
 	struct ccs_table table;
 };
+
+/* The owner of a @slot that is not empty, and whose @leaf is locked. */
+static inline struct ccs_owner *ccs_owner_of(struct ccs_store *store, struct ccs_leaf *leaf,
+					     u32 slot)
+{
+	return ccs_owner_find(&store->owners, ccs_leaf_owner(leaf, slot));
+}
+
+static inline u64 ccs_pages_stored(struct ccs_store *store)
+{
+	u64 pages = 0;
+	int state;
+
+	for (state = CCS_EMPTY + 1; state <= CCS_BACKING; state++)
+		pages += ccs_stat_read(store->stats, state);
+	return pages;
+}
 
 /* All the RAM that is held for the device's contents. */
 static inline u64 ccs_mem_used(struct ccs_store *store)

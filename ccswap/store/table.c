@@ -6,11 +6,14 @@
 #include <linux/minmax.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
+#include "alloc/pool.h"
 #include "table.h"
 
 /* Its entries, its descriptor and its place in the index. */
 #define LEAF_BYTES	(PAGE_SIZE + roundup_pow_of_two(sizeof(struct ccs_leaf)) + sizeof(void *))
+#define OWNERS_BYTES	(CCS_LEAF_SLOTS * sizeof(u32))
 
 static struct ccs_stripe *stripe_of(struct ccs_table *table, u32 slot)
 {
@@ -28,7 +31,8 @@ void ccs_table_init(struct ccs_table *table)
 
 u64 ccs_table_bytes(struct ccs_table *table)
 {
-	return (u64)atomic_long_read(&table->nr_leaves) * LEAF_BYTES;
+	return (u64)atomic_long_read(&table->nr_leaves) * LEAF_BYTES +
+	       (u64)atomic_long_read(&table->nr_mixed) * OWNERS_BYTES;
 }
 
 struct ccs_leaf *ccs_table_lock(struct ccs_table *table, u32 slot)
@@ -46,6 +50,7 @@ struct ccs_leaf *ccs_table_lock(struct ccs_table *table, u32 slot)
 static void free_leaf(struct ccs_leaf *leaf)
 {
 	free_page((unsigned long)leaf->entries);
+	kfree(leaf->owners);
 	kfree(leaf);
 }
 
@@ -58,6 +63,9 @@ void ccs_table_unlock(struct ccs_table *table, u32 slot, struct ccs_leaf *leaf)
 		stripe->last = NULL;
 		xa_erase(&table->leaves, leaf->index);
 		atomic_long_dec(&table->nr_leaves);
+		if (leaf->owners)
+			atomic_long_dec(&table->nr_mixed);
+		ccs_count_in_meminfo(virt_to_page(leaf->entries), -1);
 		free_leaf(leaf);
 	}
 	spin_unlock(&stripe->lock);
@@ -71,13 +79,42 @@ struct ccs_leaf *ccs_table_grow(struct ccs_table *table, u32 slot, gfp_t gfp)
 	if (!leaf)
 		return NULL;
 	leaf->entries = (void *)get_zeroed_page(gfp);
+	leaf->owner = CCS_ROOT_OWNER;
 	leaf->index = slot / CCS_LEAF_SLOTS;
 	if (!leaf->entries || xa_insert(&table->leaves, leaf->index, leaf, gfp)) {
 		free_leaf(leaf);
 		return NULL;
 	}
 	atomic_long_inc(&table->nr_leaves);
+	ccs_count_in_meminfo(virt_to_page(leaf->entries), 1);
 	return leaf;
+}
+
+int ccs_table_admit(struct ccs_table *table, struct ccs_leaf *leaf, u32 owner, gfp_t gfp)
+{
+	if (!leaf->used)
+		leaf->owner = owner;
+	if (!ccs_leaf_lacks(leaf, owner))
+		return 0;
+	leaf->owners = kmalloc(OWNERS_BYTES, gfp);
+	if (!leaf->owners)
+		return -ENOMEM;
+	memset32(leaf->owners, leaf->owner, CCS_LEAF_SLOTS);
+	atomic_long_inc(&table->nr_mixed);
+	return 0;
+}
+
+u64 ccs_leaf_owned(struct ccs_leaf *leaf, u32 slot, u32 owner)
+{
+	u64 slots = 0;
+	int i;
+
+	if (owner == CCS_ANY_OWNER || !leaf->owners)
+		return ccs_leaf_lacks(leaf, owner) ? 0 : U64_MAX;
+	for (i = 0; i < CCS_WINDOW; i++)
+		if (ccs_leaf_owner(leaf, round_down(slot, CCS_WINDOW) + i) == owner)
+			slots |= BIT_ULL(i);
+	return slots;
 }
 
 /* A leaf has a mark in the index while any of its windows has. */

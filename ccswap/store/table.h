@@ -41,8 +41,14 @@ enum ccs_mark {
 	CCS_ANY_WINDOW = CCS_NR_MARKS,
 };
 
+/* A slot's owner is a number; see owner.h. */
+#define CCS_ANY_OWNER	0
+#define CCS_ROOT_OWNER	1
+
 struct ccs_leaf {
 	struct ccs_entry *entries;
+	u32 *owners;		/* one for each slot, once they differ */
+	u32 owner;		/* of them all until then */
 	u32 index;		/* in ccs_table.leaves */
 	u16 used;		/* entries that are not CCS_EMPTY */
 	u16 pooled;
@@ -58,6 +64,7 @@ struct ccs_stripe {
 struct ccs_table {
 	struct xarray leaves;
 	atomic_long_t nr_leaves;
+	atomic_long_t nr_mixed;	/* leaves that have an array of owners */
 	struct ccs_stripe stripes[CCS_STRIPES];
 };
 
@@ -74,6 +81,13 @@ void ccs_table_unlock(struct ccs_table *table, u32 slot, struct ccs_leaf *leaf)
 /* Make the leaf that ccs_table_lock() did not find. Returns NULL on failure. */
 struct ccs_leaf *ccs_table_grow(struct ccs_table *table, u32 slot, gfp_t gfp)
 	__must_hold(table);
+
+/* Get @leaf ready for a slot to be given to @owner. Returns 0 or -ENOMEM. */
+int ccs_table_admit(struct ccs_table *table, struct ccs_leaf *leaf, u32 owner, gfp_t gfp)
+	__must_hold(table);
+
+/* The slots of @slot's window that are @owner's, a bit for each. They may be empty. */
+u64 ccs_leaf_owned(struct ccs_leaf *leaf, u32 slot, u32 owner);
 
 void __ccs_table_mark(struct ccs_table *table, struct ccs_leaf *leaf, u32 slot, enum ccs_mark mark)
 	__must_hold(table);
@@ -100,6 +114,17 @@ bool ccs_table_walk(struct ccs_table *table, enum ccs_mark mark, u32 *hand, ccs_
 static inline struct ccs_entry *ccs_leaf_entry(struct ccs_leaf *leaf, u32 slot)
 {
 	return &leaf->entries[slot % CCS_LEAF_SLOTS];
+}
+
+static inline u32 ccs_leaf_owner(struct ccs_leaf *leaf, u32 slot)
+{
+	return leaf->owners ? leaf->owners[slot % CCS_LEAF_SLOTS] : leaf->owner;
+}
+
+/* Whether a walk for @owner's pages can pass it by. */
+static inline bool ccs_leaf_lacks(struct ccs_leaf *leaf, u32 owner)
+{
+	return owner != CCS_ANY_OWNER && !leaf->owners && leaf->owner != owner;
 }
 
 /* @leaf may be NULL. */

@@ -1,23 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Taking a read or a write through its pages, stopping wherever it must wait. */
+#include <linux/atomic.h>
 #include <linux/bits.h>
 #include <linux/container_of.h>
 #include <linux/highmem.h>
 #include <linux/jiffies.h>
 #include <linux/oom.h>
+#include <linux/percpu.h>
+#include <linux/rcupdate.h>
 #include <linux/sched.h>
+#include <linux/sched/clock.h>
 #include <linux/swap.h>
 #include <linux/swapops.h>
 
 #include "alloc/pool.h"
 #include "ccswap/backing/backing.h"
+#include "ccswap/backing/reader.h"
 #include "ccswap/lib/compat.h"
 #include "ccswap/policy/areas.h"
+#include "ccswap/reclaim/charge.h"
 #include "ccswap/reclaim/memory.h"
 #include "ccswap/reclaim/place.h"
 #include "ccswap/reclaim/reclaim.h"
 #include "ccswap/reclaim/writeback.h"
 #include "ccswap/store/history.h"
+#include "ccswap/store/owner.h"
 #include "ccswap/store/slot.h"
 #include "ccswap/store/stats.h"
 #include "ccswap/store/store.h"
@@ -70,14 +77,18 @@ static void copy_pieces(struct ccs_io *io, void *page, bool to_bio)
 	}
 }
 
+/* Needs RCU, for the sake of the page's owner. */
 static int write_page(struct ccs_io *io)
 {
 	struct bio_vec first = bio_iter_iovec(io->bio, io->iter);
 	struct ccs_reclaim *reclaim = io->swap->front.reclaim;
 	u32 slot = ccs_slot_of(io->iter.bi_sector);
+	struct ccs_store *store = io->swap->front.store;
+	struct folio *folio = page_folio(first.bv_page);
 	struct ccs_write how = {
+		.owner = &store->owners.root,
 		.gfp = CCS_GFP_STORE,
-		.full = !io->overdraft && ccs_store_is_full(io->swap->front.store),
+		.full = !io->overdraft && ccs_store_is_full(store),
 	};
 	struct ccs_area *area = NULL;
 	struct ccs_stream *stream;
@@ -90,9 +101,15 @@ static int write_page(struct ccs_io *io)
 		/* A request that has begun well is worth its odd raw page. */
 		how.not_raw = ccs_is_starved(io->swap) &&
 			      io->iter.bi_sector == blk_rq_pos(blk_mq_rq_from_pdu(io));
-		area = ccs_area_of(reclaim, page_folio(first.bv_page), slot);
+		area = ccs_area_of(reclaim, folio, slot);
 		if (area && ccs_area_must_wait(reclaim, area))
 			return -EBUSY;
+		/* A device that is stacked on ours may send pages of its own. */
+		if (folio_test_swapcache(folio))
+			how.owner = ccs_owner_for(&store->owners, folio, how.gfp);
+		if (!how.owner)
+			return -ENOMEM;
+		how.charge = how.owner->memcg && ccs_should_charge(reclaim, how.owner, slot);
 	}
 
 	stream = ccs_stream_get();
@@ -139,7 +156,7 @@ static int read_page(struct ccs_io *io)
 	int err = ccs_slot_read(store, stream, slot, page, &hit);
 
 	if (err == -EREMOTE)
-		err = ccs_fetch_read(&swap->backing.fetcher, stream, slot, page);
+		err = ccs_fetch_read(&swap->backing.fetcher, io->waiter.reader, stream, slot, page);
 	if (whole)
 		kunmap_local(page);
 	else if (!err)
@@ -183,7 +200,9 @@ int ccs_io_run(struct ccs_io *io)
 		if (!ccs_is_whole_pages(io->iter.bi_sector, io->iter.bi_size))
 			return -EINVAL;
 		while (io->iter.bi_size) {
+			rcu_read_lock();
 			err = bio_data_dir(io->bio) == WRITE ? write_page(io) : read_page(io);
+			rcu_read_unlock();
 			if (err)
 				return err;
 			next_page(io);
@@ -192,11 +211,21 @@ int ccs_io_run(struct ccs_io *io)
 	return 0;
 }
 
+static atomic_t *lagging_of(struct ccs_io *io)
+{
+	return per_cpu_ptr(io->swap->lagging, blk_mq_rq_cpu(blk_mq_rq_from_pdu(io)));
+}
+
 void ccs_io_end(struct ccs_io *io, int err)
 {
 	struct request *rq = blk_mq_rq_from_pdu(io);
 	blk_status_t status = BLK_STS_OK;
 
+	if (unlikely(io->lags))
+		atomic_dec(lagging_of(io));
+	if (req_op(rq) == REQ_OP_READ || req_op(rq) == REQ_OP_WRITE)
+		ccs_stat_add_io(io->swap->front.store->stats, req_op(rq) == REQ_OP_WRITE,
+				err ? 0 : PFN_DOWN(blk_rq_bytes(rq)), io->began);
 	if (!err && req_op(rq) == REQ_OP_WRITE && ccs_io_is_swapout(io) &&
 	    ccs_swap_is_active(io->swap)) {
 		ccs_defer_end(&io->swap->defer, rq);
@@ -222,7 +251,7 @@ static void ask_ahead(struct ccs_io *io)
 
 	io->asked_ahead = true;
 	for (; slot < end && io->iter.bi_size > PAGE_SIZE; slot++)
-		ccs_fetch_request(&swap->backing.fetcher, NULL, slot);
+		ccs_fetch_request(&swap->backing.fetcher, &io->waiter, slot, true);
 
 	/* swapoff marks itself so. Little else does, and this is only a hint. */
 	if (oom_task_origin(current) && ccs_swap_is_active(swap)) {
@@ -274,10 +303,16 @@ static void give_up_page(struct ccs_io *io, const char *why)
 /* Returns false if the page is here after all. Otherwise @io is no longer the caller's. */
 static bool wait_for_page(struct ccs_io *io)
 {
+	/* Half of a queue's tags are kept for the others, so further reads are the device's own. */
+	if (!io->lags && ccs_reader_may_lag(io->waiter.reader)) {
+		io->lags = atomic_add_unless(lagging_of(io), 1, CCS_QUEUE_DEPTH / 2);
+		if (!io->lags)
+			io->waiter.reader = (struct ccs_reader){};
+	}
 	if (!io->asked_ahead && !io->waiter.exact)
 		ask_ahead(io);
 	return ccs_fetch_request(&io->swap->backing.fetcher, &io->waiter,
-				 ccs_slot_of(io->iter.bi_sector));
+				 ccs_slot_of(io->iter.bi_sector), false);
 }
 
 void ccs_io_read(struct ccs_io *io)
@@ -319,7 +354,11 @@ void ccs_io_init(struct ccs_io *io, struct ccs_swap *swap)
 	io->waiter.exact = false;
 	io->waiter.resume = resume_read;
 	begin_bio(io, blk_mq_rq_from_pdu(io)->bio);
+	if (io->bio && bio_data_dir(io->bio) == READ)
+		io->waiter.reader = ccs_reader_of(io->bio);
+	io->began = local_clock();
 	io->lost = 0;
+	io->lags = false;
 	io->overdraft = false;
 	io->asked_ahead = false;
 }

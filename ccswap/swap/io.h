@@ -12,6 +12,9 @@
 /* The most in a request. queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define CCS_IO_PAGES	32
 
+/* Two plugs' worth. When writes have to wait, their submitters soon do too. */
+#define CCS_QUEUE_DEPTH	64
+
 /**
  * struct ccs_io - how far a read or write has got; lives behind its request
  * @swap: its device.
@@ -20,10 +23,12 @@
  *	try for a page.
  * @bio: the one in progress, or NULL when all are done.
  * @iter: the next page of @bio.
+ * @began: when the request came, in nanoseconds.
  * @parked_at: when a write began to wait, in jiffies.
  * @lost: a bit for each page that could not be read, by its slot modulo CCS_IO_PAGES.
  * @tries_before: ccs_park.tries when a write began to wait.
  * @overdraft: the write may take the pool past pool_max.
+ * @lags: it counts in ccs_swap.lagging.
  * @asked_ahead: the backing has been asked for the read's later pages.
  */
 struct ccs_io {
@@ -34,10 +39,12 @@ struct ccs_io {
 	};
 	struct bio *bio;
 	struct bvec_iter iter;
+	u64 began;
 	unsigned long parked_at;
 	u32 lost;
 	u32 tries_before;
 	bool overdraft;
+	bool lags;
 	bool asked_ahead;
 };
 

@@ -22,9 +22,6 @@
 #include "io.h"
 #include "queue.h"
 
-/* Two plugs' worth. When writes have to wait, their submitters soon do too. */
-#define QUEUE_DEPTH	64
-
 /* queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define MAX_DISCARD	SZ_16M
 
@@ -139,7 +136,7 @@ int ccs_queue_init(struct ccs_queue *queue)
 	set->nr_maps = HCTX_TYPE_READ + 1;
 	/* Virtual machines claim room for hundreds of CPUs. Latecomers can share. */
 	set->nr_hw_queues = set->nr_maps * num_present_cpus();
-	set->queue_depth = QUEUE_DEPTH;
+	set->queue_depth = CCS_QUEUE_DEPTH;
 	set->cmd_size = sizeof(struct ccs_io);
 	set->numa_node = NUMA_NO_NODE;
 	/* A CPU that goes offline must not wait for requests that wait for the backing. */

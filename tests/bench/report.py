@@ -7,7 +7,7 @@ from typing import Iterable, Protocol, Sequence
 
 from host import REPO, BenchError
 
-PAGE = REPO / "docs" / "benchmarks.md"
+PAGE = REPO / "docs" / "internals" / "benchmarks.md"
 MIB = 1 << 20
 MET, MISSED = "met", "**missed**"
 

@@ -30,8 +30,12 @@ test_swap_file_on_ext4_is_pinned_and_given_back() {
 	use_file "$SWAP_FILE"
 }
 
-test_swap_file_on_xfs_is_pinned_and_given_back() { # kernel: 6.1 6.12 7
-	with_filesystem xfs -l size=64m
+test_swap_file_on_xfs_is_pinned_and_given_back() { # kernel: 6.1 6.12 7 # guest: --disk 320M
+	modprobe xfs
+	host mkfs.xfs -qf "$EXTRA_DISK"
+	mkdir -p fs
+	mount -t xfs "$EXTRA_DISK" fs
+	at_exit eventually umount /tmp/fs
 	at_exit unload
 	new_swap_file fs/swap
 	use_file /tmp/fs/swap

@@ -40,7 +40,7 @@ list:
 	@echo $(notdir $(PROGRAMS))
 
 plot: $(OUT)/plot
-	$< >$(ROOT)/docs/policy.svg
+	$< >$(ROOT)/docs/internals/policy.svg
 
 # shim.h stands in for every kernel header, so those can be empty.
 $(OUT)/include: $(SOURCES) $(HEADERS)

@@ -163,6 +163,15 @@ static void ceiling_is_the_first_watermark(void)
 	EXPECT(ccs_decide_ceiling(&small), ==, 5750);
 }
 
+static void cgroup_keeps_half_of_its_limit_for_its_programs(void)
+{
+	EXPECT(ccs_decide_for_owner(300, 700), ==, CCS_IDLE);
+	EXPECT(ccs_decide_for_owner(450, 550), ==, CCS_SHRINK);
+	EXPECT(ccs_decide_for_owner(550, 450), ==, CCS_EVICT);
+	EXPECT(ccs_decide_for_owner(700, 300), ==, CCS_THROTTLE);
+	EXPECT(ccs_decide_for_owner(700, 0), ==, CCS_THROTTLE);
+}
+
 int main(void)
 {
 	RUN("decide", each_watermark_raises_the_urgency);
@@ -172,5 +181,6 @@ int main(void)
 	RUN("decide", cache_drops_what_it_would_recompress_in_vain);
 	RUN("decide", demand_overrides_the_watermarks_and_the_plan);
 	RUN("decide", ceiling_is_the_first_watermark);
+	RUN("decide", cgroup_keeps_half_of_its_limit_for_its_programs);
 	return exit_status();
 }

@@ -1,29 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Each allocator against a model: an array that says what every owner stored. */
+/* Each allocator against a model: an array that says what every key stored. */
 #include "alloc/pool.h"
 #include "unit.h"
 
-#define OWNERS	4096
+#define KEYS		4096
+#define ACCOUNTS	3
 
 static struct object {
-	struct mutex lock; /* the owner's */
+	struct mutex lock; /* the key's */
 	u64 handle;
 	u32 len;	/* 0 for none */
 	u32 pattern;	/* where in noise[] its bytes come from */
-} model[OWNERS];
+} model[KEYS];
 
 static u8 noise[2 * CCS_OBJECT_MAX];
 static const struct ccs_allocator *allocator;
 static struct ccs_pool *pool;
+/* Keys take turns among the first @nr_accounts. All but the first are charged. */
+static struct ccs_account *accounts[ACCOUNTS];
+static struct mem_cgroup cgroups[ACCOUNTS];
+static u32 nr_accounts = 1;
 static atomic64_t live_bytes;
 static atomic_t moves, failed_stores;
 
-static int evict(void *user, u32 owner, u64 handle)
+static int evict(void *user, u32 key, u64 handle)
 {
-	struct object *object = &model[owner];
+	struct object *object = &model[key];
 	int err = 0;
 
-	EXPECT(owner, <, OWNERS);
+	EXPECT(key, <, KEYS);
 	mutex_lock(&object->lock);
 	if (object->len && object->handle == handle) {
 		err = ccs_pool_move(pool, &object->handle);
@@ -39,9 +44,9 @@ static u8 *contents(u32 pattern, u32 len)
 	return memcpy(malloc(len), noise + pattern, len);
 }
 
-static void check(u32 owner)
+static void check(u32 key)
 {
-	struct object *object = &model[owner];
+	struct object *object = &model[key];
 	size_t len, part;
 	const void *mapped;
 	u8 *expected, *got;
@@ -53,6 +58,7 @@ static void check(u32 owner)
 	got = malloc(part);
 	EXPECT(ccs_pool_read(pool, object->handle, got, part), ==, object->len);
 	EXPECT(memcmp(got, expected, part), ==, 0);
+	EXPECT(ccs_pool_account_of(pool, object->handle) == accounts[key % nr_accounts], ==, true);
 	mapped = ccs_pool_map(pool, object->handle, &len);
 	if (mapped) {
 		EXPECT(len, ==, object->len);
@@ -64,9 +70,9 @@ static void check(u32 owner)
 	free(got);
 }
 
-static void drop(u32 owner)
+static void drop(u32 key)
 {
-	struct object *object = &model[owner];
+	struct object *object = &model[key];
 
 	if (!object->len)
 		return;
@@ -75,13 +81,14 @@ static void drop(u32 owner)
 	object->len = 0;
 }
 
-static void store(u32 owner, u32 len)
+static void store(u32 key, u32 len)
 {
-	struct object *object = &model[owner];
+	struct object *object = &model[key];
 	u32 pattern = random_below(CCS_OBJECT_MAX);
 	u8 *data = contents(pattern, len);
 	u64 handle;
-	int err = ccs_pool_store(pool, owner, data, len, GFP_NOWAIT, &handle);
+	int err = ccs_pool_store(pool, accounts[key % nr_accounts], key, data, len, GFP_NOWAIT,
+				 &handle);
 
 	free(data);
 	if (err) {
@@ -90,7 +97,7 @@ static void store(u32 owner, u32 len)
 		return;
 	}
 	EXPECT(handle >> CCS_HANDLE_BITS, ==, 0);
-	drop(owner);
+	drop(key);
 	object->handle = handle;
 	object->len = len;
 	object->pattern = pattern;
@@ -115,27 +122,27 @@ static u32 any_len(void)
 static void random_operations(int count)
 {
 	while (count--) {
-		u32 owner = random_below(OWNERS), what = random_below(100);
+		u32 key = random_below(KEYS), what = random_below(100);
 
 		shim_cpu = random_below(NR_CPUS);
 		if (what < 2) {
-			EXPECT(ccs_pool_compact(pool), >=, shim_fail_one_in ? -ENOMEM : 0);
+			EXPECT(ccs_pool_compact(pool, NULL), >=, shim_fail_one_in ? -ENOMEM : 0);
 			continue;
 		}
-		mutex_lock(&model[owner].lock);
+		mutex_lock(&model[key].lock);
 		if (what < 45)
-			store(owner, any_len());
+			store(key, any_len());
 		else if (what < 70)
-			drop(owner);
+			drop(key);
 		else
-			check(owner);
-		mutex_unlock(&model[owner].lock);
+			check(key);
+		mutex_unlock(&model[key].lock);
 	}
 }
 
 static void compact_all(void)
 {
-	while (ccs_pool_compact(pool) > 0)
+	while (ccs_pool_compact(pool, NULL) > 0)
 		;
 }
 
@@ -144,8 +151,10 @@ static void begin(void)
 	for (size_t i = 0; i < sizeof(noise); i++)
 		noise[i] = random_below(256);
 	pool = ccs_pool_create(allocator, evict, NULL);
-	for (u32 owner = 0; owner < OWNERS; owner++)
-		mutex_init(&model[owner].lock);
+	for (int i = 0; i < ACCOUNTS; i++)
+		accounts[i] = ccs_pool_open(pool, i ? &cgroups[i] : NULL, GFP_KERNEL);
+	for (u32 key = 0; key < KEYS; key++)
+		mutex_init(&model[key].lock);
 }
 
 /* Every test ends with its objects whole, and the pool able to empty. */
@@ -156,14 +165,19 @@ static void finish(void)
 	shim_fail_one_in = 0;
 	EXPECT(ccs_pool_held(pool), >=, pages);
 	EXPECT(ccs_pool_held(pool), <=, pages + pages / 50 + PAGE_SIZE);
-	for (u32 owner = 0; owner < OWNERS; owner++) {
-		check(owner);
-		drop(owner);
+	for (u32 key = 0; key < KEYS; key++) {
+		check(key);
+		drop(key);
 	}
 	compact_all();
 	EXPECT(shim_pages, ==, 0);
 	EXPECT(ccs_pool_held(pool), ==, 0);
 	EXPECT(ccs_pool_slack(pool), ==, 0);
+	for (int i = 0; i < ACCOUNTS; i++) {
+		EXPECT(cgroups[i].pages, ==, 0);
+		EXPECT(pool->ops->slack_of(accounts[i]), ==, 0);
+		ccs_pool_close(pool, accounts[i]);
+	}
 	ccs_pool_destroy(pool);
 }
 
@@ -195,6 +209,7 @@ static void compaction_may_race_with_everything(void)
 {
 	pthread_t threads[NR_CPUS];
 
+	nr_accounts = ACCOUNTS;
 	begin();
 	for (long i = 0; i < NR_CPUS; i++)
 		pthread_create(&threads[i], NULL, racer, (void *)(i + 1));
@@ -209,18 +224,42 @@ static void compaction_gives_back_what_a_random_half_held(void)
 	u64 filled, live_then;
 
 	begin();
-	for (u32 owner = 0; owner < OWNERS; owner++)
-		store(owner, page_like_len());
+	for (u32 key = 0; key < KEYS; key++)
+		store(key, page_like_len());
 	filled = ccs_pool_held(pool);
 	live_then = live_bytes;
-	EXPECT(ccs_pool_compact(pool), ==, 0);
+	EXPECT(ccs_pool_compact(pool, NULL), ==, 0);
 
-	for (u32 owner = 0; owner < OWNERS; owner++)
+	for (u32 key = 0; key < KEYS; key++)
 		if (random_below(2))
-			drop(owner);
+			drop(key);
 	EXPECT(ccs_pool_slack(pool), >, filled * 4 / 10);
 	compact_all();
 	EXPECT(ccs_pool_held(pool), <=, filled * live_bytes / live_then * 103 / 100);
+	finish();
+}
+
+static void an_account_is_charged_and_compacted_by_itself(void)
+{
+	u64 filled[ACCOUNTS];
+
+	nr_accounts = ACCOUNTS;
+	begin();
+	for (u32 key = 0; key < KEYS; key++)
+		store(key, page_like_len());
+	for (u32 key = 0; key < KEYS; key += 2)
+		drop(key);
+	for (int i = 0; i < ACCOUNTS; i++)
+		filled[i] = ccs_account_held(accounts[i]);
+	while (ccs_pool_compact(pool, accounts[1]) > 0)
+		;
+	EXPECT(ccs_account_held(accounts[1]), <=, filled[1] * 6 / 10);
+	EXPECT(ccs_account_held(accounts[2]), ==, filled[2]);
+	EXPECT(ccs_account_live(pool, accounts[2]), <=, filled[2] * 6 / 10);
+	for (int i = 1; i < ACCOUNTS; i++) {
+		EXPECT(cgroups[i].pages * PAGE_SIZE, <=, ccs_account_held(accounts[i]));
+		EXPECT(cgroups[i].pages * PAGE_SIZE, >=, ccs_account_held(accounts[i]) * 98 / 100);
+	}
 	finish();
 }
 
@@ -237,8 +276,8 @@ static void compaction_goes_on_when_stores_have_run_out_of_handles(void)
 	EXPECT(ccs_pool_headroom(pool), ==, 0);
 	shim_fail_one_in = 0;
 
-	for (u32 owner = 0; owner < stored; owner += 2)
-		drop(owner);
+	for (u32 key = 0; key < stored; key += 2)
+		drop(key);
 	compact_all();
 	EXPECT(ccs_pool_headroom(pool), >, 0);
 	finish();
@@ -249,11 +288,11 @@ static void a_steady_pool_barely_grows_without_compaction(void)
 	u64 filled;
 
 	begin();
-	for (u32 owner = 0; owner < OWNERS; owner++)
-		store(owner, page_like_len());
+	for (u32 key = 0; key < KEYS; key++)
+		store(key, page_like_len());
 	filled = ccs_pool_held(pool);
-	for (int i = 0; i < OWNERS; i++)
-		store(random_below(OWNERS), page_like_len());
+	for (int i = 0; i < KEYS; i++)
+		store(random_below(KEYS), page_like_len());
 	EXPECT(ccs_pool_held(pool), <=, filled * 115 / 100);
 	finish();
 }
@@ -265,6 +304,7 @@ int main(void)
 		RUN(allocator->name, failed_allocations_lose_nothing);
 		RUN(allocator->name, compaction_may_race_with_everything);
 		RUN(allocator->name, compaction_gives_back_what_a_random_half_held);
+		RUN(allocator->name, an_account_is_charged_and_compacted_by_itself);
 		RUN(allocator->name, compaction_goes_on_when_stores_have_run_out_of_handles);
 		RUN(allocator->name, a_steady_pool_barely_grows_without_compaction);
 	}

@@ -63,6 +63,16 @@ void *kzalloc(size_t size, gfp_t gfp)
 static struct page pages[1 << 20];
 static atomic_t last_pfn;
 
+static __thread struct mem_cgroup *active_memcg;
+
+struct mem_cgroup *set_active_memcg(struct mem_cgroup *memcg)
+{
+	struct mem_cgroup *old = active_memcg;
+
+	active_memcg = memcg;
+	return old;
+}
+
 struct page *alloc_page(gfp_t gfp)
 {
 	u64 pfn;
@@ -73,12 +83,17 @@ struct page *alloc_page(gfp_t gfp)
 	shim_pages++;
 	pfn_to_page(pfn)->pfn = pfn % 8 ? pfn : pfn + BIT_ULL(40);
 	pages[pfn].bytes = memset(malloc(PAGE_SIZE), 0x5a, PAGE_SIZE);
+	pages[pfn].memcg = gfp & __GFP_ACCOUNT ? active_memcg : NULL;
+	if (pages[pfn].memcg)
+		active_memcg->pages++;
 	return &pages[pfn];
 }
 
 void __free_page(struct page *page)
 {
 	shim_pages--;
+	if (page->memcg)
+		page->memcg->pages--;
 	free(page->bytes);
 }
 

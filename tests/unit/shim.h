@@ -63,6 +63,7 @@ typedef unsigned int gfp_t;
 #define hash_32(n, bits)	((u32)(n) * 0x61c88647U >> (32 - (bits)))
 #define hash_64(n, bits)	((u32)((n) * 0x61c8864680b583ebULL >> (64 - (bits))))
 #define hash_long		hash_64
+#define hash_ptr(p, bits)	hash_64((u64)(uintptr_t)(p), bits)
 #define le32_to_cpu		le32toh
 #define le64_to_cpu		le64toh
 #define cpu_to_le32		htole32
@@ -100,6 +101,7 @@ struct list_head {
 
 #define INIT_LIST_HEAD(head)		(*(head) = (struct list_head){ head, head })
 #define list_add_tail(new, head)	list_add(new, (head)->prev)
+#define list_empty(head)		((head)->next == (head))
 #define list_del			list_del_init
 #define list_rotate_to_front(item, head) (list_del(head), list_add_tail(head, item))
 #define list_first_entry(head, type, link) container_of((head)->next, type, link)
@@ -173,11 +175,7 @@ void free_after_readers(void *memory);
 
 extern __thread int shim_cpu;
 
-#define alloc_percpu(thing)	calloc(NR_CPUS, sizeof(thing))
-#define free_percpu		free
-#define per_cpu_ptr(p, cpu)	(&(p)[cpu])
-#define raw_cpu_ptr(p)		per_cpu_ptr(p, shim_cpu)
-#define for_each_possible_cpu(cpu) for ((cpu) = 0; (cpu) < NR_CPUS; (cpu)++)
+#define raw_smp_processor_id()	shim_cpu
 
 struct percpu_counter {
 	atomic64_t count;
@@ -201,14 +199,23 @@ struct percpu_counter {
 
 enum {
 	GFP_KERNEL, GFP_NOWAIT, __GFP_NOWARN = 2, __GFP_MEMALLOC = 4, __GFP_HIGHMEM = 8,
-	__GFP_HIGH = 16
+	__GFP_HIGH = 16, __GFP_ACCOUNT = 32
 };
 
 /* A few have numbers too large for a handle. */
 struct page {
 	u64 pfn;
 	void *bytes;
+	unsigned long private;
+	struct mem_cgroup *memcg;
 };
+
+/* A cgroup is a count of the pages that have been charged to it. */
+struct mem_cgroup {
+	atomic_t pages;
+};
+
+struct mem_cgroup *set_active_memcg(struct mem_cgroup *memcg);
 
 extern atomic_t shim_pages;		/* allocated now */
 extern __thread int shim_mapped;	/* kmap_local_page() not yet undone */
@@ -227,6 +234,9 @@ struct page *pfn_to_page(u64 pfn);
 #define kmap_local_page(page)	(shim_mapped++, (page)->bytes)
 #define nr_node_ids		1
 #define page_to_nid(page)	0
+#define page_private(page)	((page)->private)
+#define set_page_private(page, value)		((page)->private = (value))
+#define mod_node_page_state(node, item, delta)	((void)0)
 #define page_to_pfn(page)	((page)->pfn)
 #define memcpy_to_page(page, at, src, n)	memcpy((page)->bytes + (at), src, n)
 #define memcpy_from_page(dst, page, at, n)	memcpy(dst, (page)->bytes + (at), n)
@@ -234,9 +244,11 @@ struct page *pfn_to_page(u64 pfn);
 
 /* A reserve that is no more reliable than anything else, so that moves do fail. */
 
-typedef char mempool_t;
+typedef struct {
+	int curr_nr;
+} mempool_t;
 
-#define mempool_create_page_pool(n, order)	malloc(1)
+#define mempool_create_page_pool(n, order)	calloc(1, sizeof(mempool_t))
 #define mempool_destroy				free
 #define mempool_alloc(reserve, gfp)		alloc_page(gfp)
 #define mempool_free(page, reserve)		__free_page(page)

@@ -24,34 +24,35 @@ static u32 lengths[MAX_OBJECTS];
 static u64 handles[MAX_OBJECTS];
 static u8 buffer[CCS_OBJECT_MAX];
 static struct ccs_pool *pool;
+static struct ccs_account *account;
 static u32 objects;
 static u64 payload, moves;
 
-static int evict(void *user, u32 owner, u64 handle)
+static int evict(void *user, u32 key, u64 handle)
 {
-	if (handles[owner] != handle)
+	if (handles[key] != handle)
 		return 0;
 	moves++;
-	return ccs_pool_move(pool, &handles[owner]);
+	return ccs_pool_move(pool, &handles[key]);
 }
 
-static void store(u32 owner, u32 len)
+static void store(u32 key, u32 len)
 {
-	if (ccs_pool_store(pool, owner, buffer, len, GFP_NOWAIT, &handles[owner]))
+	if (ccs_pool_store(pool, account, key, buffer, len, GFP_NOWAIT, &handles[key]))
 		errx(1, "no room for %u bytes", len);
 	payload += len;
 }
 
 /* As a fault does: an object in one piece is decoded where it lies. */
-static void fetch(u32 owner)
+static void fetch(u32 key)
 {
 	size_t len;
-	const void *data = ccs_pool_map(pool, handles[owner], &len);
+	const void *data = ccs_pool_map(pool, handles[key], &len);
 
 	if (data)
 		kunmap_local(data);
 	else
-		ccs_pool_read(pool, handles[owner], buffer, sizeof(buffer));
+		ccs_pool_read(pool, handles[key], buffer, sizeof(buffer));
 }
 
 static void trim(u32 slack_part)
@@ -60,7 +61,7 @@ static void trim(u32 slack_part)
 
 	if (ccs_pool_slack(pool) <= allowed + BUSY_BATCH)
 		return;
-	while (ccs_pool_slack(pool) > allowed && ccs_pool_compact(pool) > 0)
+	while (ccs_pool_slack(pool) > allowed && ccs_pool_compact(pool, NULL) > 0)
 		;
 }
 
@@ -75,11 +76,11 @@ static double replace_round(u32 slack_part)
 	double sum = 0;
 
 	for (u32 i = 0; i < objects; i++) {
-		u32 owner = random_below(objects);
+		u32 key = random_below(objects);
 
-		fetch(owner);
-		payload -= ccs_pool_free(pool, handles[owner]);
-		store(owner, lengths[random_below(objects)]);
+		fetch(key);
+		payload -= ccs_pool_free(pool, handles[key]);
+		store(key, lengths[random_below(objects)]);
 		trim(slack_part);
 		sum += overhead();
 	}
@@ -105,12 +106,13 @@ int main(int argc, char **argv)
 	if (!objects || !feof(stdin))
 		errx(2, "expected at least one length, and fewer than %lu", MAX_OBJECTS);
 	pool = ccs_pool_create(find_allocator(argv[1]), evict, NULL);
-	if (!pool)
+	account = pool ? ccs_pool_open(pool, NULL, GFP_KERNEL) : NULL;
+	if (!account)
 		errx(1, "cannot make a pool");
 	seed_thread(0);
 
-	for (u32 owner = 0; owner < objects; owner++)
-		store(owner, lengths[owner]);
+	for (u32 key = 0; key < objects; key++)
+		store(key, lengths[key]);
 	filled = overhead();
 
 	for (int round = 0; round < WARM_ROUNDS; round++)

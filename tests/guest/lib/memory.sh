@@ -104,8 +104,8 @@ stop_program() {
 # Written pages stay in the swap cache until reclaim comes round again.
 try_evict() {
 	put "$CGROUP/memory.reclaim" 1G 2>/dev/null || true
-	expect "pages left in RAM" $(($(<"$CGROUP/memory.current") / PAGE)) -le \
-		$((program_pages / 16 + 256)) &&
+	expect "pages left in RAM" $((($(<"$CGROUP/memory.current") -
+		$(field "$CGROUP/memory.stat" kernel)) / PAGE)) -le $((program_pages / 16 + 256)) &&
 		expect "its own among them" $(($(field "$CGROUP/memory.stat" anon) / PAGE +
 			$(field "$CGROUP/memory.stat" swapcached) / PAGE)) -le $((program_pages / 5))
 }

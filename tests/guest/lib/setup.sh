@@ -9,6 +9,8 @@
 . "$REPO/tests/guest/lib/device.sh"
 # shellcheck source=tests/guest/lib/memory.sh
 . "$REPO/tests/guest/lib/memory.sh"
+# shellcheck source=tests/guest/lib/cgroups.sh
+. "$REPO/tests/guest/lib/cgroups.sh"
 # shellcheck source=tests/guest/lib/hold.sh
 . "$REPO/tests/guest/lib/hold.sh"
 # shellcheck source=tests/guest/lib/backing.sh

@@ -4,7 +4,7 @@
 
 BIN := ../../../.build/guest
 PROGRAMS := $(addprefix $(BIN)/,blocks change-medium exercise memory model padding sectors \
-	slot-race swap-first)
+	slot-race swap-first tenants)
 PAGE_BYTES := 4096
 CFLAGS := -O2 -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DPAGE_BYTES=$(PAGE_BYTES)UL \
 	-Wall -Wextra -Werror
