@@ -28,6 +28,8 @@ COUNTERS = {
     "over_budget_bytes": 0, "pool_target_bytes": 1100 * M,
     "profit_hits": 7000, "expense_hits": 2500, "misses": 500, "bypassed_pages": 77,
     "failed_reads": 2, "failed_writes": 3, "backing_errors": 5, "checksum_errors": 11,
+    "read_pages": 30 * G // PAGE, "written_pages": 17 * G // PAGE, "written_today_bytes": 2 * G,
+    "stall_us": 12_345_678,
 }
 # As the module spaces them: eight of one unit, then four to each doubling.
 DEPTHS = [RAM // 32 * (i if i < 8 else (4 + i % 4) << (i // 4 - 1)) for i in range(1, 33)]
@@ -93,7 +95,7 @@ class Machine:
 
     def run(self, *arguments: str | Path, status: int = 0) -> subprocess.CompletedProcess[str]:
         """Only the views are held to freeing their memory."""
-        leaks = status == 0 and arguments[0] in ("status", "metrics")
+        leaks = status == 0 and arguments[0] in ("status", "metrics", "top")
         done = subprocess.run([self.program, *arguments], env=self.environment(leaks),
                               stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
                               user=self.user, timeout=60, check=False)

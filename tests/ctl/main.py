@@ -14,6 +14,8 @@ import cache
 import check
 import metrics
 import status
+import summary
+import top
 import usage
 import watch
 from machine import Machine
@@ -21,7 +23,8 @@ from machine import Machine
 
 def main(program: str, globs: list[str]) -> int:
     tests = {f"{suite.__name__}_{name.removeprefix('test_')}": test
-             for suite in (usage, status, metrics, watch, check, backing, cache, adopt)
+             for suite in (usage, status, summary, top, metrics, watch, check, backing, cache,
+                           adopt)
              for name, test in vars(suite).items() if name.startswith("test_")}
     chosen = [name for name in tests if any(fnmatch(name, glob) for glob in globs)]
     if not chosen:

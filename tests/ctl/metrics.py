@@ -8,14 +8,14 @@ from pathlib import Path
 from machine import COUNTERS, DEPTHS, G, HITS, M, PAGE, Machine, has, same
 
 
-def samples(machine: Machine) -> dict[str, int]:
-    text = machine.output("metrics")
+def samples(machine: Machine, *options: str) -> dict[str, float]:
+    text = machine.output("metrics", *options)
     done = subprocess.run(["promtool", "check", "metrics"], input=text, capture_output=True,
                           encoding="utf-8", check=False)
     same((done.returncode, done.stdout + done.stderr), (0, ""))
     pairs = [line.rsplit(" ", 1) for line in text.splitlines() if not line.startswith("#")]
     same(len(dict(pairs)), len(pairs))
-    return {name.removeprefix("ccswap_"): int(value) for name, value in pairs}
+    return {name.removeprefix("ccswap_"): float(value) for name, value in pairs}
 
 
 def test_values(machine: Machine) -> None:
@@ -24,13 +24,15 @@ def test_values(machine: Machine) -> None:
     machine.device(4, **counters)
     found = samples(machine)
     wanted = {"size_bytes": 12 * G, "pool_min_bytes": 80 * M, "pool_max_bytes": 6 * G,
-              "write_budget_bytes": 20 * G, "bypassed_bytes_total": 77 * PAGE}
+              "write_budget_bytes": 20 * G, "bypassed_bytes_total": 77 * PAGE,
+              "read_bytes_total": 30 * G, "written_bytes_total": 17 * G,
+              "written_today_bytes": 2 * G, "stall_seconds_total": 12.345678}
     gauges = "stored", "compressed", "mem_used", "table", "fixed", "backing_used", "pool_target"
     for name, value in counters.items():
-        if not name.endswith("_pages"):
+        if not name.endswith(("_pages", "_today_bytes", "_us")):
             wanted[name if name.removesuffix("_bytes") in gauges else f"{name}_total"] = value
-    for name, value in wanted.items():
-        same((name, found[f'{name}{{device="ccswap4"}}']), (name, value))
+    for name, figure in wanted.items():
+        same((name, found[f'{name}{{device="ccswap4"}}']), (name, figure))
     for tier in "same", "fast", "raw", "dense", "backing":
         same(found[f'tier_bytes{{device="ccswap4",tier="{tier}"}}'],
              COUNTERS[f"{tier}_pages"] * PAGE)
@@ -43,6 +45,16 @@ def test_mock_has_the_modules_counters(machine: Machine) -> None:
     listed = source.split("#define COUNTERS(X)")[1].split("\n\n")[0]
     same({path.name for path in (machine.device() / "stats").iterdir()},
          {"hit_history", *re.findall(r"\bX\((\w+),", listed)})
+
+
+def test_alert_rules_fire_on_metrics_that_exist(machine: Machine) -> None:
+    rules = Path(__file__).parents[2] / "tools/prometheus/alerts.yml"
+    for command in ["check", "rules", str(rules)], ["test", "rules", "alerts.yml"]:
+        done = subprocess.run(["promtool", *command], cwd=Path(__file__).parent,
+                              capture_output=True, encoding="utf-8", check=False)
+        assert done.returncode == 0, done.stdout + done.stderr
+    machine.device()
+    has(machine.output("metrics"), *re.findall(r"ccswap_\w+", rules.read_text(encoding="utf-8")))
 
 
 def test_no_device(machine: Machine) -> None:

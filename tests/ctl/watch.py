@@ -86,9 +86,11 @@ def test_screen(machine: Machine) -> None:
     machine.device()
     with terminal(machine) as screen:
         text = screen.start()
-        has(text, "4G stored of 12G. The 3G in RAM takes 957M: ratio 3.21", "/dev/sdb2",
-            f"dense        2G  {'■' * 32}\n", f"backing      1G  {'■' * 16}\n",
-            "2 reads        3 writes", "  1.8K │    ██ ", "1G      2G      4G")
+        has(text, "4G stored of 12G. The 3G in RAM takes 957M, 3.21 times less.", "/dev/sdb2",
+            f"tightly      2G  {'■' * 26}\n", f"on the disk             1G  {'■' * 13}\n",
+            "2 reads, 3 writes", "  1.8K │    ██", "1G      2G      4G")
+        assert not re.search("profit|expense|depth|bypass", text), text
+        assert all(len(line) < 80 for line in text.splitlines()), text
         same(len(text.rstrip().splitlines()), 24)
 
 
@@ -99,7 +101,7 @@ def test_target_is_marked_at_its_depth(machine: Machine) -> None:
                    pool_target_bytes=576 * M)
     with terminal(machine) as screen:
         text = screen.start()
-        has(text, "target: 576M of RAM, which holds about 2G")
+        has(text, "target: 576M, which holds about 2G")
         # Eight bands, of two columns each, end at 2G.
         same(axis(text).index("▲"), 16)
         machine.put(0, pool_target_bytes=1000 * G)
@@ -119,7 +121,7 @@ def test_empty_device(machine: Machine) -> None:
                    dense_pages=0, backing_pages=0, hit_history=f"{G} 0\n{2 * G} 0")
     with terminal(machine) as screen:
         text = screen.start()
-        has(text, "0B stored", "ratio -")
+        has(text, "0B stored", "takes 0B.")
         assert not re.search("[■▁█]", text), text
 
 
@@ -127,9 +129,10 @@ def test_rates(machine: Machine) -> None:
     machine.device()
     with terminal(machine) as screen:
         screen.type(f"{shlex.quote(str(machine.program))} watch --interval 2,0")
-        screen.until("- profit")
+        screen.until("- pages came")
         machine.put(0, profit_hits=7000 + 1000, misses=0)
-        found = re.search(r"(\d+) profit +0 expense +- missed", screen.until(r"\d profit.*missed"))
+        found = re.search(r"(\d+) pages came.*\n +0 came from RAM.*\n +- came from the disk",
+                          screen.until(r"\d pages came"))
         assert found and 300 <= int(found[1]) <= 501, found
 
 
@@ -138,7 +141,7 @@ def test_ascii(machine: Machine) -> None:
     with terminal(machine) as screen:
         text = screen.start("C")
         assert text.isascii(), text
-        has(text, "/caf??", "|    ## ", "^ target")
+        has(text, "/caf??", "|    ##", "^ RAM catches")
 
 
 def test_names_stay_text(machine: Machine) -> None:
@@ -146,7 +149,7 @@ def test_names_stay_text(machine: Machine) -> None:
     with terminal(machine) as screen:
         lines = screen.start().splitlines()
         has(lines[0], "ccswap0 ", "/é?[2J??長")
-        same(lines[1], "4G stored of 12G. The 3G in RAM takes 957M: ratio 3.21")
+        same(lines[1], "4G stored of 12G. The 3G in RAM takes 957M, 3.21 times less.")
 
 
 def test_resize(machine: Machine) -> None:

@@ -463,3 +463,13 @@ test_the_kernel_s_command_line_keeps_it_off() {
 	expect_error ccswap.disable=1 up ''
 	expect_all_down
 }
+
+test_device_gets_the_selinux_label_of_a_disk() {
+	load size=0
+	mkdir -p labelled/sys/fs/selinux
+	ln -s /proc /etc labelled
+	ln -s /sys/{block,class,module} labelled/sys
+	touch labelled/sys/fs/selinux/enforce
+	CCSWAP_SYSROOT=$PWD/labelled ctl up --config /dev/null size=8M
+	expect "its label" "$(host stat -c %C "$DEV")" = system_u:object_r:fixed_disk_device_t:s0
+}

@@ -26,7 +26,9 @@ $(OUT)/%.o: %.c $(HEADERS) | libraries
 $(OUT)/size.o: $(ROOT)/ccswap/size.c $(HEADERS) | libraries
 	$(CC) -Ikernel $(FLAGS) -c -o $@ $<
 
-.PHONY: libraries packages
+.PHONY: objects libraries packages
+objects: $(OBJECTS)
+
 libraries:
 	@$(PKG_CONFIG) --exists $(LIBRARIES) || { \
 		echo "ccswapctl needs these packages, or their equivalents: $(PACKAGES)" >&2; \

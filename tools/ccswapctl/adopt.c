@@ -108,7 +108,8 @@ static void list_changes(const struct adoption *adoption, const struct config *c
 		consent_list("turn off zswap, now and whenever ccswap starts");
 	puts("A boot without the module uses it as plain swap. To undo all: ccswapctl release");
 	if (!systemd_is_running())
-		puts("There is no systemd, so you must have every boot run: ccswapctl up --boot");
+		puts("There is no systemd, so every boot must run \"ccswapctl up --boot\", as the\n"
+		     "OpenRC service does.");
 }
 
 /* What would otherwise show only half way. */

@@ -42,7 +42,7 @@ static bool matters(const struct settings *set, enum setting id)
 {
 	if (id == SET_MODE)
 		return !settings_is_cache(set);
-	if ((id == SET_ENCRYPT || id == SET_OVER_BUDGET) && !set->values[id] &&
+	if ((id == SET_ENCRYPT || id == SET_OVER_BUDGET || id == SET_CHARGE) && !set->values[id] &&
 	    !strcmp(settings_get(set, SET_BACKING, 0), "none"))
 		return false;
 	return settings_take(set, id);

@@ -14,6 +14,8 @@ int command_reload(int argc, char **argv);
 int command_set(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_status(int argc, char **argv);
+int command_summary(int argc, char **argv);
+int command_top(int argc, char **argv);
 int command_watch(int argc, char **argv);
 int command_metrics(int argc, char **argv);
 
@@ -25,6 +27,9 @@ int finish(int status);
 
 /* The device that follows the options, or -1 if none does. Exits if it does not exist. */
 int optional_device(int argc, char **argv);
+
+/* The seconds that are the value of --interval. Anything else is wrong usage. */
+double interval_option(const char *text);
 
 /* The mode that is the value of --only. Anything else is wrong usage. */
 const char *only_mode(const char *text);

@@ -109,7 +109,7 @@ static const char **layers_under(const char *folder)
 	glob(system_path(format("%s/slaves/*", folder)), 0, NULL, &slaves);
 	layers = allocate((slaves.gl_pathc + 2) * sizeof(*layers));
 	for (size_t i = 0; i < slaves.gl_pathc; i++)
-		layers[i] = format("%s/slaves/%s", folder, basename(slaves.gl_pathv[i]));
+		layers[i] = format("%s/slaves/%s", folder, last_part(slaves.gl_pathv[i]));
 	globfree(&slaves);
 	if (system_read(format("%s/partition", folder)))
 		*layers = format("%s/..", folder);
@@ -136,7 +136,7 @@ static const char *find_layer(const char *folder, bool (*test)(const char *folde
 static bool is_named(const char *folder, const char *pattern)
 {
 	char *real = realpath(system_path(folder), NULL);
-	bool matches = real && !fnmatch(pattern, basename(real), 0);
+	bool matches = real && !fnmatch(pattern, last_part(real), 0);
 
 	free(real);
 	return matches;
@@ -222,7 +222,7 @@ char *disk_locate(const char *name)
 	/* The start of a partition that is split has its header, and so its UUID. */
 	if (path && is_same_file(path, SPLIT_IMAGE))
 		path = format("/dev/%s",
-			      basename(*layers_under(file_of(number_of(path), ".")) ?: ""));
+			      last_part(*layers_under(file_of(number_of(path), ".")) ?: ""));
 	if (!path)
 		errno = ENOENT;
 	return path;

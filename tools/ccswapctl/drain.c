@@ -133,7 +133,7 @@ static int show_progress(const char *path, pid_t child, uint64_t total, const si
 		if (sigtimedwait(ended, NULL, &second) > 0 || (!terminal && seconds++ % LOG_EVERY))
 			continue;
 		fprintf(stderr, "%s%s: bringing back %s; %s to go%s", terminal ? "\r" : "",
-			shown(basename(path)), human_size(total), human_size(bytes_left(path)),
+			shown(last_part(path)), human_size(total), human_size(bytes_left(path)),
 			terminal ? "\033[K" : "\n");
 		drawn = terminal;
 	}

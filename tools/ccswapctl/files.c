@@ -20,7 +20,7 @@
 
 char *file_read(const char *path)
 {
-	FILE *file = fopen(system_path(path), "re");
+	FILE *file = system_open(path);
 	char *text = NULL;
 	size_t size = 0;
 	ssize_t len;

@@ -13,6 +13,9 @@
 #include "device.h"
 #include "text.h"
 
+#define INTERVAL_MIN	0.1
+#define INTERVAL_MAX	3600.0
+
 static const char help[] =
 	"Usage: ccswapctl COMMAND [OPTION...]\n"
 	"Turn compressed swap and disk caches on and off, and see what they are doing.\n"
@@ -34,9 +37,14 @@ static const char help[] =
 	"                 print the settings that up would use, or what is wrong\n"
 	"  status [--json] [--bytes] [--raw] [--noheadings] [--output LIST] [DEVICE]\n"
 	"                 what is stored, in how much RAM; --help explains the columns\n"
+	"  summary [--json]\n"
+	"                 in plain words: what it saves, what it costs, what to change\n"
+	"  top [--once] [--json] [--bytes] [--interval SECONDS]\n"
+	"                 a live table of the services and containers that fill it\n"
 	"  watch [--interval SECONDS] [DEVICE]\n"
-	"                 a live view of the tiers, the rates and the hits by age\n"
-	"  metrics        every counter, in Prometheus's text format\n"
+	"                 a live view of where the pages are, and how they come back\n"
+	"  metrics [--cgroups]\n"
+	"                 every counter, in Prometheus's text format\n"
 	"  fall-back      use the adopted swap as plain swap, if ccswap does not have it\n"
 	"\n"
 	"  -h, --help     print this\n"
@@ -68,6 +76,8 @@ static const struct {
 	{ "set", command_set },
 	{ "check", command_check },
 	{ "status", command_status },
+	{ "summary", command_summary },
+	{ "top", command_top },
 	{ "watch", command_watch },
 	{ "metrics", command_metrics },
 };
@@ -129,6 +139,21 @@ int optional_device(int argc, char **argv)
 	if (!device_exists(id))
 		errx(EXIT_FAILURE, "there is no ccswap%d", id);
 	return id;
+}
+
+double interval_option(const char *text)
+{
+	char *plain = format("%s", text), *comma = strchr(plain, ','), *end;
+	double seconds;
+
+	if (comma)
+		*comma = '.';
+	seconds = strtod(plain, &end);
+	if (*end || !(seconds >= INTERVAL_MIN && seconds <= INTERVAL_MAX))
+		usage_error("--interval %s: expected seconds from %g to %g", shown(text),
+			    INTERVAL_MIN, INTERVAL_MAX);
+	free(plain);
+	return seconds;
 }
 
 const char *only_mode(const char *text)

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <string.h>
 #include <sys/swap.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "change.h"
@@ -76,6 +77,15 @@ static bool add_device(int id, const struct settings *set, const struct backing 
 	return !reason;
 }
 
+/* udev does this too, but perhaps after mkswap. If it matters and has failed, mkswap says so. */
+static void label_for_selinux(const char *node)
+{
+	static const char label[] = "system_u:object_r:fixed_disk_device_t:s0";
+
+	if (system_exists("/sys/fs/selinux/enforce"))
+		setxattr(node, "security.selinux", label, sizeof(label), 0);
+}
+
 static bool swap_on(int id, int priority, enum setting *blamed)
 {
 	char *node = device_node(id), *mode = device_mode(id);
@@ -85,6 +95,7 @@ static bool swap_on(int id, int priority, enum setting *blamed)
 		warnx("%s is not in swap mode, so mkswap is not run on it", node);
 		return false;
 	}
+	label_for_selinux(node);
 	if (!run_program("mkswap", node))
 		return false;
 	if (!swapon(node, SWAP_FLAG_PREFER | priority << SWAP_FLAG_PRIO_SHIFT))

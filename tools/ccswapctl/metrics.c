@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cgroups.h"
 #include "commands.h"
 #include "device.h"
 #include "snapshot.h"
@@ -43,6 +44,10 @@ static const struct metric {
 	{ FIG_FAILED_WRITES, "failed_writes_total", "", "Write requests that failed." },
 	{ FIG_DISK_ERRORS, "backing_errors_total", "", "Times that the backing failed." },
 	{ FIG_CHECKSUM_ERRORS, "checksum_errors_total", "", "Times that it returned wrong bytes." },
+	{ FIG_READ, "read_bytes_total", "", "Read from the device, uncompressed." },
+	{ FIG_WRITTEN, "written_bytes_total", "", "Written to the device, uncompressed." },
+	{ FIG_WRITTEN_TODAY, "written_today_bytes", "", "What is spent of the write budget." },
+	{ FIG_STALL_US, "stall_seconds_total", "", "Time that requests spent in the device." },
 };
 
 static void print_family(const char *name, const char *help)
@@ -52,11 +57,11 @@ static void print_family(const char *name, const char *help)
 }
 
 /* Frees @value. */
-static void print_label(const char *name, char *value)
+static void print_label(char before, const char *name, char *value)
 {
 	char *text = valid_utf8(value ?: "");
 
-	printf(",%s=\"", name);
+	printf("%c%s=\"", before, name);
 	for (char *c = text; *c; c++) {
 		if (strchr("\\\"\n", *c))
 			putchar('\\');
@@ -73,8 +78,8 @@ static void print_info(const struct snapshot *shot)
 
 	printf("ccswap_info{device=\"ccswap%d\"", shot->id);
 	for (size_t i = 0; i < COUNT(settings); i++)
-		print_label(settings[i], device_read(shot->id, settings[i]));
-	print_label("backing", device_backing(shot->id));
+		print_label(',', settings[i], device_read(shot->id, settings[i]));
+	print_label(',', "backing", device_backing(shot->id));
 	puts("} 1");
 }
 
@@ -82,15 +87,21 @@ static void print_info(const struct snapshot *shot)
 static void print_mode(const struct snapshot *shot)
 {
 	printf("ccswap_mode_info{device=\"ccswap%d\"", shot->id);
-	print_label("mode", device_mode(shot->id));
+	print_label(',', "mode", device_mode(shot->id));
 	puts("} 1");
 }
 
 static void print_figure(const struct metric *metric, const struct snapshot *shot)
 {
-	if (shot->figures[metric->figure] != UNKNOWN)
-		printf("ccswap_%s{device=\"ccswap%d\"%s} %" PRIu64 "\n", metric->name, shot->id,
-		       metric->labels, shot->figures[metric->figure]);
+	uint64_t value = shot->figures[metric->figure];
+
+	if (value == UNKNOWN)
+		return;
+	printf("ccswap_%s{device=\"ccswap%d\"%s} ", metric->name, shot->id, metric->labels);
+	if (metric->figure == FIG_STALL_US)
+		printf("%" PRIu64 ".%06" PRIu64 "\n", value / 1000000, value % 1000000);
+	else
+		printf("%" PRIu64 "\n", value);
 }
 
 /* Its counts decay, so it cannot be one of Prometheus's histograms. */
@@ -103,14 +114,43 @@ static void print_history(const struct snapshot *shot)
 	}
 }
 
+static void print_cgroups(void)
+{
+	static const char *const families[NR_SHARES][2] = {
+		{ "cgroup_stored_bytes", "A cgroup's live data, uncompressed." },
+		{ "cgroup_mem_used_bytes", "The RAM that is held for it." },
+		{ "cgroup_charged_bytes", "The part of that which is in memory.current." },
+		{ "cgroup_on_disk_bytes", "Its data on the backing, uncompressed." },
+		{ "cgroup_backing_used_bytes", "The space that this takes there." },
+		{ "cgroup_faults_total", "Its pages that have been read back." },
+	};
+	struct cgroups cgroups = cgroups_take(printable);
+
+	for (int share = 0; share < NR_SHARES; share++) {
+		print_family(families[share][0], families[share][1]);
+		for (size_t i = 0; i < cgroups.count; i++) {
+			printf("ccswap_%s", families[share][0]);
+			print_label('{', "cgroup", format("%s", cgroups.each[i].path));
+			printf("} %" PRIu64 "\n", cgroups.each[i].shares[share]);
+		}
+	}
+	cgroups_free(cgroups);
+}
+
 int command_metrics(int argc, char **argv)
 {
-	static const struct option options[] = { { "help", no_argument, NULL, 'h' }, {} };
-	int option = getopt_long(argc, argv, ":h", options, NULL), id, count = 0;
+	static const struct option options[] = {
+		{ "cgroups", no_argument, NULL, 'c' }, { "help", no_argument, NULL, 'h' }, {}
+	};
 	static struct snapshot shots[DEVICES_MAX];
+	int option, id, count = 0;
+	bool with_cgroups = false;
 
-	if (option != -1)
-		usage_option(option, argv);
+	while ((option = getopt_long(argc, argv, ":h", options, NULL)) != -1) {
+		if (option != 'c')
+			usage_option(option, argv);
+		with_cgroups = true;
+	}
 	if (optind < argc)
 		usage_error("metrics takes no argument");
 	for_each_device(id)
@@ -135,5 +175,7 @@ int command_metrics(int argc, char **argv)
 	print_family("recent_hits", "Recent reads in the band that ends at a depth, uncompressed.");
 	for (int n = 0; n < count; n++)
 		print_history(&shots[n]);
+	if (with_cgroups)
+		print_cgroups();
 	return EXIT_SUCCESS;
 }

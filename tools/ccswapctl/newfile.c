@@ -55,7 +55,7 @@ static bool make_own_folder(const char *folder)
 	int parent = open(dirname(format("%s", folder)), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 	struct btrfs_ioctl_vol_args subvolume = {};
 
-	snprintf(subvolume.name, sizeof(subvolume.name), "%s", basename(format("%s", folder)));
+	snprintf(subvolume.name, sizeof(subvolume.name), "%s", last_part(format("%s", folder)));
 	ioctl(parent, BTRFS_IOC_SUBVOL_CREATE, &subvolume);
 	close(parent);
 	return !mkdir(folder, 0755) || errno == EEXIST;

@@ -148,11 +148,13 @@ void plot_history(struct terminal *terminal, const struct snapshot *shot)
 		if (shot->history[band].hits > plot.most)
 			plot.most = shot->history[band].hits;
 
-	terminal_line(terminal, "Recent hits by age: how much was used since the page last was");
+	terminal_line(terminal,
+		      "Pages that came back lately, by how much other memory was used in between:");
 	for (int row = plot.height; row--;)
 		draw_row(&plot, row);
 	draw_axis(&plot);
 	if (target != UNKNOWN)
-		terminal_line(terminal, "%*s%s target: %s of RAM, which holds about %s", MARGIN, "",
+		terminal_line(terminal,
+			      "%s RAM catches those to the left. Its target: %s, which holds about %s",
 			      plot.glyphs->arrow, SIZE_TEXT(target), SIZE_TEXT(depth));
 }

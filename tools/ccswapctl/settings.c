@@ -147,6 +147,7 @@ static const struct rule rules[NR_SETTINGS] = {
 	[SET_WRITE_BUDGET] = { "write_budget", read_size, "none", "none", 0, 1024 * TIB, true },
 	[SET_OVER_BUDGET] = { "over_budget", read_choice, "write", "write refuse",
 			      .can_change = true },
+	[SET_CHARGE] = { "charge", read_choice, "auto", "auto on off", .can_change = true },
 	[SET_POLICY] = { "policy", read_choice, "adaptive", "adaptive fixed", .can_change = true },
 	[SET_POOL_MIN] = { "pool_min", read_size, .can_change = true },
 	[SET_POOL_MAX] = { "pool_max", read_size, "none", "none", 1, 0, true },
@@ -159,6 +160,7 @@ static const char *const not_for_a_cache[NR_SETTINGS] = {
 	[SET_ENCRYPT] = "a cache leaves its disk as it is",
 	[SET_WRITE_BUDGET] = "a cache passes every write to its backing",
 	[SET_OVER_BUDGET] = "a cache passes every write to its backing",
+	[SET_CHARGE] = "a cache's pages are no cgroup's",
 	[SET_PRIORITY] = "a cache is not swap",
 };
 

@@ -43,6 +43,10 @@ static const char *const files[] = {
 	[FIG_FAILED_WRITES] = "stats/failed_writes",
 	[FIG_DISK_ERRORS] = "stats/backing_errors",
 	[FIG_CHECKSUM_ERRORS] = "stats/checksum_errors",
+	[FIG_READ] = "stats/read_pages",
+	[FIG_WRITTEN] = "stats/written_pages",
+	[FIG_WRITTEN_TODAY] = "stats/written_today_bytes",
+	[FIG_STALL_US] = "stats/stall_us",
 };
 
 static uint64_t read_figure(int id, const char *file)

@@ -42,11 +42,6 @@ static const char *const zram_services[] = {
 	"systemd-swap.service",
 };
 
-static bool exists(const char *path)
-{
-	return !access(system_path(path), F_OK);
-}
-
 static const char *larger(const char *best, const char *path)
 {
 	if (!path || device_parse(path) >= 0 || disk_is_in_ram(path) ||
@@ -84,7 +79,7 @@ static void require_fit(const char *path, int id)
 
 static void plan_new_file(struct adoption *adoption)
 {
-	const char *folder = exists("/var/lib") ? "/var/lib" : "/";
+	const char *folder = system_exists("/var/lib") ? "/var/lib" : "/";
 	uint64_t bytes = least(least(system_memory("MemTotal"), BACKING_MAX),
 			       newfile_room(system_path(folder)) / FREE_PARTS);
 
@@ -160,7 +155,7 @@ static glob_t matches(const char *pattern)
 /* What the swap unit in @folder that is named like @file turns on, or "". */
 static const char *what_of(const char *folder, const char *file)
 {
-	char *rest = system_read(format("%s/%s", folder, basename(file))), *line;
+	char *rest = system_read(format("%s/%s", folder, last_part(file))), *line;
 
 	while ((line = strsep(&rest, "\n")))
 		if (!strcmp(trim(strsep(&line, "=")), "What") && line)
@@ -199,11 +194,11 @@ static void plan_masks(struct adoption *adoption, const char *path)
 		mask(adoption, "dphys-swapfile.service");
 	for (size_t i = 0; path && i < own.gl_pathc; i++)
 		if (is_same_file(disk_locate(what_of(OWN_UNITS, own.gl_pathv[i])) ?: "", path))
-			mask(adoption, basename(own.gl_pathv[i]));
+			mask(adoption, last_part(own.gl_pathv[i]));
 
 	for (size_t i = 0; i < zrams.gl_pathc; i++)
-		mask(adoption, basename(zrams.gl_pathv[i]));
-	if (!zrams.gl_pathc && exists("/etc/systemd/zram-generator.conf"))
+		mask(adoption, last_part(zrams.gl_pathv[i]));
+	if (!zrams.gl_pathc && system_exists("/etc/systemd/zram-generator.conf"))
 		mask(adoption, "dev-zram0.swap");
 	for (size_t i = 0; i < COUNT(zram_services); i++)
 		if (matches(format(OWN_UNITS "/*.wants/%s", zram_services[i])).gl_pathc)
@@ -217,8 +212,8 @@ static void note_the_rest(struct adoption *adoption)
 			names_add(&adoption->zrams, format("%d:%s", area->priority, area->path));
 	adoption->device_was_up = device_is_up(adoption->device);
 	adoption->zswap_was_on = !strcmp(system_read(ZSWAP_SWITCH) ?: "", "Y");
-	adoption->had_no_fstab = !exists(FSTAB);
-	adoption->had_no_drop_ins = !exists(CONFIG_FILE ".d");
+	adoption->had_no_fstab = !system_exists(FSTAB);
+	adoption->had_no_drop_ins = !system_exists(CONFIG_FILE ".d");
 	adoption->service_was_disabled = systemd_is_running() &&
 					 !matches(OWN_UNITS "/*.wants/ccswap.service").gl_pathc;
 }
@@ -263,7 +258,7 @@ struct adoption *survey(const char *name, const struct config *config)
 		plan_new_file(adoption);
 	adoption->settings = settings_for(adoption, path ?: system_path("/var/lib"), set);
 	keep_what_is_found(adoption, path);
-	if (exists(OWN_UNITS))
+	if (system_exists(OWN_UNITS))
 		plan_masks(adoption, path);
 	note_the_rest(adoption);
 	return adoption;

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "system.h"
 #include "text.h"
@@ -19,13 +20,30 @@ char *system_path(const char *path)
 	return format("%s%s", secure_getenv("CCSWAP_SYSROOT") ?: "", path);
 }
 
-char *system_read(const char *path)
+FILE *system_open(const char *path)
 {
-	char text[FILE_MAX], *full = system_path(path);
+	char *full = system_path(path);
 	FILE *file = fopen(full, "re");
-	int error, len;
 
 	free(full);
+	return file;
+}
+
+bool system_exists(const char *path)
+{
+	char *full = system_path(path);
+	bool exists = !access(full, F_OK);
+
+	free(full);
+	return exists;
+}
+
+char *system_read(const char *path)
+{
+	char text[FILE_MAX];
+	FILE *file = system_open(path);
+	int error, len;
+
 	if (!file)
 		return NULL;
 	len = fread(text, 1, sizeof(text), file);

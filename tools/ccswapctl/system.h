@@ -8,6 +8,10 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
+
+/* For reading. NULL with errno set. */
+FILE *system_open(const char *path);
 
 /* The result is the caller's to free, here and in the next two. */
 char *system_path(const char *path);
@@ -17,6 +21,8 @@ char *system_read(const char *path);
 
 /* The last value of NAME=VALUE on the kernel's command line: "" for NAME alone, or NULL. */
 char *system_parameter(const char *name);
+
+bool system_exists(const char *path);
 
 /* A line of /proc/meminfo in bytes, or 0. */
 uint64_t system_memory(const char *name);

@@ -166,25 +166,24 @@ static enum terminal_event take_signal(void)
 	return TERMINAL_REDRAW;
 }
 
-static enum terminal_event take_key(void)
+static enum terminal_event take_key(char *key)
 {
-	char key;
-
-	if (read(STDIN_FILENO, &key, 1) != 1 || key == 'q' || key == 'Q')
+	if (read(STDIN_FILENO, key, 1) != 1 || lower(*key) == 'q')
 		return TERMINAL_QUIT;
 	return TERMINAL_REDRAW;
 }
 
-enum terminal_event terminal_wait(int milliseconds)
+enum terminal_event terminal_wait(struct terminal *terminal, int milliseconds)
 {
 	struct pollfd sources[] = {
 		{ .fd = signals, .events = POLLIN },
 		{ .fd = has_keys ? STDIN_FILENO : -1, .events = POLLIN },
 	};
 
+	terminal->key = 0;
 	if (ferror(stdout))
 		return TERMINAL_QUIT;
 	if (poll(sources, COUNT(sources), milliseconds) <= 0)
 		return TERMINAL_TIMEOUT;
-	return sources[0].revents ? take_signal() : take_key();
+	return sources[0].revents ? take_signal() : take_key(&terminal->key);
 }

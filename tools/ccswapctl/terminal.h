@@ -10,6 +10,7 @@
 struct terminal {
 	int width, height;
 	bool utf8;
+	char key;	/* the one that ended the last wait, or 0 */
 	int row;	/* the lines drawn so far in this frame */
 };
 
@@ -28,6 +29,6 @@ void terminal_line(struct terminal *terminal, const char *template, ...)
 void terminal_end(struct terminal *terminal);
 
 /* A signal that ends the program, other than Ctrl-C, does so in here. */
-enum terminal_event terminal_wait(int milliseconds);
+enum terminal_event terminal_wait(struct terminal *terminal, int milliseconds);
 
 #endif

@@ -65,6 +65,43 @@ static bool is_control(const char *text)
 	return *c < ' ' || *c == 0x7f || (*c == 0xc2 && c[1] >= 0x80 && c[1] < 0xa0);
 }
 
+void print_json_text(const char *text)
+{
+	char *valid;
+
+	if (!text) {
+		fputs("null", stdout);
+		return;
+	}
+	valid = valid_utf8(text);
+	putchar('"');
+	for (const unsigned char *c = (unsigned char *)valid; *c; c++) {
+		/* A terminal would obey the controls from U+0080 to U+009F too. */
+		if (*c == 0xc2 && c[1] < 0xa0)
+			printf("\\u%04x", *++c);
+		else if (*c < ' ' || *c == 0x7f)
+			printf("\\u%04x", *c);
+		else
+			printf(strchr("\"\\", *c) ? "\\%c" : "%c", *c);
+	}
+	putchar('"');
+	free(valid);
+}
+
+char *on_one_line(const char *text)
+{
+	char *copy = format("%s", text);
+
+	for (char *at = copy; (at = strchr(at, '\n'));)
+		*at = ' ';
+	return copy;
+}
+
+const char *last_part(const char *path)
+{
+	return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+}
+
 bool has_control(const char *text)
 {
 	while (*text && !is_control(text))
@@ -93,6 +130,11 @@ static char *escape(const char *text, size_t most, bool controls)
 char *shown(const char *text)
 {
 	return escape(text, SHOWN_MAX, true);
+}
+
+char *printable(const char *text)
+{
+	return escape(text, strlen(text), true);
 }
 
 char *valid_utf8(const char *text)

@@ -25,7 +25,10 @@ void *allocate(size_t bytes);
 /* A user's text, fit for a message: on one line, with no control character, and not long. */
 char *shown(const char *text);
 
-/* The same as one word for a shell, in a command that the user is told to run. */
+/* Likewise, but all of it. */
+char *printable(const char *text);
+
+/* As shown(), as one word for a shell, in a command that the user is told to run. */
 char *shell_word(const char *text);
 
 /* With white space and backslashes written as in fstab, such as \040; and back. */
@@ -47,6 +50,15 @@ struct short_text scaled(double value, double base, const char *no_unit);
 
 /* A copy in which each byte that is not part of a UTF-8 character is written \xNN. */
 char *valid_utf8(const char *text);
+
+/* Print @text as a JSON string, or null. */
+void print_json_text(const char *text);
+
+/* A copy with a space for each newline. */
+char *on_one_line(const char *text);
+
+/* What follows the last slash, or all of it. */
+const char *last_part(const char *path);
 
 bool has_control(const char *text);
 

@@ -55,8 +55,8 @@ static bool bring_into_line(int id, const struct settings *set, const struct bac
 		ok = false;
 	}
 	if (!ok)
-		warnx("to change that, run sudo ccswapctl reload, or first: sudo ccswapctl down ccswap%d",
-		      id);
+		warnx("to change that, run sudo ccswapctl reload,\n"
+		      "or first: sudo ccswapctl down ccswap%d", id);
 	return change_settings(id, set) && ok;
 }
 

@@ -15,9 +15,6 @@
 #include "terminal.h"
 #include "text.h"
 
-#define INTERVAL_MIN	0.1
-#define INTERVAL_MAX	3600.0
-
 struct view {
 	struct terminal terminal;
 	struct snapshot shot;
@@ -56,29 +53,31 @@ static double figure_of(const struct view *view, enum figure figure)
 
 static void draw_summary(struct view *view)
 {
-	char *policy = device_read(view->shot.id, "policy"), ratio[32] = "-";
-	char *backing = device_backing(view->shot.id);
+	char *backing = device_backing(view->shot.id), ratio[48] = "";
 
 	if (!isnan(snapshot_ratio(&view->shot)))
-		snprintf(ratio, sizeof(ratio), "%.2f", snapshot_ratio(&view->shot));
-	terminal_line(&view->terminal, "ccswap%d (q quits)   policy %s   %s %s", view->shot.id,
-		      policy ?: "-", view->is_cache ? "cache of" : "backing", backing ?: "none");
-	terminal_line(&view->terminal, "%s %s of %s. The %s in RAM takes %s: ratio %s",
+		snprintf(ratio, sizeof(ratio), ", %.2f times less", snapshot_ratio(&view->shot));
+	terminal_line(&view->terminal, "ccswap%d (q quits)   %s %s", view->shot.id,
+		      view->is_cache ? "a cache of" : "compressed swap; its disk is",
+		      backing ?: "none");
+	terminal_line(&view->terminal, "%s %s of %s. The %s in RAM takes %s%s.",
 		      SIZE_OF(view, FIG_STORED), view->is_cache ? "cached" : "stored",
 		      SIZE_OF(view, FIG_SIZE), SIZE_OF(view, FIG_IN_RAM),
 		      SIZE_OF(view, FIG_IN_RAM_COST), ratio);
 	free(backing);
-	free(policy);
 }
 
 static void draw_tiers(struct view *view)
 {
-	static const char *const names[] = { "same", "fast", "raw", "dense", "backing" };
-	char label[32];
+	static const char *const names[] = {
+		"one repeated value", "compressed quickly", "not compressed", "compressed tightly",
+		"on the disk"
+	};
+	char label[48];
 
 	/* A cache has no tier on its backing. */
 	for (size_t i = 0; i < COUNT(names) - view->is_cache; i++) {
-		snprintf(label, sizeof(label), "%-8s%7s  ", names[i], SIZE_OF(view, FIG_SAME + i));
+		snprintf(label, sizeof(label), "%-19s%7s  ", names[i], SIZE_OF(view, FIG_SAME + i));
 		plot_bar(&view->terminal, label,
 			 snapshot_quotient(&view->shot, FIG_SAME + i, FIG_STORED));
 	}
@@ -87,16 +86,20 @@ static void draw_tiers(struct view *view)
 static void draw_rates(struct view *view)
 {
 	const double *rates = view->rates;
+	struct terminal *terminal = &view->terminal;
 
-	terminal_line(&view->terminal, "reads/s  %7s profit %7s expense %7s missed",
-		      COUNT_TEXT(rates[FIG_PROFIT]), COUNT_TEXT(rates[FIG_EXPENSE]),
-		      COUNT_TEXT(rates[FIG_MISSES]));
-	terminal_line(&view->terminal, "backing/s%7s read   %7s written %7s bypassed",
-		      SIZE_TEXT(rates[FIG_DISK_READ]), SIZE_TEXT(rates[FIG_DISK_WRITTEN]),
+	terminal_line(terminal, "Each second:%6s pages came from RAM, each sparing a disk read",
+		      COUNT_TEXT(rates[FIG_PROFIT]));
+	terminal_line(terminal, "%18s came from RAM, and without ccswap would never have left",
+		      COUNT_TEXT(rates[FIG_EXPENSE]));
+	terminal_line(terminal, "%18s came from the disk, which read %s and wrote %s",
+		      COUNT_TEXT(rates[FIG_MISSES]), SIZE_TEXT(rates[FIG_DISK_READ]),
+		      SIZE_TEXT(rates[FIG_DISK_WRITTEN]));
+	terminal_line(terminal, "%18s went straight to the disk, as not worth keeping in RAM",
 		      SIZE_TEXT(rates[FIG_BYPASSED]));
 	if (figure_of(view, FIG_ERRORS) > 0)
 		terminal_line(&view->terminal,
-			      "FAILED   %7s reads  %7s writes  %7s backing %7s checksums",
+			      "FAILED: %s reads, %s writes; the disk erred %s times, and corrupted %s",
 			      COUNT_OF(view, FIG_FAILED_READS), COUNT_OF(view, FIG_FAILED_WRITES),
 			      COUNT_OF(view, FIG_DISK_ERRORS), COUNT_OF(view, FIG_CHECKSUM_ERRORS));
 	if (snapshot_is_over_budget(&view->shot))
@@ -125,21 +128,6 @@ static void draw(struct view *view)
 	terminal_end(terminal);
 }
 
-static double read_interval(const char *text)
-{
-	char *plain = format("%s", text), *comma = strchr(plain, ','), *end;
-	double seconds;
-
-	if (comma)
-		*comma = '.';
-	seconds = strtod(plain, &end);
-	if (*end || !(seconds >= INTERVAL_MIN && seconds <= INTERVAL_MAX))
-		usage_error("--interval %s: expected seconds from %g to %g", shown(text),
-			    INTERVAL_MIN, INTERVAL_MAX);
-	free(plain);
-	return seconds;
-}
-
 static void follow(int id, double interval)
 {
 	enum terminal_event event = TERMINAL_TIMEOUT;
@@ -153,7 +141,7 @@ static void follow(int id, double interval)
 			refresh(&view, id);
 		draw(&view);
 		left = view.taken_at + interval - system_seconds();
-		event = terminal_wait(left > 0 ? left * 1000 : 0);
+		event = terminal_wait(&view.terminal, left > 0 ? left * 1000 : 0);
 	}
 	terminal_close();
 }
@@ -171,7 +159,7 @@ int command_watch(int argc, char **argv)
 	while ((option = getopt_long(argc, argv, ":hn:", options, NULL)) != -1) {
 		if (option != 'n')
 			usage_option(option, argv);
-		interval = read_interval(optarg);
+		interval = interval_option(optarg);
 	}
 	id = optional_device(argc, argv);
 	if (!terminal_is_usable())

@@ -10,6 +10,7 @@ _ccswapctl_values() {
 	dense) echo zstd off ;;
 	encrypt) echo on off ;;
 	over_budget) echo write refuse ;;
+	charge) echo auto on off ;;
 	policy) echo adaptive fixed ;;
 	mode | --only) echo swap cache ;;
 	--output | -o) ccswapctl status --help | awk '/^  [A-Z]/ { print $1 }' ;;
@@ -19,13 +20,13 @@ _ccswapctl_values() {
 
 _ccswapctl_words() {
 	local changeable='compressor= dense= dense_after= group_pages= write_budget= policy= pool_max= pool_min='
-	changeable+=' backing= encrypt= over_budget='
+	changeable+=' backing= encrypt= over_budget= charge='
 	local fixed='mode= size= allocator= priority=' devices
 
 	devices=$(cd /dev && compgen -G 'ccswap[0-9]*')
 	[[ $2 != /* ]] || devices=$(compgen -G '/dev/ccswap[0-9]*')
 	case $1 in
-	'') echo adopt release reload up down status set check watch metrics fall-back --help --version ;;
+	'') echo adopt release reload up down status summary top set check watch metrics fall-back --help --version ;;
 	adopt) echo --dry-run --yes "$(awk 'NR > 1 && $1 !~ "^/dev/(ccswap|zram)" { print $1 }' /proc/swaps)" ;;
 	release) echo --dry-run --yes ;;
 	reload) echo --config --only ;;
@@ -33,6 +34,9 @@ _ccswapctl_words() {
 	check) echo --config --force "$fixed" "$changeable" ;;
 	down) echo --force --only "$devices" ;;
 	status) echo --json --bytes --raw --noheadings --output --output-all "$devices" ;;
+	summary) echo --json ;;
+	top) echo --once --json --bytes --interval ;;
+	metrics) echo --cgroups ;;
 	watch) echo --interval "$devices" ;;
 	set) echo "$devices" "$changeable" ;;
 	esac
