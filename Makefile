@@ -3,7 +3,8 @@
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
 .PHONY: all module ccswapctl demo test test-rest test-all test-debug test-debug-all test-races \
-	test-faults test-arch test-outside coverage soak fuzz bench bench-quick clean
+	test-faults test-arch test-outside test-system test-packages coverage soak fuzz bench \
+	bench-quick clean
 
 all: module ccswapctl
 
@@ -29,7 +30,7 @@ test-all:
 	@tests/run '*'
 
 # The debug kernel is about ten times slower. These give its checkers the most to see.
-DEBUG_TESTS := model faults transit stale attach half_dead_segments_are_cleaned \
+DEBUG_TESTS := model faults transit stale attach owners half_dead_segments_are_cleaned \
 	move_does_not_bring_back_a_freed_page move_survives_the_freeing_of_its_page_table \
 	removal_waits_for_a_move no_lock_of_the_whole_device_is_taken_for_every_page \
 	more_reads_than_there_is_memory_for_all_finish pages_only_read_ahead_are_not_lost
@@ -40,7 +41,7 @@ test-debug:
 test-debug-all:
 	@tests/run --kernel debug
 
-RACE_TESTS := attach model races transit moves stale handback fetch turmoil cache policy
+RACE_TESTS := attach owners model races transit moves stale handback fetch turmoil cache policy
 
 test-races:
 	@tests/run --kernel kcsan --kernel rt $(RACE_TESTS)
@@ -53,6 +54,12 @@ test-arch:
 
 test-outside:
 	@tests/outside/run
+
+test-system:
+	@tests/system/run
+
+test-packages:
+	@tests/packages
 
 coverage:
 	@tests/coverage
@@ -74,4 +81,4 @@ clean:
 	rm -f ccswapctl *.ko *.mod *.mod.c Module.symvers modules.order
 	rm -f $(foreach dir,. ccswap ccswap/* alloc compress,$(dir)/*.o $(dir)/.*.o $(dir)/.*.cmd)
 
-include tools/install.mk
+include tools/install.mk tools/packaging/packages.mk

@@ -64,6 +64,7 @@ step_adopts() {
 	ccswapctl adopt --yes
 	expect_adopted
 	tell check
+	ccswapctl summary
 	echo 'priority = 101' >/etc/ccswap.conf.d/mine.conf
 	systemctl reload ccswap
 	expect_match "swap" "$(swaps)" '/dev/ccswap0 101*'
@@ -89,6 +90,22 @@ step_boots_adopted() {
 	tell check
 	expect "checksum_errors" "$(counter checksum_errors)" -eq 0
 	expect_adopted
+}
+
+step_runs_dracut() {
+	ccswapctl adopt --yes
+	dracut --quiet --hostonly --hostonly-cmdline --no-compress --nostrip --no-early-microcode \
+		--modules 'base kernel-modules rootfs-block resume udev-rules ccswap' /srv/dracut.img
+	expect "what it resumes from" "$(lsinitrd -f etc/cmdline.d/95resume.conf /srv/dracut.img |
+		sed 's/resume=//g' | xargs -n 1 findfs | xargs realpath)" = "$ORIGINAL"
+}
+
+step_hibernates_adopted() {
+	expect_adopted
+	start_program 32
+	spread_over_tiers
+	sleep_through hibernate
+	tell check
 }
 
 step_loses_the_module() {
