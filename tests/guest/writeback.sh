@@ -120,8 +120,9 @@ test_slack_is_compacted_before_pages_leave() {
 	expect_no_errors
 }
 
+# The cgroup's limit is only there to make them swap, so the pool must not count against it.
 test_dead_pages_of_a_daemon_make_way_for_live_ones() {
-	load_backed_swap pool_max=$((14 * MEG))
+	load_backed_swap pool_max=$((14 * MEG)) charge=off
 	start_program private $((12 * SCALE)) random
 	evict
 	expect_counter backing_pages -eq 0

@@ -44,7 +44,7 @@ plot: $(OUT)/plot
 
 # shim.h stands in for every kernel header, so those can be empty.
 $(OUT)/include: $(SOURCES) $(HEADERS)
-	@mkdir -p $@/linux
+	@mkdir -p $@/linux/sched
 	@cd $@ && touch . $(filter-out linux/errno.h,$(shell \
 		sed -n 's/^.include <\(linux\/.*\)>/\1/p' $^))
 
