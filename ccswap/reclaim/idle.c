@@ -167,6 +167,18 @@ static long merge_small(struct ccs_idle *idle, u64 cold_after)
 	return HZ;
 }
 
+/*
+ * A busy cache's pages wait long between reads without being cold. And pages that bypass
+ * the pool look older than any, although the plan may want them written as they are.
+ */
+static bool is_left_to_plan(struct ccs_control *control)
+{
+	const struct ccs_plan *plan = ccs_plan_in_force(control);
+
+	return plan && (control->inclusive ||
+			(READ_ONCE(plan->ration) && !READ_ONCE(plan->group_out)));
+}
+
 /* Do what is due, and return the jiffies until more may be. */
 static long do_round(struct ccs_idle *idle)
 {
@@ -182,8 +194,7 @@ static long do_round(struct ccs_idle *idle)
 	mostly_dead = take_event(idle, TIDY_MOSTLY_DEAD);
 	if (!READ_ONCE(idle->control->group_max))
 		return MAX_SCHEDULE_TIMEOUT;
-	/* A busy cache's pages wait long between reads without being cold. The policy knows. */
-	if (idle->control->inclusive && ccs_plan_in_force(idle->control))
+	if (is_left_to_plan(idle->control))
 		return CCS_PRESSURE_TIME;
 	spin_lock(&idle->lock);
 	age = idle->cold_after;
