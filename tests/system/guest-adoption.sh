@@ -68,10 +68,11 @@ step_adopts() {
 	echo 'priority = 101' >/etc/ccswap.conf.d/mine.conf
 	systemctl reload ccswap
 	expect_match "swap" "$(swaps)" '/dev/ccswap0 101*'
-	rm /etc/ccswap.conf.d/mine.conf
 	tell check
 	kill "$PROGRAM_PID"
 	wait || true
+	rm /etc/ccswap.conf.d/mine.conf
+	systemctl reload ccswap
 	swapoff -a
 	swapon -a
 	systemd-run --quiet --wait true
