@@ -76,7 +76,8 @@ static const char *rival(const struct snapshot *shot)
 		    device_parse(area->path) < 0)
 			return format("%s is swap of priority %d to ccswap's %d, so it takes\n"
 				      "pages that ccswap should. Run: sudo swapoff %s",
-				      shown(area->path), area->priority, priority, shell_word(area->path));
+				      shown(area->path), area->priority, priority,
+				      shell_word(area->path));
 	return NULL;
 }
 
