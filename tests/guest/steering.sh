@@ -61,13 +61,14 @@ test_program_that_fits_compressed_stays_off_the_disk() {
 }
 
 # overflow_with_plan PIN: a program of compressible pages outgrows RAM. Sets $each, the
-# bytes written for each page on the backing.
+# bytes written, or about to be, for each page swapped out. Some of those have come back
+# since, so the pages that are on the backing now are no measure.
 overflow_with_plan() {
 	swap_on_simulated_disk policy=adaptive
 	put "$HOLD/ccswap0" "$1"
 	start_unconfined 100 kin
 	expect_counter backing_pages -ge $(($(ram_bytes) / PAGE / 5))
-	each=$(($(counter backing_used_bytes) / $(counter backing_pages)))
+	each=$((($(counter backing_written_bytes) + $(counter compressed_bytes)) / $(counter written_pages)))
 	step check
 	expect_no_errors
 	stop_program
