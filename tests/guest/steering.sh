@@ -48,7 +48,8 @@ test_fixed_policy_sends_nothing_past_the_pool() {
 	stop_program
 }
 
-test_program_that_fits_compressed_stays_off_the_disk() {
+# In the suite's own guest, the kernel leaves too little for the whole of it to fit.
+test_program_that_fits_compressed_stays_off_the_disk() { # guest: --mem 128M --guest-time
 	swap_on_simulated_disk policy=adaptive
 	start_unconfined 100 sparse
 	step wander
