@@ -42,6 +42,8 @@ test_swap_file_on_xfs_is_pinned_and_given_back() { # kernel: 6.1 6.12 7 # guest:
 }
 
 test_swap_file_on_btrfs_is_pinned_and_given_back() { # kernel: 6.1 6.12 7
+	# It would keep zstd_compress loaded.
+	at_exit eventually rmmod btrfs
 	with_filesystem btrfs --mixed
 	at_exit unload
 	touch fs/swap
