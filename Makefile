@@ -2,9 +2,9 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
-.PHONY: all module ccswapctl demo test test-rest test-all test-debug test-debug-all test-races \
-	test-faults test-arch test-outside test-system test-packages coverage soak fuzz bench \
-	bench-quick clean
+.PHONY: all module ccswapctl demo test test-kernels test-all test-debug test-debug-all \
+	test-races test-faults test-arch test-outside test-system test-packages coverage soak fuzz \
+	bench bench-quick clean
 
 all: module ccswapctl
 
@@ -23,8 +23,11 @@ demo:
 test:
 	@tests/run
 
-test-rest:
-	@tests/run --rest
+# These rest on the parts of Linux that differ most from one version to the next.
+KERNEL_TESTS := attach backing block cache control encrypt fetch files handback hibernate owners pool
+
+test-kernels:
+	@tests/run --rest $(KERNEL_TESTS)
 
 test-all:
 	@tests/run '*'
