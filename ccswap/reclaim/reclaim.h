@@ -15,6 +15,7 @@
 #include "drop.h"
 #include "idle.h"
 #include "planner.h"
+#include "reserve.h"
 #include "writeback.h"
 
 /**
@@ -52,6 +53,7 @@ struct ccs_charge {
  * @drop: ...or from an inclusive pool.
  * @detach: the way back from the backing.
  * @charge: takes the same steps for one cgroup.
+ * @reserve: has the kernel's own made up again, once the pool has drawn on it.
  * @swapped: the kernel's count of pages swapped out, when an inclusive pool last looked.
  * @parked_swapouts: writes that wait for room, and will free memory when they end.
  * @shrinker: one caller: the kernel's reclaim.
@@ -68,6 +70,7 @@ struct ccs_reclaim {
 	struct ccs_drop drop;
 	struct ccs_detach detach;
 	struct ccs_charge charge;
+	struct ccs_reserve reserve;
 	unsigned long swapped;
 	atomic_t parked_swapouts;
 	struct shrinker *shrinker;
@@ -78,8 +81,10 @@ struct ccs_reclaim {
 /* The kernel is short of memory. Does not sleep. */
 static inline void ccs_note_pressure(struct ccs_reclaim *reclaim)
 {
-	if (ccs_planner_note_pressure(&reclaim->planner))
-		ccs_idle_note_pressure(&reclaim->dense.idle);
+	if (!ccs_planner_note_pressure(&reclaim->planner))
+		return;
+	ccs_idle_note_pressure(&reclaim->dense.idle);
+	ccs_reserve_watch(&reclaim->reserve);
 }
 
 #endif

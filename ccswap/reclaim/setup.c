@@ -14,6 +14,7 @@
 #include "idle.h"
 #include "oom.h"
 #include "planner.h"
+#include "reserve.h"
 #include "setup.h"
 #include "shrink.h"
 #include "shrinker.h"
@@ -51,6 +52,7 @@ int ccs_reclaim_init(struct ccs_reclaim *reclaim, struct ccs_store *store)
 	ccs_compact_init(&reclaim->compact, store, &reclaim->dense.idle);
 	ccs_drop_init(&reclaim->drop, store);
 	ccs_charge_init(&reclaim->charge);
+	ccs_reserve_init(&reclaim->reserve, &reclaim->control);
 	ccs_detach_init(&reclaim->detach);
 	return ccs_dense_init(&reclaim->dense, &reclaim->control);
 }
@@ -109,6 +111,7 @@ void ccs_reclaim_drain(struct ccs_reclaim *reclaim)
 	ccs_dense_drain(&reclaim->dense);
 	ccs_slots_free_all(reclaim->control.store, false);
 	ccs_compact_stop(&reclaim->compact);
+	ccs_reserve_stop(&reclaim->reserve);
 	drain_workqueue(reclaim->control.store->wq);
 }
 
