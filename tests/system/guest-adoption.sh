@@ -65,12 +65,15 @@ step_adopts() {
 	expect_adopted
 	tell check
 	ccswapctl summary
+	end_program
+
+	start_program 32
+	evict
 	echo 'priority = 101' >/etc/ccswap.conf.d/mine.conf
 	systemctl reload ccswap
 	expect_match "swap" "$(swaps)" '/dev/ccswap0 101*'
 	tell check
-	kill "$PROGRAM_PID"
-	wait || true
+	end_program
 	rm /etc/ccswap.conf.d/mine.conf
 	systemctl reload ccswap
 	swapoff -a

@@ -75,10 +75,10 @@ write_file() {
 # power_on STEP [KERNEL PARAMETER...]: until the machine turns itself off.
 power_on() {
 	local cmdline="root=/dev/vda console=ttyS0 loglevel=5 panic=-1 oops=panic no_console_suspend"
-	local disk qemu=("$REPO/tests/vm/qemu" x86_64 -m 384M)
+	local disk qemu=("$REPO/tests/vm/qemu" x86_64 -m 256M)
 
 	cmdline+=" $QUICK_BOOT fsck.mode=skip"
-	cmdline+=' systemd.journald.forward_to_console=1 systemd.wants=test.service'
+	cmdline+=' systemd.journald.forward_to_console=1 systemd.show_status=error systemd.wants=test.service'
 	choose_x86_cpu
 	for disk in "$work"/machine/vd?; do
 		qemu+=(-drive "file=$disk,if=virtio,format=raw,cache=unsafe")
