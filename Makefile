@@ -24,7 +24,8 @@ test:
 	@tests/run
 
 # These rest on the parts of Linux that differ most from one version to the next.
-KERNEL_TESTS := attach backing block cache control encrypt fetch files handback hibernate owners pool
+KERNEL_TESTS := attach backing block cache control encrypt fetch files handback hibernate owners \
+	pool reserve
 
 test-kernels:
 	@tests/run --rest $(KERNEL_TESTS)

@@ -126,8 +126,10 @@ static int before_oom(struct notifier_block *block, unsigned long unused, void *
 	struct ccs_reclaim *reclaim = container_of(block, struct ccs_reclaim, oom);
 	struct ccs_store *store = reclaim->control.store;
 
-	if (!READ_ONCE(store->live) || !shrinking_would_help(store->pool) ||
-	    ccs_rescue(reclaim) == -ENOMEM)
+	if (!READ_ONCE(store->live))
+		return NOTIFY_DONE;
+	if (!READ_ONCE(reclaim->reserve.borrowing) &&
+	    (!shrinking_would_help(store->pool) || ccs_rescue(reclaim) == -ENOMEM))
 		return NOTIFY_DONE;
 	*(unsigned long *)freed += CCS_RESCUE_PAGES;
 	return NOTIFY_OK;

@@ -11,6 +11,7 @@
 #include <linux/container_of.h>
 #include <linux/gfp.h>
 #include <linux/list.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/nodemask.h>
 #include <linux/sched.h>
@@ -23,6 +24,17 @@
 /* It fails at the min watermark, and then wakes kswapd. */
 #define GFP_BORROW	(GFP_NOWAIT | __GFP_NOWARN | __GFP_NOMEMALLOC | __GFP_THISNODE)
 
+static bool has_lru_pages(struct zone *zone)
+{
+	enum lru_list lru;
+
+	for_each_evictable_lru(lru) {
+		if (zone_page_state(zone, NR_ZONE_LRU_BASE + lru))
+			return true;
+	}
+	return false;
+}
+
 /* Three quarters, and not half, since the counts lag behind. */
 static bool is_depleted(int node)
 {
@@ -31,10 +43,13 @@ static bool is_depleted(int node)
 
 	for (i = 0; i <= ZONE_NORMAL; i++) {
 		struct zone *zone = &NODE_DATA(node)->node_zones[i];
-
-		free += zone_page_state(zone, NR_FREE_PAGES);
+		unsigned long pages = zone_page_state(zone, NR_FREE_PAGES);
 		/* A sysctl may change it. */
-		reserve += data_race(min_wmark_pages(zone));
+		unsigned long wmark = data_race(min_wmark_pages(zone));
+
+		/* Some kernels do not let a zone with nothing to reclaim make up for the others. */
+		free += has_lru_pages(zone) ? pages : min(pages, wmark);
+		reserve += wmark;
 	}
 	return free < reserve - reserve / 4;
 }
@@ -49,13 +64,17 @@ static void reserve_workfn(struct work_struct *work)
 
 	for_each_node_state(node, N_MEMORY) {
 		again |= is_depleted(node);
-		while (is_depleted(node) && (page = alloc_pages_node(node, GFP_BORROW, 0)))
+		while (is_depleted(node) && (page = alloc_pages_node(node, GFP_BORROW, 0))) {
+			WRITE_ONCE(reserve->borrowing, true);
 			list_add(&page->lru, &borrowed);
+			cond_resched();
+		}
 	}
 	if (!list_empty(&borrowed))
 		schedule_timeout_uninterruptible(1);
 	list_for_each_entry_safe(page, next, &borrowed, lru)
 		__free_page(page);
+	WRITE_ONCE(reserve->borrowing, false);
 	if (again)
 		ccs_reserve_watch(reserve);
 }

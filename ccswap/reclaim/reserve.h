@@ -10,10 +10,12 @@
  * struct ccs_reserve - seeing that the kernel's reserve of free pages is made up again
  * @control: its device's.
  * @work: looks at it, for as long as memory is short.
+ * @borrowing: it holds pages that it is about to free, so no one need be killed.
  */
 struct ccs_reserve {
 	struct ccs_control *control;
 	struct delayed_work work;
+	bool borrowing;
 };
 
 void ccs_reserve_init(struct ccs_reserve *reserve, struct ccs_control *control);

@@ -6,13 +6,22 @@
 # The kernel's reserve of free pages, which swapping out may draw on.
 
 # With dense on, the idle thread would allocate, and so end the wait by luck.
-test_programs_do_not_wait_for_a_kswapd_that_rests() {
+drain_reserve() {
 	load_as_swap dense=off
 	at_exit put /proc/sys/vm/min_free_kbytes "$(</proc/sys/vm/min_free_kbytes)"
 	put /proc/sys/vm/min_free_kbytes 4096
 	start_program private 32 mixed
 	# This calls the shrinker, as any shortage of memory does.
 	put /proc/sys/vm/drop_caches 2
-	load_test_module drain-reserve
-	tell check
+	load_test_module drain-reserve "$@"
+	step check
+}
+
+test_programs_do_not_wait_for_a_kswapd_that_rests() {
+	drain_reserve
+}
+
+# In a guest of its own, where no earlier test has left pages in ZONE_DMA.
+test_zone_with_nothing_to_reclaim_does_not_hide_a_shortage() { # guest: --mem 200M --guest-time
+	drain_reserve spare_dma=1
 }

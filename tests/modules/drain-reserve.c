@@ -13,14 +13,20 @@
 #define PATIENCE_SECONDS	30
 #define MARGIN_PAGES		32
 
+static bool spare_dma;
+module_param(spare_dma, bool, 0);
+MODULE_PARM_DESC(spare_dma, "Leave all of ZONE_DMA free, and out of the count, as Linux 7 then does");
+
 static bool programs_would_wait(struct zone *zones)
 {
-	unsigned long reserve = 0;
-	int i;
+	unsigned long free = 0, reserve = 0;
+	struct zone *zone;
 
-	for (i = 0; i <= ZONE_NORMAL; i++)
-		reserve += min_wmark_pages(&zones[i]);
-	return global_zone_page_state(NR_FREE_PAGES) <= reserve / 2;
+	for (zone = &zones[spare_dma ? ZONE_DMA32 : 0]; zone <= &zones[ZONE_NORMAL]; zone++) {
+		free += zone_page_state(zone, NR_FREE_PAGES);
+		reserve += min_wmark_pages(zone);
+	}
+	return free <= reserve / 2;
 }
 
 static bool lets_kswapd_rest(struct zone *zone)
@@ -39,7 +45,8 @@ static int __init drain_init(void)
 	while ((page = alloc_page(__GFP_MEMALLOC | __GFP_NOWARN)))
 		list_add(&page->lru, &taken);
 	list_for_each_entry_safe(page, next, &taken, lru) {
-		if (page_zonenum(page) == ZONE_DMA && !lets_kswapd_rest(&zones[ZONE_DMA])) {
+		if (page_zonenum(page) == ZONE_DMA &&
+		    (spare_dma || !lets_kswapd_rest(&zones[ZONE_DMA]))) {
 			list_del(&page->lru);
 			__free_page(page);
 		}

@@ -27,7 +27,7 @@ host() {
 
 # load_test_module NAME: one of tests/modules, until the test ends.
 load_test_module() {
-	insmod "$TEST_MODULES/$1.ko"
+	insmod "$TEST_MODULES/$1.ko" "${@:2}"
 	at_exit rmmod "$1"
 }
 
