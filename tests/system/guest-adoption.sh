@@ -43,7 +43,7 @@ step_makes_encrypted_volume() {
 	vgcreate -q group /dev/mapper/vault
 	lvcreate -q -L 480M -n swap group
 	mkswap -q /dev/group/swap
-	echo 'vault /dev/vdb /etc/key luks' >/etc/crypttab
+	echo 'vault /dev/vdb /etc/key luks,x-initrd.attach' >/etc/crypttab
 	echo '/dev/mapper/group-swap none swap sw 0 0' >>/etc/fstab
 }
 
@@ -119,7 +119,8 @@ step_loses_the_module() {
 
 step_falls_back() {
 	expect "swap" "$(swapon --noheadings --raw --show=NAME | xargs realpath)" = "$(realpath "$PLAIN")"
-	expect "its size" "$(swapon --noheadings --bytes --show=SIZE)" -ge $((300 << 20))
+	expect "its size, with the header" $(($(swapon --noheadings --bytes --show=SIZE) + 4096)) \
+		-eq "$(blockdev --getsize64 "$PLAIN" 2>/dev/null || stat -c %s "$PLAIN")"
 	start_program 32
 	evict
 	tell check
