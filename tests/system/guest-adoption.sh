@@ -108,8 +108,6 @@ step_hibernates_adopted() {
 	expect_adopted
 	start_program 32
 	spread_over_tiers
-	# The smallest image, since dracut's files take a fifth of this RAM while it is read back.
-	echo 0 >/sys/power/image_size
 	sleep_through hibernate
 	tell check
 }

@@ -72,10 +72,10 @@ write_file() {
 	END
 }
 
-# power_on STEP [KERNEL PARAMETER...]: until the machine turns itself off.
+# power_on STEP [KERNEL PARAMETER...]: until the machine turns itself off. $ram sizes it.
 power_on() {
 	local cmdline="root=/dev/vda console=ttyS0 loglevel=5 panic=-1 oops=panic no_console_suspend"
-	local disk qemu=("$REPO/tests/vm/qemu" x86_64 -m 256M)
+	local disk qemu=("$REPO/tests/vm/qemu" x86_64 -m "${ram:-256M}")
 
 	cmdline+=" $QUICK_BOOT fsck.mode=skip"
 	cmdline+=' systemd.journald.forward_to_console=1 systemd.show_status=error systemd.wants=test.service'
