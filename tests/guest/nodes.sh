@@ -19,9 +19,10 @@ store_on_node() {
 	taskset $((1 << $1)) blocks "$DEV" write "$2" "$3" random 1
 }
 
-# What node 0 can give without the pool's help, in KiB. Free pages that wait on
-# per-CPU lists come to several MiB at times, and MemFree leaves them out. No program
+# The least that node 0 can give without the pool's help, in KiB. Free pages that wait
+# on per-CPU lists come to several MiB at times, and MemFree leaves them out. No program
 # gets what lies under the min watermarks, nor the slabs that drop_caches has left.
+# Those watermarks may be boosted by 4 MiB, and fall again whenever kswapd has run.
 spare_on_node_0() {
 	awk -v page="$((PAGE / KIB))" '$1 == "Node" { ours = $2 == "0," }
 		ours && $1 ~ /^(count:|nr_free_pages|nr_zone_.*_file)$/ { n += $2 }
@@ -57,6 +58,8 @@ test_even_a_small_part_of_the_pool_on_the_node_that_has_run_out_makes_way() {
 	store_on_node 0 0 4096
 	store_on_node 1 4096 16384
 	(expendable memory private $(($(spare_on_node_0) / KIB + 5)) zero bind-to-node-0 fill check)
-	expect_counter backing_written_bytes -ge $((4 * MIB))
+	expect_killed expendable memory private 512 zero bind-to-node-0 fill
+	# Of node 0's 16 MiB, a 128th of the node may stay.
+	expect_counter backing_written_bytes -ge $((14 * MIB))
 	blocks "$DEV" check 0 20480 random 1
 }
