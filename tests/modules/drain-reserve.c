@@ -13,6 +13,9 @@
 #define PATIENCE_SECONDS	30
 #define MARGIN_PAGES		32
 
+/* ZONE_DMA, where this is loaded. It is also built for kernels that lack that name. */
+#define LOWEST			0
+
 static bool spare_dma;
 module_param(spare_dma, bool, 0);
 MODULE_PARM_DESC(spare_dma, "Leave all of ZONE_DMA free, and out of the count, as Linux 7 then does");
@@ -22,7 +25,7 @@ static bool programs_would_wait(struct zone *zones)
 	unsigned long free = 0, reserve = 0;
 	struct zone *zone;
 
-	for (zone = &zones[spare_dma ? ZONE_DMA32 : 0]; zone <= &zones[ZONE_NORMAL]; zone++) {
+	for (zone = &zones[LOWEST + spare_dma]; zone <= &zones[ZONE_NORMAL]; zone++) {
 		free += zone_page_state(zone, NR_FREE_PAGES);
 		reserve += min_wmark_pages(zone);
 	}
@@ -45,14 +48,14 @@ static int __init drain_init(void)
 	while ((page = alloc_page(__GFP_MEMALLOC | __GFP_NOWARN)))
 		list_add(&page->lru, &taken);
 	list_for_each_entry_safe(page, next, &taken, lru) {
-		if (page_zonenum(page) == ZONE_DMA &&
-		    (spare_dma || !lets_kswapd_rest(&zones[ZONE_DMA]))) {
+		if (page_zonenum(page) == LOWEST &&
+		    (spare_dma || !lets_kswapd_rest(&zones[LOWEST]))) {
 			list_del(&page->lru);
 			__free_page(page);
 		}
 	}
 
-	if (lets_kswapd_rest(&zones[ZONE_DMA]) && programs_would_wait(zones)) {
+	if (lets_kswapd_rest(&zones[LOWEST]) && programs_would_wait(zones)) {
 		while (seconds-- && programs_would_wait(zones))
 			ssleep(1);
 		err = programs_would_wait(zones) ? -ETIMEDOUT : 0;
