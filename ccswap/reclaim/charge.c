@@ -36,6 +36,7 @@
 #include "ccswap/store/table.h"
 #include "charge.h"
 #include "dense.h"
+#include "memory.h"
 #include "shrink.h"
 #include "writeback.h"
 
@@ -184,7 +185,7 @@ static void charge_workfn(struct work_struct *work)
 		ccs_owner_mark(&store->owners, owner, CCS_OWNER_SHRINK);
 	if (owner)
 		ccs_owner_put(owner);
-	if (xa_marked(&store->owners.all, CCS_OWNER_SHRINK))
+	if (ccs_owners_marked(&store->owners, CCS_OWNER_SHRINK))
 		queue_work(store->wq, work);
 }
 
@@ -261,7 +262,7 @@ static unsigned long charge_count(struct shrinker *shrinker, struct shrink_contr
 	ccs_owner_put(owner);
 	if (urgency == CCS_THROTTLE && ccs_memcg_is_current(sc->memcg))
 		return COUNT_NOW;
-	return !current_is_kswapd() && ccs_memcg_excess(sc->memcg) ? COUNT_LAST : 0;
+	return !ccs_is_kswapd() && ccs_memcg_excess(sc->memcg) ? COUNT_LAST : 0;
 }
 
 /* Take steps until the owner is charged for no more than @held bytes. */

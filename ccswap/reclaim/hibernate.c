@@ -77,7 +77,7 @@ void ccs_hibernate_unwatch(struct ccs_reclaim *reclaim)
  */
 void ccs_hibernate_reclaiming(struct ccs_reclaim *reclaim, gfp_t gfp)
 {
-	if (READ_ONCE(hibernating) && gfp & __GFP_FS && !current_is_kswapd() &&
+	if (READ_ONCE(hibernating) && gfp & __GFP_FS && !ccs_is_kswapd() &&
 	    ccs_urgency(&reclaim->control) >= CCS_THROTTLE)
 		rescue_and_wait(reclaim);
 }

@@ -3,6 +3,7 @@
 #ifndef CCS_MEMORY_H
 #define CCS_MEMORY_H
 
+#include <linux/swap.h>
 #include <linux/types.h>
 
 unsigned long ccs_free_and_file_pages(void);
@@ -18,5 +19,11 @@ unsigned long ccs_pages_in_reach(unsigned long left);
  * that are @coming free.
  */
 bool ccs_only_cma_is_free(unsigned int parts, unsigned long coming);
+
+static inline bool ccs_is_kswapd(void)
+{
+	/* An interrupt may change the task's other flags. */
+	return data_race(current_is_kswapd());
+}
 
 #endif

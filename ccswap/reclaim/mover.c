@@ -129,12 +129,12 @@ static size_t encode(struct ccs_mover *mover, struct draft *draft)
 			return 0;
 	}
 	forget_strangers(mover, draft);
-	preemptions = current->nivcsw;
+	preemptions = READ_ONCE(current->nivcsw);
 	began = local_clock();
 	len = ccs_group_encode(mover->group, mover->recipe.codec, mover->encoder, mover->scratch,
 			       mover->plain, draft->count);
 	if (len && !draft->raw) {
-		if (current->nivcsw == preemptions)
+		if (READ_ONCE(current->nivcsw) == preemptions)
 			ccs_cost_note_group(&tier->write, local_clock() - began, draft->count);
 		ccs_cost_note_size(&tier->size, len, draft->count, CCS_DENSE_WINDOW);
 	}

@@ -13,6 +13,7 @@
 #include "control.h"
 #include "dense.h"
 #include "idle.h"
+#include "memory.h"
 #include "place.h"
 #include "writeback.h"
 
@@ -34,7 +35,7 @@ bool ccs_may_write(struct ccs_reclaim *reclaim, unsigned int pages)
 	enum ccs_urgency urgency = ccs_urgency(control);
 
 	/* Among many control groups, reclaim seldom gets round to the shrinker. */
-	if (current_is_kswapd())
+	if (ccs_is_kswapd())
 		ccs_note_pressure(reclaim);
 	if (likely(urgency == CCS_IDLE))
 		return true;

@@ -314,7 +314,7 @@ static int send_for_owner(struct ccs_writeback *wb, struct ccs_batch *batch)
 	struct ccs_order order = { .bytes = EVERYTHING, .group = CCS_GROUP_MAX };
 	int err = -EDQUOT;
 
-	if (!xa_marked(&owners->all, CCS_OWNER_EVICT))
+	if (!ccs_owners_marked(owners, CCS_OWNER_EVICT))
 		return -EALREADY;
 	order.owner = ccs_owner_take(owners, CCS_OWNER_EVICT, &wb->next_owner) ?:
 		      ccs_owner_take(owners, CCS_OWNER_EVICT, &wb->next_owner);
