@@ -82,10 +82,15 @@ bool ccs_health_may_wait(struct ccs_health *health, unsigned long since)
 	return false;
 }
 
+bool ccs_health_end_stall(struct ccs_health *health)
+{
+	return test_and_clear_bit(STALLED, &health->flags);
+}
+
 bool ccs_health_note_answer(struct ccs_health *health)
 {
 	WRITE_ONCE(health->progress_at, jiffies);
-	return test_and_clear_bit(STALLED, &health->flags);
+	return ccs_health_end_stall(health);
 }
 
 void ccs_health_note_failure(struct ccs_health *health, bool medium_changed)

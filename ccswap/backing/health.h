@@ -48,7 +48,10 @@ bool ccs_health_may_wait(struct ccs_health *health, unsigned long since);
 
 /* For the writer. */
 
-/* The disk has answered, well or badly. Returns whether it had stalled. */
+/* The disk owes no answer. Returns whether it had counted as stalled. */
+bool ccs_health_end_stall(struct ccs_health *health);
+
+/* The disk has answered, well or badly. Returns likewise. */
 bool ccs_health_note_answer(struct ccs_health *health);
 void ccs_health_note_failure(struct ccs_health *health, bool medium_changed);
 

@@ -112,8 +112,12 @@ bool ccs_writeback_has_work(struct ccs_writeback *wb)
 
 bool ccs_writeback_await(struct ccs_writeback *wb, unsigned long since, bool for_room)
 {
-	if (!ccs_health_may_wait(health_of(wb), since))
+	if (!ccs_health_may_wait(health_of(wb), since)) {
+		/* It may not be the disk that was slow. A turn tells, once the caller has gone. */
+		if (!test_bit(STOPPED, &wb->flags))
+			queue_delayed_work(wb->wq, &wb->work, PUSH_WAIT);
 		return false;
+	}
 	if (for_room)
 		set_bit(WAITERS, &wb->flags);
 	ccs_writeback_start(wb);
@@ -407,6 +411,8 @@ static long next_turn(struct ccs_writeback *wb, int err)
 		ccs_discard_start(&wb->backing->log);
 	if (err == -ENOSPC && ccs_backing_has_room(wb->backing))
 		return POLL_TIME;
+	if (ccs_health_end_stall(health_of(wb)))
+		ccs_discard_start(&wb->backing->log);
 	if (err == -ENOSPC)
 		wake_waiters(wb);
 	/* Whoever still waits will say so again. */
