@@ -126,12 +126,7 @@ unsigned long ccs_health_backoff_left(struct ccs_health *health)
 {
 	unsigned long left = health->retry_at - jiffies;
 
-	return left <= LAST_BACKOFF ? left : 0;
-}
-
-bool ccs_health_is_backing_off(struct ccs_health *health)
-{
-	return test_bit(FAILING, &health->flags) && ccs_health_backoff_left(health);
+	return test_bit(FAILING, &health->flags) && left <= LAST_BACKOFF ? left : 0;
 }
 
 bool ccs_health_is_in_doubt(struct ccs_health *health)

@@ -61,9 +61,8 @@ bool ccs_health_note_success(struct ccs_health *health);
 /* Let the disk be tried again. Returns whether it was being left alone. */
 bool ccs_health_end_backoff(struct ccs_health *health);
 
-/* The jiffies until the retry after the last failure, or 0; and whether to wait for that. */
+/* The jiffies for which the disk is still to be left alone, or 0. */
 unsigned long ccs_health_backoff_left(struct ccs_health *health);
-bool ccs_health_is_backing_off(struct ccs_health *health);
 
 /* Whether a failure has been logged, and no write has succeeded since. */
 bool ccs_health_is_in_doubt(struct ccs_health *health);

@@ -401,6 +401,7 @@ static bool recall_for_swapoff(struct ccs_writeback *wb)
 /* When the worker is to come again by itself, after a turn that ended in @err. */
 static long next_turn(struct ccs_writeback *wb, int err)
 {
+	/* A later write of the same turn may have succeeded, and so ended the back-off. */
 	if (err == -EIO)
 		return max(ccs_health_backoff_left(health_of(wb)), 1UL);
 	if (!err || !READ_ONCE(wb->store->live))
@@ -433,7 +434,7 @@ static void writeback_workfn(struct work_struct *work)
 		return;
 	}
 	noio = memalloc_noio_save();
-	err = ccs_health_is_backing_off(health_of(wb)) ? -EIO : turn(wb, NULL);
+	err = ccs_health_backoff_left(health_of(wb)) ? -EIO : turn(wb, NULL);
 	delay = next_turn(wb, err);
 	if (delay == MAX_SCHEDULE_TIMEOUT || err == -EIO)
 		clear_bit(BUSY, &wb->flags);
