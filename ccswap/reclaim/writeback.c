@@ -105,8 +105,22 @@ static enum ccs_protection always_spared(struct ccs_writeback *wb)
 	return ccs_store_is_full(wb->store) ? CCS_NR_PROTECTIONS : CCS_BELOW_MIN;
 }
 
+static void update_protection(struct ccs_writeback *wb)
+{
+	if (jiffies - READ_ONCE(wb->protected_at) <= PROTECTION_TIME)
+		return;
+	ccs_owners_protect(&wb->store->owners, ccs_is_charging(wb->control));
+	WRITE_ONCE(wb->protected_at, jiffies);
+}
+
 bool ccs_writeback_has_work(struct ccs_writeback *wb)
 {
+	if (has_work_besides(wb, always_spared(wb)))
+		return true;
+	if (!bytes_spared(wb, CCS_BELOW_MIN))
+		return false;
+	/* Those cgroups may have gone since the last turn. */
+	update_protection(wb);
 	return has_work_besides(wb, always_spared(wb));
 }
 
@@ -367,10 +381,7 @@ static int turn(struct ccs_writeback *wb, struct ccs_order *order)
 			finished = finish_oldest(wb);
 			continue;
 		}
-		if (jiffies - wb->protected_at > PROTECTION_TIME) {
-			ccs_owners_protect(&wb->store->owners, ccs_is_charging(wb->control));
-			wb->protected_at = jiffies;
-		}
+		update_protection(wb);
 		if (order && (order->bytes <= 0 || READ_ONCE(wb->action.cancelled)))
 			break;
 		err = order ? send(wb, batch, order, allowance(wb)) : send_next(wb, batch);
