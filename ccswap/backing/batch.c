@@ -171,11 +171,14 @@ u32 ccs_batch_submit(struct ccs_batch *batch)
 	charge_to_owner(batch);
 	batch->in_flight = true;
 	batch->time = ktime_get_ns();
-	/* Another medium's signature has never been looked at. */
+	/*
+	 * Another medium's signature has never been looked at. submit_bio() would give
+	 * the write its cgroup's I/O priority, and everyone may be waiting for it.
+	 */
 	if (ccs_lower_has_changed(&batch->log->opened))
 		bio_io_error(&batch->bio);
 	else
-		submit_bio(&batch->bio);
+		submit_bio_noacct(&batch->bio);
 	return bytes;
 }
 
