@@ -189,6 +189,7 @@ static void begin_bio(struct ccs_io *io, struct bio *bio)
 static void next_page(struct ccs_io *io)
 {
 	io->waiter.exact = false;
+	io->unreadable = false;
 	bio_advance_iter(io->bio, &io->iter, PAGE_SIZE);
 }
 
@@ -329,6 +330,8 @@ void ccs_io_read(struct ccs_io *io)
 		else if (err == -EBADMSG && !may_try_again(io))
 			give_up_page(io,
 				     "the backing returned wrong bytes; check the disk, and that nothing else writes to it");
+		else if (io->unreadable)
+			give_up_page(io, "the backing cannot be read");
 		else if (wait_for_page(io))
 			return;
 	}
@@ -343,8 +346,8 @@ static void resume_read(struct ccs_fetch_waiter *waiter, int err)
 {
 	struct ccs_io *io = container_of(waiter, struct ccs_io, waiter);
 
-	if (err && !may_try_again(io))
-		give_up_page(io, "the backing cannot be read");
+	/* The page may have come back to the pool meanwhile, so it is looked for all the same. */
+	io->unreadable = err && !may_try_again(io);
 	ccs_io_read(io);
 }
 
@@ -361,4 +364,5 @@ void ccs_io_init(struct ccs_io *io, struct ccs_swap *swap)
 	io->lags = false;
 	io->overdraft = false;
 	io->asked_ahead = false;
+	io->unreadable = false;
 }

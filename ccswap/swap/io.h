@@ -30,6 +30,7 @@
  * @overdraft: the write may take the pool past pool_max.
  * @lags: it counts in ccs_swap.lagging.
  * @asked_ahead: the backing has been asked for the read's later pages.
+ * @unreadable: the second try for the next page has failed too.
  */
 struct ccs_io {
 	struct ccs_swap *swap;
@@ -46,6 +47,7 @@ struct ccs_io {
 	bool overdraft;
 	bool lags;
 	bool asked_ahead;
+	bool unreadable;
 };
 
 void ccs_io_init(struct ccs_io *io, struct ccs_swap *swap);
