@@ -124,9 +124,9 @@ struct ccs_owner *ccs_owner_for(struct ccs_owners *owners, struct folio *folio, 
 /* The first from @id on that has @mark, or NULL. Its mark is cleared, and @id passes it. */
 struct ccs_owner *ccs_owner_take(struct ccs_owners *owners, xa_mark_t mark, u32 *id);
 
-/* Whether any has @mark. Whoever sets one also queues the work that asks. */
 static inline bool ccs_owners_marked(struct ccs_owners *owners, xa_mark_t mark)
 {
+	/* Whoever sets a mark also queues the work that asks. */
 	return data_race(xa_marked(&owners->all, mark));
 }
 

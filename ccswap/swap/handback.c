@@ -138,9 +138,8 @@ void ccs_handback_note(struct ccs_reclaim *reclaim, struct ccs_recent __percpu *
 		       struct page *page, u32 slot, struct ccs_hit hit)
 {
 	/* Some kernels find a page's number by its flags, of which others may change. */
-	struct ccs_swapin old = {
-		data_race(page_to_pfn(page)), slot, is_compared(slot) ? hash_of(page) : 0, hit
-	};
+	unsigned long pfn = data_race(page_to_pfn(page));
+	struct ccs_swapin old = { pfn, slot, is_compared(slot) ? hash_of(page) : 0, hit };
 	struct folio *folio = page_folio(page);
 	struct ccs_recent *recent;
 
