@@ -139,6 +139,29 @@ test_detach_waits_for_a_read_whose_page_has_come_back() {
 	expect_no_errors
 }
 
+test_read_that_fails_twice_finds_a_page_that_has_come_back() {
+	load_mapped
+	store_on_backing 0 64 random 1
+	hold fetching
+	start blocks "$DEV" check 5 1 random 1
+	eventually expect_held
+	# The first try waits in the suspended disk, and then fails. The second is held.
+	dmsetup suspend --noudevsync --nolockfs mapped
+	release
+	eventually expect_held_exactly 0
+	hold fetching
+	disk_turns absent
+	eventually expect_held
+	disk_turns sound
+	start detach
+	eventually expect_counter backing_pages -eq 0
+	disk_turns absent
+	release
+	finish
+	expect_counter backing_errors -eq 2
+	expect_no_failures
+}
+
 test_program_keeps_its_pages_while_backings_come_and_go() {
 	local round disks=("$DISK" "$DISK_4096")
 
