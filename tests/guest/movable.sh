@@ -19,8 +19,9 @@ test_pool_leaves_a_floor_in_the_kernel_s_own_zones() {
 	load size=256M backing="$EXTRA_DISK" policy=fixed dense=off
 	blocks "$DEV" write 0 $((96 * MIB / PAGE)) random 1
 	expect_counter backing_pages -gt 0
+	# nr_free_pages leaves out the free pages on the per-CPU lists, which may be megabytes.
 	free=$(awk '$1 == "Node" { at = $4 }
-		at != "Movable" && $1 ~ /^nr_(free_pages|zone_(in)?active_(anon|file))$/ { sum += $2 }
+		at != "Movable" && $1 ~ /^(count:|nr_free_pages|nr_zone_(in)?active_(anon|file))$/ { sum += $2 }
 		END { print sum }' /proc/zoneinfo)
 	expect "pages left in the kernel's zones" "$free" -ge $((10 * MIB / PAGE))
 	blocks "$DEV" check 0 4096 random 1
