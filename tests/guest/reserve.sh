@@ -7,13 +7,16 @@
 
 # With dense on, the idle thread would allocate, and so end the wait by luck.
 drain_reserve() {
+	# The reserve is watched for three seconds after a shortage. While an idle guest waits
+	# for a file from the host, its clock leaps from timer to timer, and may pass them.
+	cp "$TEST_MODULES/drain-reserve.ko" /run/bin
 	load_as_swap dense=off
 	at_exit put /proc/sys/vm/min_free_kbytes "$(</proc/sys/vm/min_free_kbytes)"
 	put /proc/sys/vm/min_free_kbytes 4096
 	start_program private 32 mixed
 	# This calls the shrinker, as any shortage of memory does.
 	put /proc/sys/vm/drop_caches 2
-	load_test_module drain-reserve "$@"
+	TEST_MODULES=/run/bin load_test_module drain-reserve "$@"
 	step check
 }
 
