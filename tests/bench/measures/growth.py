@@ -40,6 +40,9 @@ def _stream(size: float) -> Workload:
 def _stream_rows(choice: Choice) -> list[Row]:
     trials = [series.make(choice, f"stream-{size}", _stream(size), MACHINES["nvme"], OURS)
               for size in (SMALL_STREAM, LARGE_STREAM)]
+    # Once swap is half full, Linux frees the slot of each page that it reads, and so
+    # writes clean pages again. That would be more pages, and not more work for each.
+    trials = [replace(trial, swap_mib=2 * trial.swap_mib) for trial in trials]
     small, large, plain = series.each(choice, [*trials, replace(trials[0], setup=PLAIN)],
                                       records.obtain)
     return [Row("bypassing the pool: ten times the data",
