@@ -8,6 +8,9 @@
 
 #define DEFAULT_LEVEL	3
 
+/* In a single page zstd would take matches of four bytes too, which gain 0.5% and cost time. */
+#define DEFAULT_MATCH	5
+
 CCS_OPTIONAL(zstd_get_params);
 CCS_OPTIONAL(zstd_cctx_workspace_bound);
 CCS_OPTIONAL(zstd_init_cctx);
@@ -35,7 +38,11 @@ static bool zstd_present(void)
 
 static zstd_parameters params_for(int level, size_t max_len)
 {
-	return zstd_get_params(level ?: DEFAULT_LEVEL, max_len);
+	zstd_parameters params = zstd_get_params(level ?: DEFAULT_LEVEL, max_len);
+
+	if (!level)
+		params.cParams.minMatch = DEFAULT_MATCH;
+	return params;
 }
 
 static size_t zstd_encoder_size(int level, size_t max_len)
