@@ -27,7 +27,7 @@
  * there is, but less than losing pages does.
  */
 #define USUAL_SLACK		16
-#define DROPPING_SLACK		32
+#define EVICTING_SLACK		48
 #define EXHAUSTIVE_SLACK	64
 
 static unsigned long excess(unsigned long value, unsigned long bound)
@@ -106,7 +106,7 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 
 	if (demanded)
 		sc.nr_to_reclaim = fig->demand;
-	sc.slack_parts = USUAL_SLACK;
+	sc.slack_parts = sc.urgency >= CCS_EVICT ? EVICTING_SLACK : USUAL_SLACK;
 	sc.group = plan ? READ_ONCE(plan->group) : CCS_GROUP_MAX;
 	sc.group_out = spill ? READ_ONCE(plan->group_out) : CCS_GROUP_MAX;
 
@@ -122,8 +122,8 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 
 		sc.evict = demanded || sc.urgency >= CCS_EVICT;
 		sc.exhaustive = fig->last_resort || sc.urgency >= CCS_THROTTLE;
-		if (sc.evict)
-			sc.slack_parts = DROPPING_SLACK;
+		if (demanded)
+			sc.slack_parts = EVICTING_SLACK;
 		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay))
 			sc.group = 0;
 		return sc;

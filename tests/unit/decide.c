@@ -48,16 +48,16 @@ static void each_watermark_raises_the_urgency(void)
 		{ "at the first", { USED(1400) }, { CCS_IDLE, 0, 16, 16 } },
 		{ "past the first", { USED(1401) }, { CCS_SHRINK, 1, 16, 16 } },
 		{ "at the second", { USED(1500) }, { CCS_SHRINK, 100, 16, 16 } },
-		{ "past the second", { USED(1501) }, { CCS_EVICT, 1, 16, 16, true } },
+		{ "past the second", { USED(1501) }, { CCS_EVICT, 1, 48, 16, true } },
 		{ "at the limit", { USED(1600), .can_evict = true },
-		  { CCS_FULL, 1, 16, 16, true } },
+		  { CCS_FULL, 1, 48, 16, true } },
 		{ "full, with no backing", { USED(1610) }, { CCS_FULL, 11, 64, 16, true, true } },
 		{ "enough left", { LEFT(9000) }, { CCS_IDLE, 0, 16, 16 } },
 		{ "near the floor", { LEFT(8990) }, { CCS_SHRINK, 10, 16, 16 } },
-		{ "at the floor", { LEFT(8000) }, { CCS_EVICT, 500, 16, 16, true } },
-		{ "under the floor", { LEFT(7900) }, { CCS_THROTTLE, 100, 16, 16, true } },
+		{ "at the floor", { LEFT(8000) }, { CCS_EVICT, 500, 48, 16, true } },
+		{ "under the floor", { LEFT(7900) }, { CCS_THROTTLE, 100, 48, 16, true } },
 		{ "only CMA is free", { LEFT(30000), .reserve_low = true },
-		  { CCS_THROTTLE, 1, 16, 16, true } },
+		  { CCS_THROTTLE, 1, 48, 16, true } },
 		{}
 	};
 
@@ -70,17 +70,17 @@ static void plan_moves_the_start_and_makes_no_write_wait(void)
 		{ "at its target", { USED(1000), .plan = &spills }, { CCS_IDLE, 0, 16, 0 } },
 		{ "excused", { USED(1450), .plan = &roomy }, { CCS_IDLE, 0, 16, 4 } },
 		{ "not excused from eviction", { USED(1520), .plan = &roomy },
-		  { CCS_EVICT, 20, 16, 4, true } },
+		  { CCS_EVICT, 20, 48, 4, true } },
 		{ "nothing to recompress", { USED(1200), .plan = &all_loose },
 		  { CCS_IDLE, 0, 16, 4 } },
 		{ "fits once dense", { USED(1200), .plan = &all_fit, .loose = 900 },
 		  { CCS_SHRINK, 200, 16, 4 } },
 		{ "too many loose", { USED(1200), .plan = &spills, .loose = 564 },
-		  { CCS_EVICT, 200, 16, 4 } },
+		  { CCS_EVICT, 200, 48, 4 } },
 		{ "only the young loose", { USED(1200), .plan = &spills, .loose = 563 },
-		  { CCS_EVICT, 200, 16, 0, true } },
+		  { CCS_EVICT, 200, 48, 0, true } },
 		{ "the young too while writes wait", { LEFT(7900), .plan = &spills, .loose = 100 },
-		  { CCS_THROTTLE, 100, 16, 4, true } },
+		  { CCS_THROTTLE, 100, 48, 4, true } },
 		{}
 	};
 
@@ -91,12 +91,12 @@ static void plan_without_groups_has_nothing_recompressed(void)
 {
 	static const struct row rows[] = {
 		{ "over its target", { USED(1200), .plan = &as_they_are, .loose = 2400 },
-		  { CCS_EVICT, 200, 16, 0, true } },
+		  { CCS_EVICT, 200, 48, 0, true } },
 		{ "while writes wait",
 		  { LEFT(7900), .plan = &as_they_are, .loose = 2400, .can_evict = true },
-		  { CCS_THROTTLE, 100, 16, 0, true } },
+		  { CCS_THROTTLE, 100, 48, 0, true } },
 		{ "unless the disk has failed", { LEFT(7900), .plan = &as_they_are, .loose = 2400 },
-		  { CCS_THROTTLE, 100, 16, 1, true } },
+		  { CCS_THROTTLE, 100, 48, 1, true } },
 		{}
 	};
 
@@ -120,15 +120,15 @@ static void cache_drops_what_it_would_recompress_in_vain(void)
 {
 	static const struct row rows[] = {
 		{ "shrinking", { USED(1450), .inclusive = true }, { CCS_SHRINK, 50, 16, 16 } },
-		{ "evicting", { USED(1550), .inclusive = true }, { CCS_EVICT, 50, 32, 0, true } },
+		{ "evicting", { USED(1550), .inclusive = true }, { CCS_EVICT, 50, 48, 0, true } },
 		{ "all may stay",
 		  { USED(1200), .plan = &spills, .loose = 900, .pooled = 3000, .inclusive = true },
-		  { CCS_EVICT, 200, 32, 4, true } },
+		  { CCS_EVICT, 200, 48, 4, true } },
 		{ "some must go",
 		  { USED(1200), .plan = &spills, .loose = 900, .pooled = 3001, .inclusive = true },
-		  { CCS_EVICT, 200, 32, 0, true } },
+		  { CCS_EVICT, 200, 48, 0, true } },
 		{ "under the floor", { LEFT(7900), .inclusive = true },
-		  { CCS_THROTTLE, 100, 32, 0, true, true } },
+		  { CCS_THROTTLE, 100, 48, 0, true, true } },
 		{}
 	};
 
@@ -143,9 +143,9 @@ static void demand_overrides_the_watermarks_and_the_plan(void)
 		  { CCS_IDLE, 32, 64, 16, false, true } },
 		{ "a cache before a kill",
 		  { USED(100), .demand = 32, .last_resort = true, .inclusive = true },
-		  { CCS_IDLE, 32, 32, 0, true, true } },
+		  { CCS_IDLE, 32, 48, 0, true, true } },
 		{ "a cache for programs", { USED(100), .demand = 8, .inclusive = true },
-		  { CCS_IDLE, 8, 32, 0, true } },
+		  { CCS_IDLE, 8, 48, 0, true } },
 		{}
 	};
 
