@@ -214,8 +214,8 @@ static s64 hits_in_first(const struct search *search, const struct candidate *c,
 }
 
 /*
- * A page on the disk comes back only by a miss. So a plan that has more in RAM than
- * there is now, with @pages in the pool, gets some of its hits only later.
+ * A page on the disk comes back only by a miss, and must then be compressed. So a plan that
+ * has more in RAM than there is now, with @pages in the pool, gets some of its hits only later.
  */
 static u64 time_to_fill(const struct search *search, const struct candidate *c, u64 pages)
 {
@@ -228,7 +228,7 @@ static u64 time_to_fill(const struct search *search, const struct candidate *c, 
 	hits = hits_in_first(search, c, pages) -
 	       hits_in_first(search, c, pages - min_t(u64, lacking, pages));
 	misses = once(search, lacking, 1);
-	return div64_u64(hits * misses, hits + misses + 1) * c->spilt_time;
+	return div64_u64(hits * misses, hits + misses + 1) * (c->spilt_time + c->in_time);
 }
 
 /*
@@ -286,11 +286,23 @@ static u64 time_of_hits(const struct search *search, const struct candidate *c, 
 	return time + misses * (c->spilt_time + share_of(out_time, c->rewritten));
 }
 
+/*
+ * Programs that grow push pages out of RAM. A pool that grows to hold those, at @size,
+ * pushes out more: one that holds them at four fifths has to take five times as many.
+ */
+static u64 pushed_out(const struct search *search, u32 size)
+{
+	const struct ccs_view *view = search->view;
+	u64 pages = scaled(search, view->fresh - min(view->grown, view->fresh));
+
+	return div_u64(pages * CCS_ONE, max_t(u32, CCS_ONE - size, CCS_ONE / GUESS_MAX));
+}
+
 static void consider(struct search *search, const struct candidate *c, u64 young)
 {
 	const struct ccs_view *view = search->view;
 	const struct ccs_plan *last = search->last, *plan = &c->plan;
-	u64 holds, time, out_time = c->out_time, fresh = scaled(search, view->fresh);
+	u64 holds, time, out_time = c->out_time;
 
 	if (plan->raw_out && !is_rationed(search, plan->target, young))
 		return;
@@ -305,10 +317,15 @@ static void consider(struct search *search, const struct candidate *c, u64 young
 	time = time_of_hits(search, c, young, holds, out_time) + c->file_time +
 	       time_to_fill(search, c, min(holds, c->pages));
 	if (holds < c->pages)
-		time += fresh * out_time + time_to_drain(search, c, holds);
+		time += pushed_out(search, 0) * out_time + time_to_drain(search, c, holds);
+	else if (young < c->pages)
+		time += pushed_out(search, c->dense_size) * (c->in_time + c->densify_time);
 	else
-		time += fresh * (c->in_time + (young < c->pages ? c->densify_time : 0));
-	if (young < min(c->pages, view->loose))
+		time += pushed_out(search, c->young_size) * c->in_time;
+	/* Pages that came in fast do not take the size of dense ones for nothing. */
+	if (plan->dense_in)
+		time += once(search, min(holds, view->loose), c->densify_time);
+	else if (young < min(c->pages, view->loose))
 		time += once(search, view->loose - young, c->densify_time);
 
 	if (plan->group == last->group && plan->group_out == last->group_out &&

@@ -28,6 +28,7 @@ struct ccs_cost {
  * @hits: recent reads that were wanted, by depth.
  * @refaults: reads that a larger pool makes more of, over the same time.
  * @fresh: pages that came in over that time, beyond those that were read.
+ * @grown: how many of those the pool itself pushed out of RAM, by growing.
  * @in_order: the share of hits that were next to the one before.
  * @dirty: the share of pages that were changed after they were read.
  * @released: the share that were not, and whose slots the kernel freed all the same.
@@ -51,6 +52,7 @@ struct ccs_view {
 	u32 hits[CCS_DEPTHS];
 	u32 refaults;
 	u32 fresh;
+	u32 grown;
 	u32 in_order;
 	u32 dirty;
 	u32 released;

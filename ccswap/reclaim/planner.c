@@ -47,8 +47,8 @@ static void refresh_history(struct ccs_planner *planner)
 {
 	struct ccs_control *control = planner->control;
 
-	if (ccs_history_refresh(&control->store->history, ccs_pages_left(control),
-				control->inclusive))
+	if (ccs_history_refresh(&control->store->history, ccs_pages_used(control->store),
+				ccs_pages_left(control), control->inclusive))
 		ccs_areas_decay(&planner->areas);
 }
 

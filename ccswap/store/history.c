@@ -194,16 +194,20 @@ static bool decay(struct ccs_history *history)
 	for (event = 0; event < CCS_NR_EVENTS; event++)
 		history->recent[event] >>= halvings;
 	history->refaults >>= halvings;
+	history->grown >>= halvings;
 	history->traffic = 0;
 	history->decayed_at = now;
 	return true;
 }
 
-bool ccs_history_refresh(struct ccs_history *history, unsigned long left, bool inclusive)
+bool ccs_history_refresh(struct ccs_history *history, unsigned long pool, unsigned long left,
+			 bool inclusive)
 {
 	bool decayed = decay(history);
 
 	collect(history, take_refaults(history, inclusive));
+	history->grown = max_t(long, history->grown + pool - history->pool_seen, 0);
+	history->pool_seen = pool;
 	judge_copies(history, left);
 	count_epochs(history);
 	WRITE_ONCE(history->inclusive, inclusive);

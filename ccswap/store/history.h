@@ -94,6 +94,8 @@ struct ccs_hit {
  * @file_refaults_seen: likewise the refaults of files...
  * @anon_refaults_seen: ...and of programs' memory.
  * @refaults: those that the pool may have caused, decaying.
+ * @pool_seen: the RAM that the pool took at the last refresh.
+ * @grown: how much that has risen, decaying.
  * @traffic: pages read and written since the last decay.
  * @decayed_at: when that was, in jiffies.
  * @copies: whether pages stay clean.
@@ -113,6 +115,8 @@ struct ccs_history {
 	unsigned long file_refaults_seen;
 	unsigned long anon_refaults_seen;
 	u32 refaults;
+	unsigned long pool_seen;
+	long grown;
 	u64 traffic;
 	u64 decayed_at;
 	struct ccs_copies copies;
@@ -130,11 +134,12 @@ int ccs_history_init(struct ccs_history *history, struct ccs_ages *ages,
 void ccs_history_exit(struct ccs_history *history);
 
 /*
- * Bring the counts up to date, for one caller at a time. @left is the pages of RAM that the
- * pool competes for, and a pool that is @inclusive has copies of those. Returns whether
+ * Bring the counts up to date, for one caller at a time. The pool takes @pool pages of RAM
+ * and competes for @left more, of which one that is @inclusive has copies. Returns whether
  * the counts have decayed.
  */
-bool ccs_history_refresh(struct ccs_history *history, unsigned long left, bool inclusive);
+bool ccs_history_refresh(struct ccs_history *history, unsigned long pool, unsigned long left,
+			 bool inclusive);
 
 /* These take constant time, and do not sleep. */
 struct ccs_hit ccs_history_classify(struct ccs_history *history, u32 slot, struct ccs_entry entry,

@@ -93,6 +93,7 @@ static struct ccs_view any_view(u64 ram)
 	struct ccs_view view = {
 		.unit = ram / 32,
 		.refaults = any_up_to(U32_MAX), .fresh = any_up_to(U32_MAX),
+		.grown = any_up_to(U32_MAX),
 		.in_order = any_up_to(CCS_ONE), .dirty = any_up_to(CCS_ONE),
 		.released = any_up_to(CCS_ONE),
 		.stored = any_up_to(U32_MAX), .loose = any_up_to(U32_MAX),
@@ -186,6 +187,35 @@ static void a_codec_is_used_only_where_the_disk_is_slow_enough_to_repay_it(void)
 	EXPECT(plan_for_a_scan(text, slow).group_out, ==, 8);
 }
 
+/* A program fills memory with pages of this cost, and has read none back yet. */
+static struct ccs_plan plan_for_growth(struct ccs_cost fast, struct ccs_cost disk)
+{
+	u32 pool = 3000, stored = pool * CCS_ONE / fast.size;
+	struct ccs_plan plan = { .target = pool, .group = 1 };
+	struct ccs_view view = {
+		.unit = 500, .in_order = CCS_ONE / 2, .dirty = CCS_ONE,
+		.fresh = stored, .grown = pool,
+		.stored = stored, .pooled = stored, .loose = stored, .pool = pool, .left = 12000,
+		.least = 160, .most = 11000, .refaults = 40,
+		.group_max = 8, .may_dense_in = true, .has_disk = true,
+		.fast = fast, .dense = { fast.size * 2 / 3, 5 * fast.write, 8 * fast.read },
+		.disk = disk,
+	};
+
+	ccs_plan_update(&plan, &view);
+	return plan;
+}
+
+static void a_pool_does_not_grow_on_the_pages_that_it_pushes_out_itself(void)
+{
+	struct ccs_cost text = { 206, 34000, 9000 }, pointers = { 45, 12000, 7000 };
+	struct ccs_cost quick = { 0, 46000, 600000 }, slow = { 0, 550000, 5000000 };
+
+	EXPECT(plan_for_growth(text, quick).spill, ==, true);
+	EXPECT(plan_for_growth(pointers, quick).spill, ==, false);
+	EXPECT(plan_for_growth(text, slow).spill, ==, false);
+}
+
 int main(void)
 {
 	RUN("plan", depths_map_to_the_range_that_holds_them);
@@ -194,5 +224,6 @@ int main(void)
 	RUN("plan", any_figures_up_to_16_terabytes_give_a_plan_within_the_limits);
 	RUN("plan", slots_that_the_kernel_frees_do_not_stop_other_copies_being_kept);
 	RUN("plan", a_codec_is_used_only_where_the_disk_is_slow_enough_to_repay_it);
+	RUN("plan", a_pool_does_not_grow_on_the_pages_that_it_pushes_out_itself);
 	return exit_status();
 }

@@ -69,7 +69,8 @@ void rule_note_read(struct sim *sim, struct sim_page *page)
 	sim->reads_in_order += in_order;
 	sim->new_hits++;
 	sim->since_decay++;
-	ccs_area_note_read(&sim->areas, area_of(sim, page), hit, in_order);
+	if (hit || !sim->plan.raw_out)
+		ccs_area_note_read(&sim->areas, area_of(sim, page), hit, in_order);
 }
 
 /* A pool of dead pages sees neither writes nor hits, so these must drive the policy too. */
@@ -113,6 +114,7 @@ static void decay(struct sim *sim)
 	sim->view.refaults /= 2;
 	sim->reads /= 2;
 	sim->stayed /= 2;
+	sim->view.grown /= 2;
 	sim->reads_in_order /= 2;
 	sim->evicted /= 2;
 	sim->evicted_changed /= 2;
@@ -140,6 +142,7 @@ void rule_step(struct sim *sim)
 	for (int i = 0; i < REGIONS; i++)
 		view->pooled += sim->now.pooled[i];
 	view->loose = sim->young;
+	view->grown = max_t(s64, view->grown + sim->now.pool - view->pool, 0);
 	view->pool = sim->now.pool;
 	view->left = RAM - sim->now.pool;
 	ccs_plan_update(&sim->plan, view);
