@@ -7,7 +7,11 @@
 
 start_earlyoom() {
 	/run/bin/earlyoom -r 0 --prefer '^memory$' >earlyoom.log 2>&1 &
-	eventually grep -q SIGKILL earlyoom.log
+	# No deadline can hold: the guest's clock leaps while the host is asked for libraries.
+	until grep -q SIGKILL earlyoom.log; do
+		kill -0 $! || fail "earlyoom has ended: $(<earlyoom.log)"
+		sleep 0.1
+	done
 }
 
 # Pages that shrink to about half, without end.

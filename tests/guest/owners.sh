@@ -240,16 +240,22 @@ test_throttled_cgroup_holds_up_no_other() {
 	hear slow
 }
 
+# MemAvailable leaves out the free pages on per-CPU lists, which are the first to be taken.
+available_kib() {
+	awk -v page=$((PAGE / KIB)) '$1 == "MemAvailable:" { kib += $2 }
+		$1 == "count:" { kib += $2 * page } END { print kib }' /proc/meminfo /proc/zoneinfo
+}
+
 test_pool_shows_in_meminfo_and_is_not_available() {
 	local unreclaimable available
 
 	load_ageless
 	put /proc/sys/vm/stat_refresh 1
-	unreclaimable=$(field /proc/meminfo SUnreclaim:) available=$(field /proc/meminfo MemAvailable:)
+	unreclaimable=$(field /proc/meminfo SUnreclaim:) available=$(available_kib)
 	blocks "$DEV" write 0 $((32 * MIB / PAGE)) random 1
 	put /proc/sys/vm/stat_refresh 1
 	expect "more KiB in SUnreclaim" $(($(field /proc/meminfo SUnreclaim:) - unreclaimable)) -ge $((31 * KIB))
-	expect "fewer in MemAvailable" $((available - $(field /proc/meminfo MemAvailable:))) -ge $((24 * KIB))
+	expect "fewer in MemAvailable" $((available - $(available_kib))) -ge $((24 * KIB))
 	blocks "$DEV" discard 0 $((32 * MIB / PAGE))
 	put /proc/sys/vm/stat_refresh 1
 	expect "more KiB in SUnreclaim" $(($(field /proc/meminfo SUnreclaim:) - unreclaimable)) -le "$KIB"
