@@ -40,7 +40,7 @@ static zstd_parameters params_for(int level, size_t max_len)
 {
 	zstd_parameters params = zstd_get_params(level ?: DEFAULT_LEVEL, max_len);
 
-	if (!level)
+	if (!level && max_len == PAGE_SIZE)
 		params.cParams.minMatch = DEFAULT_MATCH;
 	return params;
 }
