@@ -106,7 +106,7 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 
 	if (demanded)
 		sc.nr_to_reclaim = fig->demand;
-	sc.slack_parts = sc.urgency >= CCS_EVICT ? EVICTING_SLACK : USUAL_SLACK;
+	sc.slack_parts = USUAL_SLACK;
 	sc.group = plan ? READ_ONCE(plan->group) : CCS_GROUP_MAX;
 	sc.group_out = spill ? READ_ONCE(plan->group_out) : CCS_GROUP_MAX;
 
@@ -122,7 +122,7 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 
 		sc.evict = demanded || sc.urgency >= CCS_EVICT;
 		sc.exhaustive = fig->last_resort || sc.urgency >= CCS_THROTTLE;
-		if (demanded)
+		if (sc.evict)
 			sc.slack_parts = EVICTING_SLACK;
 		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay))
 			sc.group = 0;
@@ -131,6 +131,8 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 
 	sc.evict = sc.urgency >= CCS_EVICT && !recompress_first;
 	sc.exhaustive = fig->last_resort || (sc.urgency == CCS_FULL && !fig->can_evict);
+	if (sc.evict)
+		sc.slack_parts = EVICTING_SLACK;
 	if (sc.exhaustive) {
 		sc.slack_parts = EXHAUSTIVE_SLACK;
 		sc.group = CCS_GROUP_MAX;

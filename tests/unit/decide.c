@@ -76,7 +76,7 @@ static void plan_moves_the_start_and_makes_no_write_wait(void)
 		{ "fits once dense", { USED(1200), .plan = &all_fit, .loose = 900 },
 		  { CCS_SHRINK, 200, 16, 4 } },
 		{ "too many loose", { USED(1200), .plan = &spills, .loose = 564 },
-		  { CCS_EVICT, 200, 48, 4 } },
+		  { CCS_EVICT, 200, 16, 4 } },
 		{ "only the young loose", { USED(1200), .plan = &spills, .loose = 563 },
 		  { CCS_EVICT, 200, 48, 0, true } },
 		{ "the young too while writes wait", { LEFT(7900), .plan = &spills, .loose = 100 },
