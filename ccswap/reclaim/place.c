@@ -150,6 +150,20 @@ int ccs_place_page(struct ccs_reclaim *reclaim, struct ccs_stream *stream, u32 s
 	return 0;
 }
 
+void ccs_credit_area(struct ccs_reclaim *reclaim, struct ccs_area *area, struct ccs_hit hit,
+		     bool in_order)
+{
+	struct ccs_control *control = &reclaim->control;
+	bool missed = hit.stat == CCS_STAT_MISSES;
+
+	/*
+	 * Beside a disk that is not worth a codec, a miss is no reason to push another page
+	 * out. But a pool that has room is filled only by those who have credit.
+	 */
+	if (!missed || !READ_ONCE(control->plan.raw_out) || !is_rationed(control))
+		ccs_area_note_read(&reclaim->planner.areas, area, !missed, in_order);
+}
+
 bool ccs_should_keep(struct ccs_reclaim *reclaim, struct ccs_area *area, u32 slot,
 		     struct ccs_hit hit, bool in_order)
 {

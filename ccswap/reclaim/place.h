@@ -25,6 +25,10 @@ int ccs_place_page(struct ccs_reclaim *reclaim, struct ccs_stream *stream, u32 s
 /* Whether @area's pages should wait, since they come faster than the disk takes them. */
 bool ccs_area_must_wait(struct ccs_reclaim *reclaim, struct ccs_area *area);
 
+/* A page of @area has been swapped in and used, which may earn it room in the pool. */
+void ccs_credit_area(struct ccs_reclaim *reclaim, struct ccs_area *area, struct ccs_hit hit,
+		     bool in_order);
+
 /* Whether a page of @area that has been swapped in and used should keep its copy. */
 bool ccs_should_keep(struct ccs_reclaim *reclaim, struct ccs_area *area, u32 slot,
 		     struct ccs_hit hit, bool in_order);

@@ -65,13 +65,11 @@ static bool judge(struct ccs_reclaim *reclaim, const struct ccs_swapin *swapin,
 	/* More RAM would not help a scan, however scattered its slots have become. */
 	u32 place = swapin->hit.raw ? data_race(folio->index) : swapin->slot;
 	bool in_order = ccs_history_record(history, place, swapin->hit);
-	bool hit = swapin->hit.stat != CCS_STAT_MISSES;
 
 	if (!swapin->hit.has_depth)
 		return true;
-	/* With a disk that is not worth a codec, a miss is no reason to use one. */
-	if (area && (hit || !READ_ONCE(reclaim->control.plan.raw_out)))
-		ccs_area_note_read(&reclaim->planner.areas, area, hit, in_order);
+	if (area)
+		ccs_credit_area(reclaim, area, swapin->hit, in_order);
 	if (dirty && !swapin->hit.raw)
 		ccs_history_count(history, CCS_DIRTIED);
 	return dirty || !ccs_should_keep(reclaim, area, swapin->slot, swapin->hit, in_order);

@@ -42,6 +42,11 @@ static void classic(struct sim *sim, bool expense)
 	}
 }
 
+static bool is_rationed(struct sim *sim)
+{
+	return sim->plan.ration && sim->now.pool >= sim->plan.target - sim->plan.target / 8;
+}
+
 void rule_note_read(struct sim *sim, struct sim_page *page)
 {
 	u32 depth = page->counted ? history_depth(sim, page) : 0;
@@ -69,7 +74,7 @@ void rule_note_read(struct sim *sim, struct sim_page *page)
 	sim->reads_in_order += in_order;
 	sim->new_hits++;
 	sim->since_decay++;
-	if (hit || !sim->plan.raw_out)
+	if (hit || !sim->plan.raw_out || !is_rationed(sim))
 		ccs_area_note_read(&sim->areas, area_of(sim, page), hit, in_order);
 }
 
@@ -84,8 +89,7 @@ void rule_note_refault(struct sim *sim)
 
 bool rule_admits(struct sim *sim, struct sim_page *page)
 {
-	return sim->rule.kind != ADAPTIVE || !sim->plan.ration ||
-	       sim->now.pool < sim->plan.target - sim->plan.target / 8 ||
+	return sim->rule.kind != ADAPTIVE || !is_rationed(sim) ||
 	       ccs_area_admit(area_of(sim, page));
 }
 
