@@ -32,6 +32,8 @@ workload() {
 # Copies a corpus into RAM, so that reading the host's files is no part of any figure.
 load_corpus() {
 	cp "$1" "$SCRATCH/corpus"
+	# The originals would fill the page cache, and their reclaim would pass for freed RAM.
+	dd if="$1" iflag=nocache count=0 status=none
 }
 
 # MemFree, plus the free pages on the per-CPU lists, which it leaves out.
