@@ -21,9 +21,6 @@
  */
 #define FREE_PARTS	16
 
-/* The pool has no room within this part of its target. */
-#define NEARLY		16
-
 /* A full pool takes one in so many others too, to notice a change in the data. */
 #define SAMPLE		32
 
@@ -58,18 +55,6 @@ static bool is_sample(struct ccs_admit *admit)
 	return refused % SAMPLE == 0;
 }
 
-/* Whether a page can come without another leaving. */
-static bool has_room(struct ccs_store *store, const struct ccs_plan *plan, enum ccs_urgency urgency)
-{
-	unsigned long target;
-
-	if (!plan)
-		return urgency == CCS_IDLE;
-	target = READ_ONCE(plan->target);
-	return urgency < CCS_EVICT &&
-	       (!READ_ONCE(plan->spill) || ccs_pages_used(store) < target - target / NEARLY);
-}
-
 /* One page at a time, a pool that is known to pay would take minutes to fill. */
 static void widen(struct ccs_cache *cache, struct ccs_span *span)
 {
@@ -86,6 +71,7 @@ bool ccs_admit(struct ccs_cache *cache, const struct ccs_misses *misses, struct 
 	struct ccs_reclaim *reclaim = cache->front.reclaim;
 	enum ccs_urgency urgency = ccs_urgency(&reclaim->control);
 	const struct ccs_plan *plan;
+	struct ccs_figures figures;
 
 	if (global_zone_page_state(NR_FREE_PAGES) < totalram_pages() / FREE_PARTS)
 		ccs_note_pressure(reclaim);
@@ -103,7 +89,8 @@ bool ccs_admit(struct ccs_cache *cache, const struct ccs_misses *misses, struct 
 	if (plan && !READ_ONCE(plan->spill) && urgency >= CCS_EVICT)
 		return false;
 	/* Only what would have outlived the oldest page takes its place. So a scan's part stays. */
-	if (!has_room(cache->front.store, plan, urgency))
+	figures = ccs_control_figures(&reclaim->control, 0);
+	if (!ccs_decide_has_room(&figures))
 		return is_reread &&
 		       (misses->young > misses->again / 2 || is_sample(&cache->admit));
 	if (!is_reread)

@@ -22,6 +22,9 @@
 #define SHRINK_PARTS	8
 #define EVICT_PARTS	16
 
+/* A pool that spills has no room within this part of its target. */
+#define FULL_PARTS	16
+
 /*
  * The slack that is tolerated, as one part in so many. Compaction costs more the less
  * there is, but less than losing pages does.
@@ -94,6 +97,19 @@ static bool recompresses_first(const struct ccs_figures *fig)
 		return false;
 	return !READ_ONCE(fig->plan->spill) ||
 	       (young < READ_ONCE(fig->plan->holds) && fig->loose - CCS_FEW_PAGES >= young);
+}
+
+/* Loose pages are recompressed only past the target, so the pool must be let up to it. */
+bool ccs_decide_has_room(const struct ccs_figures *fig)
+{
+	enum ccs_urgency urgency = ccs_decide_urgency(fig).urgency;
+	u64 target;
+
+	if (!fig->plan || urgency >= CCS_EVICT)
+		return urgency == CCS_IDLE;
+	target = READ_ONCE(fig->plan->target);
+	return !READ_ONCE(fig->plan->spill) || fig->used < target - target / FULL_PARTS ||
+	       recompresses_first(fig);
 }
 
 struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)

@@ -135,6 +135,19 @@ static void cache_drops_what_it_would_recompress_in_vain(void)
 	check(rows);
 }
 
+static void pool_has_room_while_its_loose_pages_can_make_it(void)
+{
+	struct ccs_figures figures = { USED(937), .plan = &spills, .inclusive = true };
+
+	EXPECT(ccs_decide_has_room(&figures), ==, true);
+	figures.used = 938;
+	EXPECT(ccs_decide_has_room(&figures), ==, false);
+	figures.loose = 564;
+	EXPECT(ccs_decide_has_room(&figures), ==, true);
+	figures.used = 1001;
+	EXPECT(ccs_decide_has_room(&figures), ==, false);
+}
+
 static void demand_overrides_the_watermarks_and_the_plan(void)
 {
 	static const struct row rows[] = {
@@ -179,6 +192,7 @@ int main(void)
 	RUN("decide", plan_without_groups_has_nothing_recompressed);
 	RUN("decide", pages_leave_in_whole_groups_unless_a_plan_spills_them);
 	RUN("decide", cache_drops_what_it_would_recompress_in_vain);
+	RUN("decide", pool_has_room_while_its_loose_pages_can_make_it);
 	RUN("decide", demand_overrides_the_watermarks_and_the_plan);
 	RUN("decide", ceiling_is_the_first_watermark);
 	RUN("decide", cgroup_keeps_half_of_its_limit_for_its_programs);
