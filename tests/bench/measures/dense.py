@@ -12,7 +12,7 @@ from report import MIB, Row, Target, comparison, table
 
 MACHINE = ["--mem", "512M", "--cpus", "1", "--icount"]
 
-DENSITY = Target(1.35, at_least=True)
+DENSITY = Target(1.37, at_least=True)
 DENSITY_HALVED = Target(1.15, at_least=True)
 INSTRUCTIONS = Target(1.0)
 

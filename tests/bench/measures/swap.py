@@ -19,7 +19,7 @@ TOUCHES = 40_000
 RUNS = {("6.12", "lz4"): 3, ("7", "lz4"): 3, ("6.12", "auto"): 3, ("7", "auto"): 3}
 
 INSTRUCTIONS = Target(1.05)
-INSTRUCTIONS_AUTO = Target(0.85)
+INSTRUCTIONS_AUTO = Target(0.7)
 STORED = Target(1.25)
 REPORTED_ONLY = ("6.1",)
 
