@@ -8,8 +8,8 @@ ccswap-y := $(addprefix ccswap/, main.o control.o setup.o sysfs.o cgroups.o devi
 ccswap-y += $(addprefix ccswap/swap/, mode.o queue.o park.o io.o defer.o handback.o)
 ccswap-y += $(addprefix ccswap/cache/, mode.o route.o fill.o remap.o admit.o ghost.o)
 ccswap-y += $(addprefix ccswap/reclaim/, setup.o attach.o place.o shrinker.o charge.o hibernate.o \
-	oom.o shrink.o planner.o view.o drop.o writeback.o gather.o compact.o dense.o idle.o \
-	workers.o mover.o scan.o reserve.o control.o memory.o)
+	oom.o shrink.o planner.o view.o drop.o writeback.o send.o gather.o compact.o dense.o \
+	idle.o workers.o mover.o scan.o reserve.o control.o memory.o)
 ccswap-y += $(addprefix ccswap/policy/, decide.o plan.o areas.o)
 ccswap-y += $(addprefix ccswap/backing/, backing.o fetch.o buffer.o cleaner.o recall.o batch.o \
 	discard.o health.o record.o cipher.o space.o signature.o swapfile.o speed.o)

@@ -28,7 +28,7 @@ struct ccs_cost {
  * @hits: recent reads that were wanted, by depth.
  * @refaults: reads that a larger pool makes more of, over the same time.
  * @fresh: pages that came in over that time, beyond those that were read.
- * @grown: how many of those the pool itself pushed out of RAM, by growing.
+ * @grown: pages that the pool itself pushed out of RAM over that time, by growing.
  * @in_order: the share of hits that were next to the one before.
  * @dirty: the share of pages that were changed after they were read.
  * @released: the share that were not, and whose slots the kernel freed all the same.

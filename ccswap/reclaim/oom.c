@@ -20,6 +20,7 @@
 #include "ccswap/store/store.h"
 #include "control.h"
 #include "oom.h"
+#include "send.h"
 #include "shrink.h"
 #include "writeback.h"
 
@@ -90,7 +91,7 @@ static int write_back(struct ccs_reclaim *reclaim)
 
 	if (!ccs_backing_is_sound(reclaim->control.backing))
 		return -ENOMEM;
-	if (ccs_writeback_has_work(reclaim->writeback)) {
+	if (ccs_sender_has_work(&reclaim->writeback->sender)) {
 		err = ccs_writeback_push(reclaim->writeback);
 		/* What has been written is slack until it is compacted. */
 		if (!err)

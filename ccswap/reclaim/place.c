@@ -15,6 +15,7 @@
 #include "idle.h"
 #include "memory.h"
 #include "place.h"
+#include "send.h"
 #include "writeback.h"
 
 /* A CPU wakes the worker after every so many pages. */
@@ -68,7 +69,7 @@ bool ccs_area_must_wait(struct ccs_reclaim *reclaim, struct ccs_area *area)
 {
 	return atomic_long_read(&reclaim->control.bypassing) > BYPASSING_MAX &&
 	       always_bypasses(&reclaim->control, area) &&
-	       ccs_writeback_has_work(reclaim->writeback);
+	       ccs_sender_has_work(&reclaim->writeback->sender);
 }
 
 /* Whether a place in the pool takes credit. */

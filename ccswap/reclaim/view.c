@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Showing the planner what has been measured. */
+#include <linux/limits.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
@@ -81,7 +82,7 @@ static void view_history(struct ccs_view *view, const struct ccs_history *histor
 	view->refaults = history->refaults / REFAULTS_A_READ + recent[CCS_RAW_MISSED];
 	view->stored = history->stored;
 	view->fresh = recent[CCS_STAMPED] - min(recent[CCS_STAMPED], recent[CCS_WANTED]);
-	view->grown = min_t(u64, history->grown, view->fresh);
+	view->grown = min_t(u64, history->grown, U32_MAX);
 	view->in_order = share(recent[CCS_IN_ORDER], recent[CCS_WANTED], CCS_ONE / 2);
 	view->dirty = written + (CCS_ONE - dirtied) * later / CCS_ONE;
 	view->released = released;
@@ -98,7 +99,6 @@ static void view_as_cache(struct ccs_view *view)
 	view->released = 0;
 	view->disk.write = 0;
 	view->fresh = 0;
-	view->grown = 0;
 	view->loose = 0;
 	view->refaults++;
 }

@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Writing a pool's oldest pages to the backing, in turns of a few segments. */
-#include <linux/atomic.h>
+/* Keeping the backing supplied with batches, in turns of a few, and waiting for it. */
 #include <linux/bitops.h>
 #include <linux/completion.h>
 #include <linux/container_of.h>
 #include <linux/jiffies.h>
-#include <linux/limits.h>
-#include <linux/math.h>
 #include <linux/minmax.h>
 #include <linux/percpu.h>
 #include <linux/sched.h>
@@ -15,9 +12,7 @@
 #include <linux/slab.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
-#include <linux/xarray.h>
 
-#include "ccswap/backing/budget.h"
 #include "ccswap/backing/cleaner.h"
 #include "ccswap/backing/discard.h"
 #include "ccswap/backing/health.h"
@@ -29,7 +24,7 @@
 #include "ccswap/store/entry.h"
 #include "ccswap/store/owner.h"
 #include "ccswap/store/stats.h"
-#include "compact.h"
+#include "send.h"
 #include "writeback.h"
 
 /* Segments in one turn. The freezer, and the "writeback" action, wait for a turn. */
@@ -39,11 +34,7 @@
 #define PUSH_TRIES	20
 #define PUSH_WAIT	(HZ / 10)
 
-/* For so long, the cgroups are taken to be as protected as they were. */
-#define PROTECTION_TIME	(HZ / 10)
-
 #define POLL_TIME	(HZ / 100)
-#define EVERYTHING	(S64_MAX / 2)
 
 /* Bits in ccs_writeback.flags. */
 enum {
@@ -79,49 +70,6 @@ void ccs_writeback_start_for(struct ccs_writeback *wb, struct ccs_owner *owner)
 {
 	ccs_owner_mark(&wb->store->owners, owner, CCS_OWNER_EVICT);
 	ccs_writeback_start(wb);
-}
-
-/* The bytes in the pool that have the @spared protection or more. */
-static u64 bytes_spared(struct ccs_writeback *wb, enum ccs_protection spared)
-{
-	u64 bytes = 0;
-
-	for (; spared < CCS_NR_PROTECTIONS; spared++)
-		bytes += atomic64_read(&wb->store->owners.protected[spared]);
-	return bytes;
-}
-
-static bool has_work_besides(struct ccs_writeback *wb, enum ccs_protection spared)
-{
-	struct ccs_stats __percpu *stats = wb->store->stats;
-
-	return ccs_stat_read(stats, CCS_STAT_COMPRESSED) >= bytes_spared(wb, spared) +
-	       ccs_stat_read(stats, CCS_SAME_WIDE) * sizeof(u64) + CCS_SEGMENT_SIZE;
-}
-
-/* pool_max is a limit, and so counts for more than any protection. */
-static enum ccs_protection always_spared(struct ccs_writeback *wb)
-{
-	return ccs_store_is_full(wb->store) ? CCS_NR_PROTECTIONS : CCS_BELOW_MIN;
-}
-
-static void update_protection(struct ccs_writeback *wb)
-{
-	if (jiffies - READ_ONCE(wb->protected_at) <= PROTECTION_TIME)
-		return;
-	ccs_owners_protect(&wb->store->owners, ccs_is_charging(wb->control));
-	WRITE_ONCE(wb->protected_at, jiffies);
-}
-
-bool ccs_writeback_has_work(struct ccs_writeback *wb)
-{
-	if (has_work_besides(wb, always_spared(wb)))
-		return true;
-	if (!bytes_spared(wb, CCS_BELOW_MIN))
-		return false;
-	/* Those cgroups may have gone since the last turn. */
-	update_protection(wb);
-	return has_work_besides(wb, always_spared(wb));
 }
 
 bool ccs_writeback_await(struct ccs_writeback *wb, unsigned long since, bool for_room)
@@ -216,15 +164,6 @@ static int finish_oldest(struct ccs_writeback *wb)
 	return min(gained, 0L);
 }
 
-static u32 bytes_in_flight(struct ccs_writeback *wb)
-{
-	u32 bytes = 0, i;
-
-	for (i = 0; i < CCS_BATCHES; i++)
-		bytes += wb->batches[i].in_flight ? wb->batches[i].filled : 0;
-	return bytes;
-}
-
 /* The next batch in order, or NULL if the disk has them all. */
 static struct ccs_batch *idle_batch(struct ccs_writeback *wb)
 {
@@ -234,129 +173,6 @@ static struct ccs_batch *idle_batch(struct ccs_writeback *wb)
 		if (!wb->batches[i % CCS_BATCHES].in_flight)
 			return &wb->batches[i % CCS_BATCHES];
 	return NULL;
-}
-
-/* How much may go in one batch that could have stayed in RAM. */
-static u32 allowance(struct ccs_writeback *wb)
-{
-	u64 left = ccs_budget_left(&wb->backing->budget);
-
-	if (ccs_backing_state(wb->backing) == CCS_DETACHING)
-		return 0;
-	return round_down(min_t(u64, left, CCS_SEGMENT_SIZE), PAGE_SIZE);
-}
-
-static void spend(struct ccs_writeback *wb, u32 bytes)
-{
-	u64 over = ccs_budget_spend(&wb->backing->budget, bytes);
-
-	ccs_stat_add(wb->store->stats, CCS_STAT_OVER_BUDGET, over);
-	if (ccs_budget_is_newly_exceeded(&wb->backing->budget))
-		ccs_log_ratelimited(KERN_WARNING, wb->store,
-				    "today's write_budget is spent, and writes go on because RAM would run out; over_budget_bytes counts them\n");
-}
-
-/* Returns 0, -EDQUOT, -ENOSPC, -EIO, or -ENODATA if no page could be had. */
-static int send(struct ccs_writeback *wb, struct ccs_batch *batch, struct ccs_order *order,
-		u32 room)
-{
-	long recalled;
-	u32 bytes;
-
-	if (!room)
-		return -EDQUOT;
-	order->tight = ccs_space_is_low(&wb->backing->log.space);
-	if (order->tight)
-		order->group = CCS_GROUP_MAX;
-	recalled = ccs_clean(&wb->backing->cleaner, batch);
-	/* What cleaning has put in the pool must leave it again, on top of the order. */
-	order->bytes += max(recalled, 0L);
-	if (ccs_batch_open(batch, room)) {
-		if (recalled != -EIO)
-			return -ENOSPC;
-		note_failure(wb);
-		wake_waiters(wb);
-		return -EIO;
-	}
-	ccs_gather(&wb->gather, batch, &wb->batches[wb->oldest], order);
-	bytes = ccs_batch_submit(batch);
-	spend(wb, bytes);
-	if (bytes)
-		return 0;
-	return room < CCS_SEGMENT_SIZE ? -EDQUOT : -ENODATA;
-}
-
-/* Send a batch if the pool needs that. Returns as send(), or -EALREADY. */
-static int send_for_room(struct ccs_writeback *wb, struct ccs_batch *batch)
-{
-	struct ccs_order order = { .bytes = EVERYTHING, .newest = ccs_age_now(&wb->store->ages) };
-	u32 leaving = bytes_in_flight(wb);
-	struct ccs_scan_control sc = ccs_control_decide(wb->control,
-							ccs_compact_excess(wb->store) + leaving);
-	bool waiters = test_bit(WAITERS, &wb->flags) && !leaving;
-	bool needed = waiters || sc.urgency >= CCS_THROTTLE;
-	long backlog = atomic_long_read(&wb->control->bypassing);
-	int err;
-
-	/* As in the kernel's reclaim, memory.low gives way once nothing else is left. */
-	order.spared = CCS_BELOW_LOW;
-	while (needed && order.spared < always_spared(wb) && !has_work_besides(wb, order.spared))
-		order.spared++;
-	if (!waiters && !(sc.evict && has_work_besides(wb, order.spared))) {
-		if (backlog < CCS_SEGMENT_SIZE)
-			return -EALREADY;
-		needed = false;
-		order.newest = ccs_age_horizon(&wb->store->ages);
-		order.bypassing = true;
-	}
-	if (order.bypassing || !bytes_spared(wb, order.spared))
-		order.spared = CCS_UNPROTECTED;
-	order.group = sc.group_out;
-	if (needed ? ccs_budget_forbids(&wb->backing->budget, CCS_SEGMENT_SIZE) :
-		     allowance(wb) < CCS_SEGMENT_SIZE)
-		return -EDQUOT;
-	err = send(wb, batch, &order, CCS_SEGMENT_SIZE);
-
-	/* Pages that are passing through go first. Some die before they can. */
-	if (!err || err == -ENODATA)
-		atomic_long_sub(err || ccs_batch_ran_dry(batch) ? backlog :
-				clamp_t(s64, EVERYTHING - order.bytes, 0, backlog),
-				&wb->control->bypassing);
-	return err;
-}
-
-/* Likewise for the next cgroup that has asked. It may be about to kill a program. */
-static int send_for_owner(struct ccs_writeback *wb, struct ccs_batch *batch)
-{
-	struct ccs_owners *owners = &wb->store->owners;
-	struct ccs_order order = { .bytes = EVERYTHING, .group = CCS_GROUP_MAX };
-	int err = -EDQUOT;
-
-	if (!ccs_owners_marked(owners, CCS_OWNER_EVICT))
-		return -EALREADY;
-	order.owner = ccs_owner_take(owners, CCS_OWNER_EVICT, &wb->next_owner) ?:
-		      ccs_owner_take(owners, CCS_OWNER_EVICT, &wb->next_owner);
-	if (!order.owner)
-		return -EALREADY;
-	if (!ccs_budget_forbids(&wb->backing->budget, CCS_SEGMENT_SIZE))
-		err = send(wb, batch, &order, CCS_SEGMENT_SIZE);
-	ccs_owner_put(order.owner);
-	/* That says nothing of what others have. */
-	return err == -ENODATA ? 0 : err;
-}
-
-/* Cgroups and the pool as a whole take turns. */
-static int send_next(struct ccs_writeback *wb, struct ccs_batch *batch)
-{
-	int err = wb->owners_turn ? send_for_owner(wb, batch) : -EALREADY, other;
-
-	wb->owners_turn = err == -EALREADY;
-	if (!wb->owners_turn)
-		return err;
-	err = send_for_room(wb, batch);
-	other = err == -EALREADY || err == -ENODATA || err == -EDQUOT ? send_for_owner(wb, batch) :
-									 -EALREADY;
-	return other == -EALREADY ? err : other;
 }
 
 /*
@@ -381,10 +197,15 @@ static int turn(struct ccs_writeback *wb, struct ccs_order *order)
 			finished = finish_oldest(wb);
 			continue;
 		}
-		update_protection(wb);
 		if (order && (order->bytes <= 0 || READ_ONCE(wb->action.cancelled)))
 			break;
-		err = order ? send(wb, batch, order, allowance(wb)) : send_next(wb, batch);
+		err = order ? ccs_send_order(&wb->sender, batch, oldest, order) :
+			      ccs_send_next(&wb->sender, batch, oldest,
+					    test_bit(WAITERS, &wb->flags));
+		if (err == -EIO) {
+			note_failure(wb);
+			wake_waiters(wb);
+		}
 		sent++;
 	}
 	while (wb->batches[wb->oldest].in_flight) {
@@ -476,7 +297,7 @@ static int action_turn(struct ccs_action *action)
 	if (ccs_backing_state(wb->backing) != CCS_ATTACHED)
 		return -EBUSY;
 	if (wb->is_new_order)
-		ccs_gather_reset(&wb->gather);
+		ccs_gather_reset(&wb->sender.gather);
 	wb->is_new_order = false;
 	err = turn(wb, &wb->order);
 	clear_bit(BUSY, &wb->flags);
@@ -493,7 +314,7 @@ static int write_out(struct ccs_writeback *wb, u64 bytes)
 
 	wb->is_new_order = true;
 	*order = (struct ccs_order){
-		.bytes = min_t(u64, bytes, EVERYTHING),
+		.bytes = min_t(u64, bytes, CCS_EVERYTHING),
 		.newest = ccs_age_close(&wb->store->ages),
 		.group = CCS_GROUP_MAX,
 	};
@@ -545,7 +366,7 @@ struct ccs_writeback *ccs_writeback_create(struct ccs_dense *dense, void (*progr
 	ccs_action_init(&wb->action, action_turn);
 	wb->wq = alloc_ordered_workqueue("%s-write", WQ_MEM_RECLAIM | WQ_FREEZABLE,
 					 wb->store->name);
-	if (wb->wq && !ccs_gather_init(&wb->gather, wb->control, &dense->workers))
+	if (wb->wq && !ccs_sender_init(&wb->sender, wb->control, &dense->workers))
 		return wb;
 	ccs_writeback_destroy(wb);
 	return NULL;
@@ -564,7 +385,7 @@ void ccs_writeback_destroy(struct ccs_writeback *wb)
 		cancel_delayed_work_sync(&wb->work);
 		destroy_workqueue(wb->wq);
 	}
-	ccs_gather_exit(&wb->gather);
+	ccs_gather_exit(&wb->sender.gather);
 	ccs_writeback_put_batches(wb);
 	kvfree(wb);
 }

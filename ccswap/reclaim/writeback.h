@@ -12,6 +12,7 @@
 #include "control.h"
 #include "dense.h"
 #include "gather.h"
+#include "send.h"
 
 /* One is filled while the disk has the other. */
 #define CCS_BATCHES	2
@@ -33,10 +34,7 @@
  * @order: ...what is left of this...
  * @is_new_order: ...for which no turn has been taken yet.
  * @busy_since: see writeback.c. This and the rest are changed on @wq alone.
- * @protected_at: when the owners' protection was last looked at, in jiffies.
- * @next_owner: the first to look at for one that must evict.
- * @owners_turn: the last batch was for the pool as a whole.
- * @gather: chooses pages.
+ * @sender: fills the batches.
  * @oldest: the batch that was submitted first.
  * @batches: the writes, while there is a disk.
  */
@@ -54,10 +52,7 @@ struct ccs_writeback {
 	struct ccs_order order;
 	bool is_new_order;
 	unsigned long busy_since;
-	unsigned long protected_at;
-	u32 next_owner;
-	bool owners_turn;
-	struct ccs_gather gather;
+	struct ccs_sender sender;
 	unsigned int oldest;
 	struct ccs_batch *batches;
 };
@@ -95,9 +90,6 @@ void ccs_writeback_start_for(struct ccs_writeback *wb, struct ccs_owner *owner);
 
 /* The same for a new disk, which need not wait out another's failure. */
 void ccs_writeback_restart(struct ccs_writeback *wb);
-
-/* Whether the pool holds enough for a large write, besides what memory.min keeps in it. */
-bool ccs_writeback_has_work(struct ccs_writeback *wb);
 
 /*
  * A write that was parked at @since waits for the disk. If that is @for_room, any

@@ -15,6 +15,7 @@
 #include "ccswap/policy/decide.h"
 #include "ccswap/reclaim/control.h"
 #include "ccswap/reclaim/reclaim.h"
+#include "ccswap/reclaim/send.h"
 #include "ccswap/reclaim/shrink.h"
 #include "ccswap/reclaim/writeback.h"
 #include "ccswap/store/store.h"
@@ -88,7 +89,7 @@ static int try_write(struct ccs_park *park, struct ccs_io *io)
 
 	for (;; cond_resched()) {
 		bool sound = ccs_backing_is_sound(control->backing);
-		bool helps = sound && ccs_writeback_has_work(wb);
+		bool helps = sound && ccs_sender_has_work(&wb->sender);
 
 		if (ccs_urgency(control) == CCS_THROTTLE) {
 			if ((steps-- > 0 || (helps && prefers_recompression(control, io))) &&
