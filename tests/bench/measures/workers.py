@@ -27,7 +27,8 @@ def measure(choice: Choice) -> str:
         return median(record["pages"] / record.seconds
                       for record in results.every(action=action, cpus=str(cpus)))
 
-    rows = (Row(f"{action}: pages a second", speed(action, 2), speed(action, 1), "{:,.0f}", SPEEDUP)
-            for action in ("densify", "writeback"))
+    rows = (Row(f"{action}: pages a second", speed(action, 2), speed(action, 1), "{:,.0f}", target)
+            for action, target in (("densify", SPEEDUP), ("writeback", SPEEDUP), ("gzip", None)))
     return (f"{comparison(rows, '1 CPU', '2 CPUs')}\n\n"
-            f"Medians of {ROUNDS} rounds. Linux {results.release}.")
+            f"Medians of {ROUNDS} rounds. The last row is two `gzip` programs that share nothing, "
+            f"and shows what the host allows. Linux {results.release}.")
