@@ -69,13 +69,12 @@ bool ccs_admit(struct ccs_cache *cache, const struct ccs_misses *misses, struct 
 	/* Reads that are not aligned overlap by a page, even in a single pass. */
 	bool is_reread = misses->again > misses->fresh;
 	struct ccs_reclaim *reclaim = cache->front.reclaim;
+	enum ccs_urgency urgency = ccs_urgency(&reclaim->control);
+	const struct ccs_plan *plan;
 	struct ccs_figures figures;
-	enum ccs_urgency urgency;
 
 	if (global_zone_page_state(NR_FREE_PAGES) < totalram_pages() / FREE_PARTS)
 		ccs_note_pressure(reclaim);
-	figures = ccs_control_figures(&reclaim->control, 0);
-	urgency = ccs_decide_urgency(&figures).urgency;
 	if (urgency >= CCS_THROTTLE) {
 		ccs_control_wake(&reclaim->control);
 		return false;
@@ -85,16 +84,18 @@ bool ccs_admit(struct ccs_cache *cache, const struct ccs_misses *misses, struct 
 	if (!READ_ONCE(reclaim->planner.policy.adaptive))
 		return true;
 
+	plan = ccs_plan_in_force(&reclaim->control);
 	/* It will all fit once the pool has been made denser, so nothing need make way. */
-	if (figures.plan && !READ_ONCE(figures.plan->spill) && urgency >= CCS_EVICT)
+	if (plan && !READ_ONCE(plan->spill) && urgency >= CCS_EVICT)
 		return false;
 	/* Only what would have outlived the oldest page takes its place. So a scan's part stays. */
+	figures = ccs_control_figures(&reclaim->control, 0);
 	if (!ccs_decide_has_room(&figures))
 		return is_reread &&
 		       (misses->young > misses->again / 2 || is_sample(&cache->admit));
 	if (!is_reread)
 		return trusts(&cache->admit, misses->fresh);
-	if (figures.plan)
+	if (plan)
 		widen(cache, span);
 	return true;
 }
