@@ -99,6 +99,13 @@ static bool recompresses_first(const struct ccs_figures *fig)
 	       (young < READ_ONCE(fig->plan->holds) && fig->loose - CCS_FEW_PAGES >= young);
 }
 
+/* Whether recompression would let a cache keep all its pages. On the others it is wasted. */
+static bool all_may_stay(const struct ccs_figures *fig)
+{
+	return recompresses_first(fig) &&
+	       (!READ_ONCE(fig->plan->spill) || fig->pooled <= READ_ONCE(fig->plan->holds));
+}
+
 /* Loose pages are recompressed only past the target, so the pool must be let up to it. */
 bool ccs_decide_has_room(const struct ccs_figures *fig)
 {
@@ -109,7 +116,7 @@ bool ccs_decide_has_room(const struct ccs_figures *fig)
 		return urgency == CCS_IDLE;
 	target = READ_ONCE(fig->plan->target);
 	return !READ_ONCE(fig->plan->spill) || fig->used < target - target / FULL_PARTS ||
-	       recompresses_first(fig);
+	       all_may_stay(fig);
 }
 
 struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
@@ -132,15 +139,11 @@ struct ccs_scan_control ccs_decide(const struct ccs_figures *fig)
 		sc.group = 0;
 
 	if (fig->inclusive) {
-		/* Recompression is wasted on a page that is about to be dropped. */
-		bool all_may_stay = recompress_first &&
-				    (!spill || fig->pooled <= READ_ONCE(plan->holds));
-
 		sc.evict = demanded || sc.urgency >= CCS_EVICT;
 		sc.exhaustive = fig->last_resort || sc.urgency >= CCS_THROTTLE;
 		if (sc.evict)
 			sc.slack_parts = EVICTING_SLACK;
-		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay))
+		if (demanded || sc.exhaustive || (sc.evict && !all_may_stay(fig)))
 			sc.group = 0;
 		return sc;
 	}

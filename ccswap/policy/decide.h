@@ -79,7 +79,7 @@ struct ccs_scan_control {
 
 struct ccs_scan_control ccs_decide(const struct ccs_figures *figures);
 
-/* Whether a page can come into the pool without another leaving. */
+/* Whether a page can come into a cache without another leaving. */
 bool ccs_decide_has_room(const struct ccs_figures *figures);
 
 /* Only @urgency and @nr_to_reclaim. Cheap enough for every request. */

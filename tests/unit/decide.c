@@ -144,6 +144,10 @@ static void pool_has_room_while_its_loose_pages_can_make_it(void)
 	EXPECT(ccs_decide_has_room(&figures), ==, false);
 	figures.loose = 564;
 	EXPECT(ccs_decide_has_room(&figures), ==, true);
+	figures.pooled = spills.holds + 1;
+	EXPECT(ccs_decide_has_room(&figures), ==, false);
+	figures.pooled = spills.holds;
+	EXPECT(ccs_decide_has_room(&figures), ==, true);
 	figures.used = 1001;
 	EXPECT(ccs_decide_has_room(&figures), ==, false);
 }
