@@ -57,14 +57,31 @@ static bool is_of_use(struct ccs_buffer *buffer, struct ccs_fetch *fetch)
 	return fetch->state != CCS_FAILED && ccs_reader_may_join(buffer->reader, fetch->reader);
 }
 
-struct ccs_fetch *ccs_buffer_find(struct ccs_buffer *buffer, const struct ccs_spot *spot)
+static bool covers(struct ccs_fetch *fetch, const struct ccs_spot *spot)
 {
 	struct extent wanted = extent_of(spot);
+
+	return is_of_segment(fetch, spot) && fetch->first <= wanted.first &&
+	       wanted.end <= fetch->first + fetch->count;
+}
+
+void ccs_buffer_forget(struct ccs_buffer *buffer, const struct ccs_spot *spot)
+{
+	struct ccs_fetch *fetch;
+
+	spin_lock(&buffer->lock);
+	list_for_each_entry(fetch, &buffer->used, link)
+		if (fetch->state == CCS_ARRIVED && covers(fetch, spot))
+			fetch->state = CCS_FAILED;
+	spin_unlock(&buffer->lock);
+}
+
+struct ccs_fetch *ccs_buffer_find(struct ccs_buffer *buffer, const struct ccs_spot *spot)
+{
 	struct ccs_fetch *fetch;
 
 	list_for_each_entry(fetch, &buffer->used, link) {
-		if (is_of_segment(fetch, spot) && is_of_use(buffer, fetch) &&
-		    fetch->first <= wanted.first && wanted.end <= fetch->first + fetch->count) {
+		if (covers(fetch, spot) && is_of_use(buffer, fetch)) {
 			list_move(&fetch->link, &buffer->used);
 			return fetch;
 		}

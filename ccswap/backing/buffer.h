@@ -118,6 +118,9 @@ int ccs_buffer_init(struct ccs_buffer *buffer, struct ccs_log *log, struct workq
 		    work_func_t workfn);
 void ccs_buffer_exit(struct ccs_buffer *buffer);
 
+/* What has arrived of @spot is damaged, so the next try is to go to the disk. */
+void ccs_buffer_forget(struct ccs_buffer *buffer, const struct ccs_spot *spot);
+
 /* The fetch that has all of @spot, if one has arrived or may be waited for. */
 struct ccs_fetch *ccs_buffer_find(struct ccs_buffer *buffer, const struct ccs_spot *spot)
 	__must_hold(&buffer->lock);

@@ -43,17 +43,6 @@ static void lock_for(struct ccs_buffer *buffer, struct ccs_reader reader)
 	buffer->reader = reader;
 }
 
-/* So that the next try goes to the disk. */
-static void forget(struct ccs_buffer *buffer, const struct ccs_spot *spot)
-{
-	struct ccs_fetch *fetch;
-
-	lock_for(buffer, (struct ccs_reader){});
-	while ((fetch = ccs_buffer_find(buffer, spot)) && fetch->state == CCS_ARRIVED)
-		fetch->state = CCS_FAILED;
-	spin_unlock(&buffer->lock);
-}
-
 /* Whether @slot is on the backing, and if so its @entry and its @spot. */
 static bool locate(struct ccs_log *log, u32 slot, struct ccs_entry *entry, struct ccs_spot *spot)
 {
@@ -66,8 +55,8 @@ static bool locate(struct ccs_log *log, u32 slot, struct ccs_entry *entry, struc
 	return entry->state == CCS_BACKING;
 }
 
-static int read_slot(struct ccs_fetcher *fetcher, struct ccs_reader reader,
-		     struct ccs_stream *stream, u32 slot, void *page)
+int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_reader reader,
+		   struct ccs_stream *stream, u32 slot, void *page)
 {
 	struct ccs_record *record = stream->packed;
 	struct ccs_buffer *buffer;
@@ -89,23 +78,11 @@ static int read_slot(struct ccs_fetcher *fetcher, struct ccs_reader reader,
 		return -EREMOTE;
 
 	if (!ccs_record_unseal(record, &fetcher->log->keys, &spot)) {
-		forget(buffer, &spot);
+		ccs_buffer_forget(buffer, &spot);
 		return -EBADMSG;
 	}
 	ccs_slot_note_read(fetcher->log->store, slot);
 	return ccs_record_read(stream, record, entry, page);
-}
-
-/* A backing outlives, by a grace period, the last page that was found on it. */
-int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_reader reader,
-		   struct ccs_stream *stream, u32 slot, void *page)
-{
-	int err;
-
-	rcu_read_lock();
-	err = read_slot(fetcher, reader, stream, slot, page);
-	rcu_read_unlock();
-	return err;
 }
 
 static bool request_slot(struct ccs_fetcher *fetcher, struct ccs_fetch_waiter *waiter, u32 slot,

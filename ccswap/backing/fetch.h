@@ -52,7 +52,8 @@ u64 ccs_fetcher_fixed_bytes(struct ccs_fetcher *fetcher);
 
 /*
  * Read its page from a fetch that has arrived. Returns 0, -EREMOTE if there is none or
- * the page has left the backing, -EBADMSG if its record is damaged, or -EIO.
+ * the page has left the backing, -EBADMSG if its record is damaged, or -EIO. Needs RCU:
+ * a backing outlives, by a grace period, the last page that was found on it.
  */
 int ccs_fetch_read(struct ccs_fetcher *fetcher, struct ccs_reader reader,
 		   struct ccs_stream *stream, u32 slot, void *page);
