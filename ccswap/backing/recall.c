@@ -11,6 +11,7 @@
 #include "ccswap/lib/hold.h"
 #include "ccswap/store/age.h"
 #include "ccswap/store/entry.h"
+#include "ccswap/store/owner.h"
 #include "ccswap/store/state.h"
 #include "ccswap/store/store.h"
 #include "ccswap/store/table.h"
@@ -26,18 +27,18 @@ static long recall_record(struct ccs_store *store, const struct ccs_record *reco
 	struct ccs_entry on_disk = {}, in_pool = { .state = record->state, .codec = record->codec };
 	u32 window = round_down(record->slot, CCS_WINDOW);
 	struct ccs_leaf *leaf = ccs_table_lock(&store->table, window);
-	struct ccs_account *account = NULL;
 	u64 members, left;
 	long lost = 0;
 
 	ccs_entry_set_record(&on_disk, spot->len, spot);
 	members = leaf ? ccs_members(leaf, window, on_disk) : 0;
-	/* It was not their owner that asked for them, so it is not charged. */
-	if (members)
-		account = ccs_owner_of(store, leaf, window + __ffs64(members))->uncharged;
-	if (account)
-		lost = ccs_state_store(store, account, record->slot, record->data, record->len, gfp,
-				       &in_pool);
+	if (members) {
+		struct ccs_owner *owner = ccs_owner_of(store, leaf, window + __ffs64(members));
+
+		/* It was not their owner that asked for them, so it is not charged. */
+		lost = ccs_state_store(store, owner->uncharged, record->slot, record->data,
+				       record->len, gfp, &in_pool);
+	}
 
 	for (left = lost ? 0 : members; left; left &= left - 1) {
 		u32 slot = window + __ffs64(left);

@@ -92,7 +92,7 @@ static enum ccs_walk find_charged(struct ccs_leaf *leaf, u32 window, void *arg)
 /* A module cannot lift a page's charge, so the objects move to other pages. */
 static bool uncharge_window(struct goal *goal)
 {
-	u32 window = READ_ONCE(goal->owner->to_uncharged.slot), slot;
+	u32 window = READ_ONCE(goal->owner->to_uncharged), slot;
 	struct ccs_store *store = store_of(goal);
 	struct ccs_stream *stream;
 	struct ccs_leaf *leaf;
@@ -103,7 +103,7 @@ static bool uncharge_window(struct goal *goal)
 		if (!ccs_table_walk(&store->table, CCS_MARK_POOLED, &window, find_charged, goal))
 			return false;
 	}
-	WRITE_ONCE(goal->owner->to_uncharged.slot, window);
+	WRITE_ONCE(goal->owner->to_uncharged, window);
 
 	stream = ccs_stream_get();
 	leaf = ccs_table_lock(&store->table, window);

@@ -127,7 +127,6 @@ static bool start_scan(struct ccs_gather *gather, u32 newest, int *parts)
 	} else if (!*parts) {
 		return false;
 	} else if (scan == &gather->bypassing) {
-		scan->cutoff = newest;
 		*parts = 0;
 	} else if (scan == &gather->owned) {
 		if (!ccs_owner_oldest(&store->owners, scan->owner, &store->table, &store->ages,

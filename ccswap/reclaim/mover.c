@@ -284,8 +284,6 @@ size_t ccs_mover_bytes(const struct ccs_mover *mover)
 
 void ccs_mover_free(struct ccs_mover *mover)
 {
-	if (!mover)
-		return;
 	kvfree(mover->encoder);
 	kvfree(mover->scratch);
 	kvfree(mover->plain);

@@ -72,7 +72,7 @@ struct ccs_owner {
 	unsigned long left;
 	struct ccs_hand to_dense;
 	struct ccs_hand to_backing;
-	struct ccs_hand to_uncharged;
+	u32 to_uncharged;
 	struct {
 		atomic64_t stats[CCS_NR_OWNER_STATS];
 	} ____cacheline_aligned_in_smp shards[CCS_SHARDS];
