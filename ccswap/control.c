@@ -115,10 +115,15 @@ static int remove_from_text(char *line)
 	if (!devices[id]) {
 		pr_err("id=%d: there is no ccswap%d to remove\n", id, id);
 		err = -ENODEV;
-	} else if (!ccs_device_retire(devices[id])) {
-		pr_err("id=%d: ccswap%d is in use; swapoff, unmount or close it first\n", id, id);
-		err = -EBUSY;
 	} else {
+		err = ccs_device_retire(devices[id]);
+	}
+	if (err == -EBUSY) {
+		pr_err("id=%d: ccswap%d is in use; swapoff, unmount or close it first\n", id, id);
+	} else if (err == -EIO) {
+		pr_err("id=%d: ccswap%d cannot be removed until its backing answers a write\n",
+		       id, id);
+	} else if (!err) {
 		ccs_device_destroy(devices[id]);
 		devices[id] = NULL;
 	}

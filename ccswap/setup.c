@@ -10,6 +10,7 @@
 #include "debug.h"
 #include "mode/mode.h"
 #include "reclaim/setup.h"
+#include "reclaim/writeback.h"
 #include "setup.h"
 #include "sysfs.h"
 
@@ -102,16 +103,22 @@ report:
 	return ERR_PTR(err);
 }
 
-bool ccs_device_retire(struct ccs_device *dev)
+int ccs_device_retire(struct ccs_device *dev)
 {
+	struct ccs_writeback *wb = dev->reclaim.writeback;
 	struct gendisk *disk = dev->front->disk;
-	bool unused;
+	/* A write cannot be called back, and ccs_device_destroy() would wait for it for good. */
+	int err = wb && !disk_openers(disk) ? ccs_writeback_await_answer(wb) : 0;
 
+	if (err)
+		return err;
 	mutex_lock(&disk->open_mutex);
-	unused = !disk_openers(disk);
-	WRITE_ONCE(dev->store.live, !unused);
+	if (disk_openers(disk))
+		err = -EBUSY;
+	else
+		WRITE_ONCE(dev->store.live, false);
 	mutex_unlock(&disk->open_mutex);
-	return unused;
+	return err;
 }
 
 void ccs_device_destroy(struct ccs_device *dev)

@@ -123,6 +123,22 @@ bool ccs_writeback_wait(struct ccs_writeback *wb)
 	return true;
 }
 
+int ccs_writeback_await_answer(struct ccs_writeback *wb)
+{
+	struct ccs_stats __percpu *stats = wb->store->stats;
+	u64 written = ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN);
+
+	while (test_bit(BUSY, &wb->flags) &&
+	       ccs_stat_read(stats, CCS_STAT_BACKING_WRITTEN) == written) {
+		if (!ccs_health_may_wait(health_of(wb), busy_since(wb)))
+			return -EIO;
+		if (fatal_signal_pending(current))
+			return -EINTR;
+		schedule_timeout_killable(POLL_TIME);
+	}
+	return 0;
+}
+
 static void note_answer(struct ccs_writeback *wb)
 {
 	if (ccs_health_note_answer(health_of(wb)))
@@ -149,7 +165,7 @@ static int finish_oldest(struct ccs_writeback *wb)
 	struct ccs_batch *batch = &wb->batches[wb->oldest];
 	long gained = ccs_batch_finish(batch);
 
-	wb->oldest = (wb->oldest + 1) % CCS_BATCHES;
+	wb->oldest = !wb->oldest;
 	if (gained < 0) {
 		ccs_stat_add(wb->store->stats, CCS_STAT_BACKING_ERRORS, 1);
 		note_failure(wb);
@@ -167,12 +183,11 @@ static int finish_oldest(struct ccs_writeback *wb)
 /* The next batch in order, or NULL if the disk has them all. */
 static struct ccs_batch *idle_batch(struct ccs_writeback *wb)
 {
-	u32 i;
+	struct ccs_batch *batch = &wb->batches[wb->oldest];
 
-	for (i = wb->oldest; i < wb->oldest + CCS_BATCHES; i++)
-		if (!wb->batches[i % CCS_BATCHES].in_flight)
-			return &wb->batches[i % CCS_BATCHES];
-	return NULL;
+	if (batch->in_flight)
+		batch = &wb->batches[!wb->oldest];
+	return batch->in_flight ? NULL : batch;
 }
 
 /*

@@ -14,7 +14,7 @@
 #include "gather.h"
 #include "send.h"
 
-/* One is filled while the disk has the other. */
+/* One is filled while the disk has the other. The code counts on there being two. */
 #define CCS_BATCHES	2
 
 /**
@@ -82,14 +82,17 @@ int ccs_writeback_push(struct ccs_writeback *wb);
 /* Wait a moment for the disk to take a batch. Returns false if it cannot take any. */
 bool ccs_writeback_wait(struct ccs_writeback *wb);
 
+/* If the disk has a write, wait until it answers. Returns 0, -EINTR, or -EIO if it has stalled. */
+int ccs_writeback_await_answer(struct ccs_writeback *wb);
+
 /* The rest do not sleep. */
 void ccs_writeback_start(struct ccs_writeback *wb);
 
-/* Have a batch of @owner's oldest pages written. */
-void ccs_writeback_start_for(struct ccs_writeback *wb, struct ccs_owner *owner);
-
 /* The same for a new disk, which need not wait out another's failure. */
 void ccs_writeback_restart(struct ccs_writeback *wb);
+
+/* Have a batch of @owner's oldest pages written. */
+void ccs_writeback_start_for(struct ccs_writeback *wb, struct ccs_owner *owner);
 
 /*
  * A write that was parked at @since waits for the disk. If that is @for_room, any

@@ -66,6 +66,20 @@ test_stalled_backing_fails_writes_in_the_end_and_recovers() {
 	expect_counter failed_reads -eq 0
 }
 
+# The stall ends by itself, so that a removal which waits for it fails the test and no more.
+test_removal_is_refused_while_the_backing_has_a_write() {
+	load_mapped pool_max=2M
+	remap "0 $MAPPED_SECTORS delay $DISK 0 0 $DISK 0 40000"
+	lose_patience_after 1
+	blocks "$DEV" write-until-refused 0 2048 random 1
+	expect_refusal 'until its backing answers' remove 0
+	lose_patience_after 15
+	blocks "$DEV" check 0 384 random 1
+	disk_turns sound
+	eventually expect_counter backing_pages -gt 0
+	remove 0
+}
+
 # Pages 0 to 63 are on the backing, which has gone.
 expect_to_go_on_in_ram() {
 	blocks "$DEV" write 64 256 random 1
