@@ -153,7 +153,8 @@ load_use_and_unload() {
 	rmmod ccswap
 }
 
-test_unloading_gives_back_all_memory() {
+# KASAN holds freed memory back, so on its kernel it is kmemleak that looks for leaks.
+test_unloading_gives_back_all_memory() { # kernel: 6.1 6.12 7 rt kcsan gcov arm64 i386
 	local before round
 
 	load_codecs

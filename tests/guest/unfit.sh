@@ -10,7 +10,7 @@ expect_refused_like_swapon() {
 	expect_all_down
 }
 
-test_a_swap_file_that_swapon_would_refuse_is_refused() {
+test_a_swap_file_that_swapon_would_refuse_is_refused() { # kernel: 6.1 6.12 7 rt
 	make_swap_file
 	host cp -p "$SWAP_FILE" in-ram
 	expect_refused_like_swapon tmpfs /tmp/in-ram
@@ -59,7 +59,7 @@ test_a_swap_file_on_btrfs_that_duplicates_data_is_refused() { # kernel: 6.12
 	expect_refused_like_swapon 'DUP profile' /tmp/fs/twice
 }
 
-test_zram_is_a_backing_only_by_force() {
+test_zram_is_a_backing_only_by_force() { # kernel: 6.1 6.12 7 rt
 	modprobe zram
 	at_exit rmmod zram
 	at_exit unload
