@@ -464,7 +464,7 @@ test_the_kernel_s_command_line_keeps_it_off() {
 	expect_all_down
 }
 
-test_device_gets_the_selinux_label_of_a_disk() {
+test_device_gets_the_selinux_label_of_a_disk() { # kernel: 6.1 6.12 7 rt arm64 i386
 	load size=0
 	mkdir -p labelled/sys/fs/selinux
 	ln -s /proc /etc labelled

@@ -111,11 +111,15 @@ test_swap_writes_end_while_the_only_worker_is_busy() { # kernel: debug gcov
 	hold claimed
 	approach_pool_max
 	eventually expect_held
-	put "$SYS/pool_max" none
+	# The new limit holds at once, but the rest of a change waits for the worker.
+	start put "$SYS/pool_max" none
+	eventually expect_waiting
 	step fill
 	step pageout
 	eventually expect_swap_writes_ended
 	expect_held
+	release
+	finish
 }
 
 # acquisitions LOCK: of its class, since the statistics were cleared.

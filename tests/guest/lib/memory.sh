@@ -15,9 +15,12 @@ ram_bytes() {
 	echo $(($(field /proc/meminfo MemTotal:) * KIB))
 }
 
-# ram_mib PERCENT
+# ram_mib PERCENT: leaving out what the debug kernel's checkers take as they run.
 ram_mib() {
-	echo $(($(ram_bytes) * $1 / 100 / MIB))
+	local checkers=0
+
+	[[ $KERNEL != debug ]] || checkers=$((56 * MIB))
+	echo $((($(ram_bytes) - checkers) * $1 / 100 / MIB))
 }
 
 # free_on_node NODE: in KiB.
