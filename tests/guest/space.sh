@@ -56,7 +56,7 @@ test_backing_runs_full_under_random_overwrites_of_raw_pages() {
 }
 
 # Which pages come to share a group depends on who runs when.
-test_backing_runs_full_under_random_overwrites_of_groups() { # guest: --mem 96M --guest-time # kernel: 6.1 6.12 7 rt debug kcsan gcov
+test_backing_runs_full_under_random_overwrites_of_groups() { # guest: --mem 96M --guest-time # kernel: 6.1 6.12 7 rt kcsan gcov
 	use_simulated_disk
 	overwrite_at_random 1536 ramp
 }
@@ -113,7 +113,7 @@ expect_machine_idle() {
 	expect "context switches" $(($(field /proc/stat ctxt) - before)) -le 200
 }
 
-test_workers_rest_while_the_backing_is_full() { # guest: --mem 96M --guest-time # kernel: 6.1 6.12 7 rt debug kcsan gcov
+test_workers_rest_while_the_backing_is_full() { # guest: --mem 96M --guest-time # kernel: 6.1 6.12 7 rt kcsan gcov
 	use_simulated_disk
 	load_backed 4 pool_max="$MEG"
 	blocks "$DEV" write-until-refused 0 4096 random 1

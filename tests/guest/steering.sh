@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 # guest: --mem 96M --guest-time
+# kernel: 6.1 6.12 7 rt kcsan gcov
 #
 # What the adaptive policy does when the whole guest is short of memory. It goes by
 # how long the codecs and the disk take, so these tests run in guest time.

@@ -14,7 +14,8 @@ SEGMENT=$((SEGMENT_PAGES * PAGE))
 # Incompressible pages, each with its record's header.
 RAW_IN_SEGMENT=63
 
-# With --guest-time, makes $DISK a SATA SSD whose times the host has no say in.
+# With --guest-time, makes $DISK a SATA SSD whose times the host has no say in. The debug
+# kernel cannot have one: KASAN would take 128 MiB to watch its mapping.
 use_simulated_disk() {
 	DISK=/dev/sima
 	[[ -e $DISK ]] || insmod "${TEST_MODULES:?}/simdisk.ko" read_ns=880000,133333,16384 \
