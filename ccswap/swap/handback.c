@@ -136,8 +136,7 @@ put:
 void ccs_handback_note(struct ccs_reclaim *reclaim, struct ccs_recent __percpu *recents,
 		       struct page *page, u32 slot, struct ccs_hit hit)
 {
-	/* Some kernels find a page's number by its flags, of which others may change. */
-	unsigned long pfn = data_race(page_to_pfn(page));
+	unsigned long pfn = page_to_pfn(page);
 	struct ccs_swapin old = { pfn, slot, is_compared(slot) ? hash_of(page) : 0, hit };
 	struct folio *folio = page_folio(page);
 	struct ccs_recent *recent;
