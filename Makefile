@@ -3,8 +3,8 @@
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
 .PHONY: all module ccswapctl demo test test-kernels test-all test-debug test-debug-all \
-	test-races test-faults test-arch test-outside test-system test-packages coverage soak fuzz \
-	bench bench-quick clean
+	test-races test-faults test-arch test-outside test-system test-packages test-released \
+	coverage soak fuzz bench bench-quick clean
 
 all: module ccswapctl
 
@@ -64,6 +64,9 @@ test-system:
 
 test-packages:
 	@tests/packages
+
+test-released:
+	@tests/released
 
 coverage:
 	@tests/coverage
