@@ -100,7 +100,7 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 /* Reads have queues of their own, so parked writes cannot take all their tags. */
 static void map_queues(struct blk_mq_tag_set *set)
 {
-	int type, cpu, next;
+	int type, cpu;
 
 	for (type = 0; type < set->nr_maps; type++) {
 		struct blk_mq_queue_map *map = &set->map[type];
@@ -109,10 +109,6 @@ static void map_queues(struct blk_mq_tag_set *set)
 		map->queue_offset = type * map->nr_queues;
 		for_each_possible_cpu(cpu)
 			map->mq_map[cpu] = map->queue_offset + cpu % map->nr_queues;
-		/* There may be gaps between their numbers, as when SMT is off. */
-		next = 0;
-		for_each_online_cpu(cpu)
-			map->mq_map[cpu] = map->queue_offset + next++ % map->nr_queues;
 	}
 }
 
@@ -138,8 +134,8 @@ int ccs_queue_init(struct ccs_queue *queue)
 
 	set->ops = &queue_ops;
 	set->nr_maps = HCTX_TYPE_READ + 1;
-	/* A machine may have hundreds of CPUs that are not in use. Latecomers can share. */
-	set->nr_hw_queues = set->nr_maps * num_online_cpus();
+	/* Virtual machines claim room for hundreds of CPUs. Latecomers can share. */
+	set->nr_hw_queues = set->nr_maps * num_present_cpus();
 	set->queue_depth = CCS_QUEUE_DEPTH;
 	set->cmd_size = sizeof(struct ccs_io);
 	set->numa_node = NUMA_NO_NODE;

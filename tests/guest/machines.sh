@@ -146,7 +146,7 @@ test_cpus_that_are_offline_cost_little() {
 	load_codecs
 	before=$(kernel_bytes)
 	load size=1G
-	expect "bytes taken" $(($(kernel_bytes) - before)) -le $((6 * MIB))
+	expect "bytes taken" $(($(kernel_bytes) - before)) -le $((12 * MIB))
 }
 
 test_small_has_at_most_96_mib() {
