@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/cpumask.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/nodemask.h>
@@ -66,4 +67,17 @@ bool ccs_only_cma_is_free(unsigned int parts, unsigned long coming)
 		}
 	}
 	return spare < 0;
+}
+
+unsigned long ccs_oom_kills(void)
+{
+	unsigned long kills = 0;
+#ifdef CONFIG_VM_EVENT_COUNTERS
+	int cpu;
+
+	/* all_vm_events() takes the hotplug lock, whose holder may be waiting for memory. */
+	for_each_possible_cpu(cpu)
+		kills += data_race(per_cpu(vm_event_states, cpu).event[OOM_KILL]);
+#endif
+	return kills;
 }

@@ -20,6 +20,9 @@ unsigned long ccs_pages_in_reach(unsigned long left);
  */
 bool ccs_only_cma_is_free(unsigned int parts, unsigned long coming);
 
+/* The programs that the OOM killer has killed since boot, or 0 if the kernel does not count. */
+unsigned long ccs_oom_kills(void);
+
 static inline bool ccs_is_kswapd(void)
 {
 	/* An interrupt may change the task's other flags. */

@@ -6,6 +6,7 @@
  */
 #include <linux/atomic.h>
 #include <linux/container_of.h>
+#include <linux/jiffies.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/nodemask.h>
@@ -19,6 +20,7 @@
 #include "ccswap/store/stats.h"
 #include "ccswap/store/store.h"
 #include "control.h"
+#include "memory.h"
 #include "oom.h"
 #include "send.h"
 #include "shrink.h"
@@ -33,6 +35,9 @@
  */
 #define HELPFUL_PARTS	4
 #define NODE_PARTS	128
+
+/* For a victim's pages to start leaving the pool. */
+#define GRACE_TIME	(HZ / 2)
 
 /* The pages that any allocation could have from @zone, free or by dropping clean ones. */
 static long spare_pages(struct zone *zone)
@@ -119,18 +124,43 @@ int ccs_rescue(struct ccs_reclaim *reclaim)
 }
 
 /*
+ * The kernel waits for a victim only until it has exited. But whoever was looking at its
+ * address space, as kswapd does, may leave that to be torn down later by a worker.
+ * Its swapped pages fill the pool until then, and a bystander would be killed for them.
+ */
+static bool wait_for_victim(struct ccs_oom *oom)
+{
+	unsigned long kills = ccs_oom_kills();
+
+	if (kills != oom->kills)
+		oom->grace_ends = get_jiffies_64() + GRACE_TIME;
+	oom->kills = kills;
+	if (time_is_before_jiffies64(oom->grace_ends))
+		return false;
+	schedule_timeout_uninterruptible(1);
+	return true;
+}
+
+static bool put_off_kill(struct ccs_reclaim *reclaim)
+{
+	struct ccs_control *control = &reclaim->control;
+
+	if (READ_ONCE(reclaim->reserve.borrowing))
+		return true;
+	if (shrinking_would_help(control->store->pool) && ccs_rescue(reclaim) != -ENOMEM)
+		return true;
+	return !control->inclusive && wait_for_victim(&reclaim->oom);
+}
+
+/*
  * The caller holds oom_lock, and may be the backing's own driver. So this waits for
  * the disk only a moment: while a write is under way the allocator is sent round again.
  */
 static int before_oom(struct notifier_block *block, unsigned long unused, void *freed)
 {
-	struct ccs_reclaim *reclaim = container_of(block, struct ccs_reclaim, oom);
-	struct ccs_store *store = reclaim->control.store;
+	struct ccs_reclaim *reclaim = container_of(block, struct ccs_reclaim, oom.notifier);
 
-	if (!READ_ONCE(store->live))
-		return NOTIFY_DONE;
-	if (!READ_ONCE(reclaim->reserve.borrowing) &&
-	    (!shrinking_would_help(store->pool) || ccs_rescue(reclaim) == -ENOMEM))
+	if (!READ_ONCE(reclaim->control.store->live) || !put_off_kill(reclaim))
 		return NOTIFY_DONE;
 	*(unsigned long *)freed += CCS_RESCUE_PAGES;
 	return NOTIFY_OK;
@@ -138,11 +168,12 @@ static int before_oom(struct notifier_block *block, unsigned long unused, void *
 
 void ccs_oom_register(struct ccs_reclaim *reclaim)
 {
-	reclaim->oom.notifier_call = before_oom;
-	register_oom_notifier(&reclaim->oom);
+	reclaim->oom.kills = ccs_oom_kills();
+	reclaim->oom.notifier.notifier_call = before_oom;
+	register_oom_notifier(&reclaim->oom.notifier);
 }
 
 void ccs_oom_unregister(struct ccs_reclaim *reclaim)
 {
-	unregister_oom_notifier(&reclaim->oom);
+	unregister_oom_notifier(&reclaim->oom.notifier);
 }

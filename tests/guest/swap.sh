@@ -131,6 +131,23 @@ test_endless_incompressible_program_is_killed() {
 	check_from_swap
 }
 
+# The small programs go first, and each frees too little.
+test_killed_program_gets_time_to_give_up_its_pages_before_another_is_killed() {
+	local gaps
+
+	swap_on_defaults
+	clear_log
+	for _ in 1 2 3 4; do
+		expendable sleep 900 &
+	done
+	expect_killed eval 'put /proc/self/oom_score_adj 500; exec memory private 2048 random fill'
+	wait
+	mapfile -t gaps < <(dmesg | awk -F '[][]' '/Killed process/ {
+		if (last) print int(1000 * ($2 - last)); last = $2 }' | sort -n)
+	expect "kills after the first" "${#gaps[@]}" -eq 4
+	expect "fewest milliseconds between two" "${gaps[0]}" -ge 400
+}
+
 # Only a discard behind the kernel's back can empty a slot that is in use.
 test_swapping_in_an_empty_slot_is_a_bus_error_and_no_page_of_zeros() {
 	local status=0
