@@ -115,8 +115,11 @@ test_endless_program_is_killed_once_the_backing_is_full() {
 # A suspended volume holds on to every read and write, as a dead disk does. The pages on it
 # lie past the end of swap, since the test would hang if any of its own shell's were there.
 test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
-	local far=$((128 * MIB / PAGE))
+	local far=$((128 * MIB / PAGE)) mib
 
+	# It has to fit once compressed, in what the kernel and earlier tests' modules have left.
+	mib=$(($(field /proc/meminfo MemAvailable:) * 2 / KIB))
+	((mib < $(ram_mib 80))) || mib=$(ram_mib 80)
 	load_mapped size=130M policy=adaptive
 	store_on_backing "$far" 64 kin 1
 	mkswap "$DEV" $((128 * MIB / KIB)) >/dev/null
@@ -124,7 +127,7 @@ test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
 	dmsetup suspend --noudevsync --nolockfs mapped
 	lose_patience_after 1
 	start blocks "$DEV" check "$far" 64 kin 1
-	(expendable memory private "$(ram_mib 80)" sparse fill check)
+	(expendable memory private "$mib" sparse fill check)
 	expect_killed expendable memory private 512 random fill
 	expect_logged 'not answered' 1
 	expect_waiting
