@@ -6,7 +6,6 @@
 #include <linux/highmem.h>
 #include <linux/jiffies.h>
 #include <linux/oom.h>
-#include <linux/percpu.h>
 #include <linux/rcupdate.h>
 #include <linux/sched.h>
 #include <linux/sched/clock.h>
@@ -212,9 +211,9 @@ int ccs_io_run(struct ccs_io *io)
 	return 0;
 }
 
-static atomic_t *lagging_of(struct ccs_io *io)
+static struct ccs_hw_queue *hw_queue_of(struct request *rq)
 {
-	return per_cpu_ptr(io->swap->lagging, blk_mq_rq_cpu(blk_mq_rq_from_pdu(io)));
+	return rq->mq_hctx->driver_data;
 }
 
 void ccs_io_end(struct ccs_io *io, int err)
@@ -223,7 +222,7 @@ void ccs_io_end(struct ccs_io *io, int err)
 	blk_status_t status = BLK_STS_OK;
 
 	if (unlikely(io->lags))
-		atomic_dec(lagging_of(io));
+		atomic_dec(&hw_queue_of(rq)->lagging);
 	if (req_op(rq) == REQ_OP_READ || req_op(rq) == REQ_OP_WRITE)
 		ccs_stat_add_io(io->swap->front.store->stats, req_op(rq) == REQ_OP_WRITE,
 				err ? 0 : PFN_DOWN(blk_rq_bytes(rq)), io->began);
@@ -304,9 +303,12 @@ static void give_up_page(struct ccs_io *io, const char *why)
 /* Returns false if the page is here after all. Otherwise @io is no longer the caller's. */
 static bool wait_for_page(struct ccs_io *io)
 {
+	struct request *rq = blk_mq_rq_from_pdu(io);
+
 	/* Half of a queue's tags are kept for the others, so further reads are the device's own. */
 	if (!io->lags && ccs_reader_may_lag(io->waiter.reader)) {
-		io->lags = atomic_add_unless(lagging_of(io), 1, CCS_QUEUE_DEPTH / 2);
+		io->lags = atomic_add_unless(&hw_queue_of(rq)->lagging, 1,
+					     rq->q->tag_set->queue_depth / 2);
 		if (!io->lags)
 			io->waiter.reader = (struct ccs_reader){};
 	}

@@ -3,6 +3,7 @@
 #ifndef CCS_IO_H
 #define CCS_IO_H
 
+#include <linux/atomic.h>
 #include <linux/blk-mq.h>
 #include <linux/mm.h>
 
@@ -12,8 +13,13 @@
 /* The most in a request. queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define CCS_IO_PAGES	32
 
-/* Two plugs' worth. When writes have to wait, their submitters soon do too. */
-#define CCS_QUEUE_DEPTH	64
+/**
+ * struct ccs_hw_queue - a hardware queue's driver_data
+ * @lagging: its reads that wait for the backing and may lag.
+ */
+struct ccs_hw_queue {
+	atomic_t lagging;
+};
 
 /**
  * struct ccs_io - how far a read or write has got; lives behind its request
@@ -28,7 +34,7 @@
  * @lost: a bit for each page that could not be read, by its slot modulo CCS_IO_PAGES.
  * @tries_before: ccs_park.tries when a write began to wait.
  * @overdraft: the write may take the pool past pool_max.
- * @lags: it counts in ccs_swap.lagging.
+ * @lags: it counts in ccs_hw_queue.lagging.
  * @asked_ahead: the backing has been asked for the read's later pages.
  * @unreadable: the second try for the next page has failed too.
  */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A swap device holds the only copy of its pages, so they leave only for the backing. */
-#include <linux/atomic.h>
 #include <linux/container_of.h>
 #include <linux/cpumask.h>
 #include <linux/err.h>
@@ -56,7 +55,6 @@ static void release(struct ccs_queue *queue)
 	ccs_park_exit(&queue->park);
 	ccs_defer_exit(&swap->defer);
 	free_percpu(swap->recent);
-	free_percpu(swap->lagging);
 	kfree(queue);
 }
 
@@ -124,8 +122,7 @@ static struct ccs_front *swap_open(struct ccs_reclaim *reclaim, const struct ccs
 	swap->front.reclaim = reclaim;
 	ccs_backing_init(&swap->backing, store);
 	swap->recent = alloc_percpu(struct ccs_recent);
-	swap->lagging = alloc_percpu(atomic_t);
-	if (swap->recent && swap->lagging && !ccs_defer_init(&swap->defer) &&
+	if (swap->recent && !ccs_defer_init(&swap->defer) &&
 	    !ccs_park_init(&queue->park, store->name) &&
 	    !ccs_reclaim_add_writeback(reclaim, &swap->backing, ccs_park_retry, &queue->park))
 		err = *backing->path ? attach(swap, backing) : 0;

@@ -13,6 +13,7 @@
 #include <linux/limits.h>
 #include <linux/pfn.h>
 #include <linux/sizes.h>
+#include <linux/slab.h>
 
 #include "ccswap/lib/compat.h"
 #include "ccswap/reclaim/hibernate.h"
@@ -21,6 +22,9 @@
 #include "ccswap/store/store.h"
 #include "io.h"
 #include "queue.h"
+
+/* Two plugs' worth. When writes have to wait, their submitters soon do too. */
+#define QUEUE_DEPTH	64
 
 /* queue_rq() cannot sleep, so this bounds the time that it takes. */
 #define MAX_DISCARD	SZ_16M
@@ -100,7 +104,7 @@ static blk_status_t queue_rq(struct blk_mq_hw_ctx *hctx,
 /* Reads have queues of their own, so parked writes cannot take all their tags. */
 static void map_queues(struct blk_mq_tag_set *set)
 {
-	int type, cpu;
+	int type, cpu, next;
 
 	for (type = 0; type < set->nr_maps; type++) {
 		struct blk_mq_queue_map *map = &set->map[type];
@@ -109,11 +113,28 @@ static void map_queues(struct blk_mq_tag_set *set)
 		map->queue_offset = type * map->nr_queues;
 		for_each_possible_cpu(cpu)
 			map->mq_map[cpu] = map->queue_offset + cpu % map->nr_queues;
+		/* There may be gaps between their numbers, as when SMT is off. */
+		next = 0;
+		for_each_online_cpu(cpu)
+			map->mq_map[cpu] = map->queue_offset + next++ % map->nr_queues;
 	}
+}
+
+static int init_hctx(struct blk_mq_hw_ctx *hctx, void *unused, unsigned int index)
+{
+	hctx->driver_data = kzalloc_node(sizeof(struct ccs_hw_queue), GFP_NOIO, hctx->numa_node);
+	return hctx->driver_data ? 0 : -ENOMEM;
+}
+
+static void exit_hctx(struct blk_mq_hw_ctx *hctx, unsigned int index)
+{
+	kfree(hctx->driver_data);
 }
 
 static const struct blk_mq_ops queue_ops = {
 	.queue_rq = queue_rq,
+	.init_hctx = init_hctx,
+	.exit_hctx = exit_hctx,
 	.map_queues = map_queues,
 };
 
@@ -134,9 +155,9 @@ int ccs_queue_init(struct ccs_queue *queue)
 
 	set->ops = &queue_ops;
 	set->nr_maps = HCTX_TYPE_READ + 1;
-	/* Virtual machines claim room for hundreds of CPUs. Latecomers can share. */
-	set->nr_hw_queues = set->nr_maps * num_present_cpus();
-	set->queue_depth = CCS_QUEUE_DEPTH;
+	/* A machine may have hundreds of CPUs that are not in use. Latecomers can share. */
+	set->nr_hw_queues = set->nr_maps * num_online_cpus();
+	set->queue_depth = QUEUE_DEPTH;
 	set->cmd_size = sizeof(struct ccs_io);
 	set->numa_node = NUMA_NO_NODE;
 	/* A CPU that goes offline must not wait for requests that wait for the backing. */

@@ -2,7 +2,6 @@
 #ifndef CCS_SWAP_H
 #define CCS_SWAP_H
 
-#include <linux/atomic.h>
 #include <linux/percpu.h>
 
 #include "ccswap/backing/backing.h"
@@ -16,7 +15,6 @@
  * @front: the part that a cache has too.
  * @backing: where its coldest pages go.
  * @recent: pages just swapped in.
- * @lagging: the reads from each CPU that wait for the backing and may lag.
  * @defer: swap writes that are about to end.
  * @starved: a swap write has failed for want of RAM, which has been short ever since.
  * @starved_at: when a write last found it so, in jiffies.
@@ -25,7 +23,6 @@ struct ccs_swap {
 	struct ccs_front front;
 	struct ccs_backing backing;
 	struct ccs_recent __percpu *recent;
-	atomic_t __percpu *lagging;
 	struct ccs_defer defer;
 	bool starved;
 	unsigned long starved_at;

@@ -139,14 +139,14 @@ test_cpus_are_64_of_which_two_are_online() {
 	expect "online CPUs" "$(</sys/devices/system/cpu/online)" = 0-1
 }
 
-# Each has its queues, since it is present. A stream for each would be over 32 MiB.
+# Queues for each would bring this to 9 MiB, and a stream for each to over 32.
 test_cpus_that_are_offline_cost_little() {
 	local before
 
 	load_codecs
 	before=$(kernel_bytes)
 	load size=1G
-	expect "bytes taken" $(($(kernel_bytes) - before)) -le $((12 * MIB))
+	expect "bytes taken" $(($(kernel_bytes) - before)) -le $((6 * MIB))
 }
 
 test_small_has_at_most_96_mib() {

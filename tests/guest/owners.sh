@@ -202,11 +202,6 @@ io_of() {
 	sed -n "s/^$(<"/sys/block/${DISK##*/}/dev") .*$2=\([0-9]*\).*/\1/p" "$CGROUPS/$1/io.stat"
 }
 
-count_io() {
-	put "$CGROUPS/cgroup.subtree_control" +io
-	at_exit put "$CGROUPS/cgroup.subtree_control" -io
-}
-
 test_backing_io_counts_as_the_cgroups_own() {
 	load_backed_swap
 	count_io

@@ -64,6 +64,11 @@ push_out() {
 	eventually try_push_out "$1"
 }
 
+count_io() {
+	put "$CGROUPS/cgroup.subtree_control" +io
+	at_exit put "$CGROUPS/cgroup.subtree_control" -io
+}
+
 usage_of() {
 	echo "$(<"$CGROUPS/$1/memory.current")"
 }
