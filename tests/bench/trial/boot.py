@@ -160,6 +160,11 @@ def _disks(trial: Trial) -> list[str]:
     return options
 
 
+def _cmdline(trial: Trial) -> str:
+    """The BIOS puts one disk out of reach. A large guest has no room for it under 4 GiB."""
+    return f"{CMDLINE} pci=nocrs" if trial.guest_mib > 1024 else CMDLINE
+
+
 @contextmanager
 def _quiet_cpu() -> Iterator[list[str]]:
     """Yield a command prefix that keeps QEMU on the CPU with the fewest guests.
@@ -189,7 +194,7 @@ def play(trial: Trial, limit_ns: int | None) -> Record:
         try:
             subprocess.run([*prefix, REPO / "tests/vm/qemu", "x86_64", *QEMU,
                             "-seed", str(trial.seed), "-m", f"{trial.guest_mib}M", *_disks(trial),
-                            "-append", CMDLINE,
+                            "-append", _cmdline(trial),
                             "-kernel", _kernel(trial.kernel) / "vmlinux",
                             "-initrd", initramfs.name],
                            stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT,
