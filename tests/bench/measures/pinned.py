@@ -10,6 +10,7 @@ from report import Figures, Killed, Row, Target, comparison, timed
 from trial import records, series
 from trial.boot import Trial
 from trial.setups import OURS, Setup
+from trial.workloads import REAL, SYNTHETIC
 
 # The target in percent of RAM, the way in, and the groups in the pool and on the backing.
 PINS = {
@@ -43,7 +44,7 @@ def _row(trial: Trial) -> Row | Killed:
 
 def measure(choice: Choice) -> Figures:
     """Only a test build can be pinned."""
-    names = series.chosen(choice, (f"{workload}/{machine}" for workload in WORKLOADS
+    names = series.chosen(choice, (f"{workload}/{machine}" for workload in REAL | SYNTHETIC
                                    for machine in MACHINES))
     trials = [series.make(choice, workload, WORKLOADS[workload], MACHINES[machine], OURS)
               for workload, machine in (name.split("/") for name in names)]

@@ -13,9 +13,9 @@ from trial.boot import STOPPED, Trial
 from trial.cell import Cell
 from trial.records import Result
 from trial.setups import OURS, PEERS, PLAIN, UNBACKED, ZRAMS
-from trial.workloads import REAL, SYNTHETIC
+from trial.workloads import REAL, SYNTHETIC, UNSEEN
 
-WORKLOADS = REAL | SYNTHETIC
+WORKLOADS = REAL | SYNTHETIC | UNSEEN
 # By the disk, in instructions. A slow one lets most peers finish, and shows what they cost.
 SLOWEST_FIRST = ("cloud", "sd", "sata", "nvme")
 # With no backing only files use the disk, so one machine will do: a small server without swap.
@@ -91,14 +91,16 @@ def listing(cells: Iterable[Cell]) -> str:
                  (_listing_row(result) for each in cells for result in each.results.values()))
 
 
-def _workloads(cells: Iterable[Cell], ram: int) -> str:
+def workloads(cells: Iterable[Cell], ram: int) -> str:
+    """Lay out a row for each workload."""
     return table(["workload", "is", "times RAM", "unbacked"],
                  ([each.ours.trial.workload, WORKLOADS[each.ours.trial.workload].__doc__ or "",
                    f"{each.unhindered.record['peak_kib'] * 1024 / ram:.1f}", _unbacked(each)]
                   for each in cells if each.ours.trial.machine.name == UNBACKED_ON))
 
 
-def _section(title: str, cells: Sequence[Cell]) -> list[str]:
+def section(title: str, cells: Sequence[Cell]) -> list[str]:
+    """Return a sentence that sums the cells up, and their table."""
     ratios = [each.ratio for each in cells if each.ratio]
     if not ratios:
         return [summary(cells)] if cells else []
@@ -106,6 +108,12 @@ def _section(title: str, cells: Sequence[Cell]) -> list[str]:
     return [f"{title}: ccswap and a peer both finished in {len(ratios)} cells of {len(cells)}. "
             f"There the geometric mean of *time* is {geometric_mean(ratios):.2f}, and "
             f"{losses} are losses.", summary(cells)]
+
+
+def publish(cells: Iterable[Cell]) -> None:
+    """Put the records of all their trials in the repository."""
+    records.publish(result for each in cells
+                    for result in (each.unhindered, *each.results.values()))
 
 
 def measure(choice: Choice) -> Figures:
@@ -116,13 +124,12 @@ def measure(choice: Choice) -> Figures:
     if choice.peers_only:
         return Figures(listing(cells))
     real = [each for each in cells if each.ours.trial.workload in REAL]
-    parts = [*_section("Real programs", real),
-             *_section("Synthetic workloads", [each for each in cells if each not in real]),
-             _workloads(cells, series.ram_of(choice)),
+    parts = [*section("Real programs", real),
+             *section("Synthetic workloads", [each for each in cells if each not in real]),
+             workloads(cells, series.ram_of(choice)),
              f"Linux {boot.release(cells[0].ours.trial.kernel)}, in {choice.guest_mib} MiB."]
     if choice.write_docs:
-        records.publish(result for each in cells
-                        for result in (each.unhindered, *each.results.values()))
+        publish(cells)
         CHART.write_text(chart.grid(cells), encoding="utf-8")
         parts.insert(0, f"![ccswap's time over the best peer's, in each cell]({CHART.name})")
     return Figures("\n\n".join(parts), listing(cells))

@@ -105,6 +105,21 @@ def desktop(ram: int, dice: Random) -> Script:
     yield "stop"
 
 
+def awk(_: int, __: Random) -> Script:
+    """mawk, indexing prose by pairs of words, and looking a quarter of those up"""
+    return _batch("""mawk '{ text[NR] = $0; where[$3 " " $4] = where[$3 " " $4] " " NR } """
+                  "NR % 2 { heading[NR] = toupper(substr($0, 1, 800)) } "
+                  "END { for (words in where) if (++seen % 4 == 0) "
+                  "for (i = split(where[words], found); i; i--) "
+                  "sum += index(text[found[i]], words); print sum }' passages.txt")
+
+
+def vim(_: int, __: Random) -> Script:
+    """Vim, replacing a word all through a long text, searching it, and undoing the change"""
+    return _batch("vim.tiny -n -u NONE -i NONE -es -c 'g/ which /s// that /' -c g/zebra/p "
+                  "-c undo -c g/giraffe/p -c q! passages.txt </dev/null")
+
+
 def pages(mib: int, touches: int, steps: str, dice: Random, data: str = "real") -> str:
     """Return the command to fill and touch pages. It checks each touch, and 500 pages whole."""
     return (f"exec ./workload --mib {mib} --touches {touches} --writes 25 --sample 500 "
@@ -125,6 +140,9 @@ REAL: dict[str, Workload] = {
     "compile": compile_, "sort": sort, "sqlite": sqlite, "redis": redis, "node": node,
     "numpy": numpy, "magick": magick, "desktop": desktop,
 }
+
+# Tune nothing on these. They tell whether what helps the others helps in general.
+UNSEEN: dict[str, Workload] = {"awk": awk, "vim": vim}
 
 SYNTHETIC = {
     "random-small": _synthetic("touches at random", 1.25, 0.6, "random"),
