@@ -75,8 +75,8 @@ unsigned long ccs_oom_kills(void)
 #ifdef CONFIG_VM_EVENT_COUNTERS
 	int cpu;
 
-	/* all_vm_events() takes the hotplug lock, whose holder may be waiting for memory. */
 	for_each_possible_cpu(cpu)
+		/* all_vm_events() takes the hotplug lock, whose holder may be short of memory. */
 		kills += data_race(per_cpu(vm_event_states, cpu).event[OOM_KILL]);
 #endif
 	return kills;

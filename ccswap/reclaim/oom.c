@@ -11,6 +11,7 @@
 #include <linux/mm.h>
 #include <linux/nodemask.h>
 #include <linux/oom.h>
+#include <linux/pfn.h>
 #include <linux/sched.h>
 #include <linux/sizes.h>
 #include <linux/vmstat.h>
@@ -38,6 +39,8 @@
 
 /* For a victim's pages to start leaving the pool. */
 #define GRACE_TIME	(HZ / 2)
+/* For the kernel to print its report and kill, on a slow console. */
+#define REPORT_TIME	(10 * HZ)
 
 /* The pages that any allocation could have from @zone, free or by dropping clean ones. */
 static long spare_pages(struct zone *zone)
@@ -128,28 +131,38 @@ int ccs_rescue(struct ccs_reclaim *reclaim)
  * address space, as kswapd does, may leave that to be torn down later by a worker.
  * Its swapped pages fill the pool until then, and a bystander would be killed for them.
  */
-static bool wait_for_victim(struct ccs_oom *oom)
+static bool wait_for_victim(void)
 {
+	/* Under oom_lock. All devices share these, or their waits could take turns for ever. */
+	static u64 report_ends, grace_ends;
+	static unsigned long kills_before;
 	unsigned long kills = ccs_oom_kills();
+	u64 now = get_jiffies_64();
 
-	if (kills != oom->kills)
-		oom->grace_ends = get_jiffies_64() + GRACE_TIME;
-	oom->kills = kills;
-	if (time_is_before_jiffies64(oom->grace_ends))
+	/* Kills within cgroups are counted too, but only one that was let pass earns a grace. */
+	if (kills != kills_before && now < report_ends) {
+		grace_ends = now + GRACE_TIME;
+		report_ends = 0;
+	}
+	kills_before = kills;
+	if (now >= grace_ends) {
+		report_ends = now + REPORT_TIME;
 		return false;
+	}
 	schedule_timeout_uninterruptible(1);
 	return true;
 }
 
 static bool put_off_kill(struct ccs_reclaim *reclaim)
 {
-	struct ccs_control *control = &reclaim->control;
+	struct ccs_pool *pool = reclaim->control.store->pool;
 
 	if (READ_ONCE(reclaim->reserve.borrowing))
 		return true;
-	if (shrinking_would_help(control->store->pool) && ccs_rescue(reclaim) != -ENOMEM)
+	if (shrinking_would_help(pool) && ccs_rescue(reclaim) != -ENOMEM)
 		return true;
-	return !control->inclusive && wait_for_victim(&reclaim->oom);
+	return !reclaim->control.inclusive && PFN_DOWN(ccs_pool_held(pool)) >= MARGIN &&
+	       wait_for_victim();
 }
 
 /*
@@ -158,7 +171,7 @@ static bool put_off_kill(struct ccs_reclaim *reclaim)
  */
 static int before_oom(struct notifier_block *block, unsigned long unused, void *freed)
 {
-	struct ccs_reclaim *reclaim = container_of(block, struct ccs_reclaim, oom.notifier);
+	struct ccs_reclaim *reclaim = container_of(block, struct ccs_reclaim, oom);
 
 	if (!READ_ONCE(reclaim->control.store->live) || !put_off_kill(reclaim))
 		return NOTIFY_DONE;
@@ -168,12 +181,11 @@ static int before_oom(struct notifier_block *block, unsigned long unused, void *
 
 void ccs_oom_register(struct ccs_reclaim *reclaim)
 {
-	reclaim->oom.kills = ccs_oom_kills();
-	reclaim->oom.notifier.notifier_call = before_oom;
-	register_oom_notifier(&reclaim->oom.notifier);
+	reclaim->oom.notifier_call = before_oom;
+	register_oom_notifier(&reclaim->oom);
 }
 
 void ccs_oom_unregister(struct ccs_reclaim *reclaim)
 {
-	unregister_oom_notifier(&reclaim->oom.notifier);
+	unregister_oom_notifier(&reclaim->oom);
 }

@@ -43,18 +43,6 @@ struct ccs_charge {
 };
 
 /**
- * struct ccs_oom - putting off the OOM killer; under the kernel's oom_lock
- * @notifier: is called before each kill.
- * @kills: the kernel's count of those, when it last was.
- * @grace_ends: until when the last victim is waited for, in jiffies.
- */
-struct ccs_oom {
-	struct notifier_block notifier;
-	unsigned long kills;
-	u64 grace_ends;
-};
-
-/**
  * struct ccs_reclaim - all that makes a device's pool smaller
  * @control: how much, and how urgently.
  * @observer: hears from the store.
@@ -86,7 +74,7 @@ struct ccs_reclaim {
 	unsigned long swapped;
 	atomic_t parked_swapouts;
 	struct shrinker *shrinker;
-	struct ccs_oom oom;
+	struct notifier_block oom;
 	struct notifier_block power;
 };
 
