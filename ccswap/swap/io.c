@@ -307,8 +307,9 @@ static bool wait_for_page(struct ccs_io *io)
 
 	/* Half of a queue's tags are kept for the others, so further reads are the device's own. */
 	if (!io->lags && ccs_reader_may_lag(io->waiter.reader)) {
-		io->lags = atomic_add_unless(&hw_queue_of(rq)->lagging, 1,
-					     rq->q->tag_set->queue_depth / 2);
+		int tags = min_t(int, rq->q->nr_requests, rq->q->tag_set->queue_depth);
+
+		io->lags = atomic_add_unless(&hw_queue_of(rq)->lagging, 1, tags / 2);
 		if (!io->lags)
 			io->waiter.reader = (struct ccs_reader){};
 	}

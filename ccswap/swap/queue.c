@@ -122,8 +122,10 @@ static void map_queues(struct blk_mq_tag_set *set)
 
 static int init_hctx(struct blk_mq_hw_ctx *hctx, void *unused, unsigned int index)
 {
-	hctx->driver_data = kzalloc_node(sizeof(struct ccs_hw_queue), GFP_NOIO, hctx->numa_node);
-	return hctx->driver_data ? 0 : -ENOMEM;
+	struct ccs_hw_queue *hw = kzalloc_node(sizeof(*hw), GFP_NOIO, hctx->numa_node);
+
+	hctx->driver_data = hw;
+	return hw ? 0 : -ENOMEM;
 }
 
 static void exit_hctx(struct blk_mq_hw_ctx *hctx, unsigned int index)

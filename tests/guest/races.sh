@@ -138,30 +138,40 @@ blocks_on_second_device() {
 	blocks /dev/ccswap1 write 0 512 mixed 1 check 0 512 mixed 1 discard 0 512
 }
 
-# A CPU that was offline at load shares a queue, whose 64 tags these readers could all take.
-test_throttled_readers_on_two_cpus_leave_tags_for_others() {
-	local number cpu
+# expect_tags_left TAGS: the CPU that was offline at load shares a queue, and throttled
+# readers on the two ask for all its tags.
+expect_tags_left() {
+	local number cpu n each=$(($1 / 2))
 
 	number=$(<"/sys/block/${DISK##*/}/dev")
 	at_exit put "$CPU1" 1
 	put "$CPU1" 0
 	load_backed 32 size=16M
 	put "$CPU1" 1
+	put "/sys/block/${DEV##*/}/queue/nr_requests" "$1"
 	store_on_backing 0 1024 random 1
 	count_io
 	new_cgroup slow "io.max=$number rbps=2"
 	at_exit put "$CGROUPS/slow/io.max" "$number rbps=max"
 	for cpu in 1 2; do
-		for _ in {1..32}; do
+		for ((n = 0; n < each; n++)); do
 			start within slow taskset "$cpu" dd if="$DEV" of=/dev/null bs="$PAGE" count=1 \
 				iflag=direct status=none
 		done
-		eventually grep -q " rios=$((32 * cpu)) " "$CGROUPS/slow/io.stat"
+		eventually grep -q " rios=$((each * cpu)) " "$CGROUPS/slow/io.stat"
 	done
 	start blocks "$DEV" check 512 1 random 1
 	eventually expect_ended
 	put "$CGROUPS/slow/io.max" "$number rbps=max"
 	finish
+}
+
+test_throttled_readers_on_two_cpus_leave_tags_for_others() {
+	expect_tags_left 64
+}
+
+test_throttled_readers_leave_tags_in_a_queue_that_was_made_shorter() {
+	expect_tags_left 16
 }
 
 test_cpu_that_was_offline_at_load_can_use_every_codec() {
