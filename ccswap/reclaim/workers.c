@@ -8,7 +8,7 @@
 #include "ccswap/store/entry.h"
 #include "workers.h"
 
-/* A mover takes about 140 pages, so together they stay under a hundredth of RAM. */
+/* A mover takes about 240 pages, so together they stay under 1.5% of RAM. */
 #define PAGES_FOR_A_MOVER	16384
 
 static bool is_taken(struct ccs_workers *workers, u32 window)

@@ -5,6 +5,7 @@
 #include <linux/container_of.h>
 #include <linux/highmem.h>
 #include <linux/jiffies.h>
+#include <linux/minmax.h>
 #include <linux/oom.h>
 #include <linux/rcupdate.h>
 #include <linux/sched.h>
