@@ -107,7 +107,7 @@ def section(title: str, cells: Sequence[Cell]) -> list[str]:
     losses = sum(ratio > chart.LEVEL for ratio in ratios)
     return [f"{title}: ccswap and a peer both finished in {len(ratios)} cells of {len(cells)}. "
             f"There the geometric mean of *time* is {geometric_mean(ratios):.2f}, and "
-            f"{losses} are losses.", summary(cells)]
+            f"{losses} {'is a loss' if losses == 1 else 'are losses'}.", summary(cells)]
 
 
 def publish(cells: Iterable[Cell]) -> None:
