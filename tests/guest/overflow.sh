@@ -114,6 +114,7 @@ test_endless_program_is_killed_once_the_backing_is_full() {
 
 # A suspended volume holds on to every read and write, as a dead disk does. The pages on it
 # lie past the end of swap, since the test would hang if any of its own shell's were there.
+# For the same reason swap starts only once it is suspended: even dmsetup makes this guest swap.
 test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
 	local far=$((128 * MIB / PAGE)) mib
 
@@ -123,9 +124,9 @@ test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
 	load_mapped size=130M policy=adaptive
 	store_on_backing "$far" 64 kin 1
 	mkswap "$DEV" $((128 * MIB / KIB)) >/dev/null
-	swap-first "$DEV"
 	dmsetup suspend --noudevsync --nolockfs mapped
 	lose_patience_after 1
+	swap-first "$DEV"
 	start blocks "$DEV" check "$far" 64 kin 1
 	(expendable memory private "$mib" sparse fill check)
 	expect_killed expendable memory private 512 random fill
