@@ -114,7 +114,7 @@ test_endless_program_is_killed_once_the_backing_is_full() {
 
 # A suspended volume holds on to every read and write, as a dead disk does. The pages on it
 # lie past the end of swap, since the test would hang if any of its own shell's were there.
-# For the same reason swap starts only once it is suspended: even dmsetup makes this guest swap.
+# So the volume is also suspended before swap starts: even dmsetup makes this guest swap.
 test_backing_that_stops_answering_altogether_hangs_only_its_own_pages() {
 	local far=$((128 * MIB / PAGE)) mib
 
