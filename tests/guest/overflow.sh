@@ -74,9 +74,11 @@ test_loop_device_does_not_deadlock_at_the_lowest_memory() {
 	overflow_to_loop /dev/loop0 "$EXTRA_DISK"
 }
 
+# Its tests have a boot to themselves. ext4 and the cipher stay loaded, and would leave
+# the others only a few MiB.
 make_large_file() {
 	modprobe ext4
-	host mkfs.ext4 -qF "$EXTRA_DISK" 256M
+	host mkfs.ext4 -qF "$EXTRA_DISK"
 	mkdir -p /tmp/fs
 	mount "$EXTRA_DISK" /tmp/fs
 	at_exit eventually umount /tmp/fs
@@ -84,13 +86,13 @@ make_large_file() {
 	host fallocate -l 192M /tmp/fs/swap
 }
 
-test_program_overflows_to_an_encrypted_swap_file() {
+test_program_overflows_to_an_encrypted_swap_file() { # guest: --mem 96M --disk 256M
 	make_large_file
 	load_cipher
 	overflow_to /tmp/fs/swap 130 random encrypt=on
 }
 
-test_swap_file_does_not_deadlock_at_the_lowest_memory() {
+test_swap_file_does_not_deadlock_at_the_lowest_memory() { # guest: --mem 96M --disk 256M
 	make_large_file
 	overflow_to_loop --direct-io=on /dev/loop0 /tmp/fs/swap
 }
