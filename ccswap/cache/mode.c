@@ -16,10 +16,12 @@
 
 #include "cache.h"
 #include "ccswap/lib/compat.h"
+#include "ccswap/lib/hold.h"
 #include "ccswap/lib/lower.h"
 #include "ccswap/lib/ram.h"
 #include "ccswap/lib/refuse.h"
 #include "ccswap/reclaim/drop.h"
+#include "ccswap/reclaim/hibernate.h"
 #include "ccswap/reclaim/reclaim.h"
 #include "ccswap/store/slot.h"
 #include "ccswap/store/store.h"
@@ -52,13 +54,15 @@ static int power_event(struct notifier_block *block, unsigned long event, void *
 	return NOTIFY_DONE;
 }
 
-/* Not in the middle of a hibernation, whose beginning it would miss. */
+/* The lock waits for the kernel's own hibernation to end, but not for one that s2disk leads. */
 static void watch_power(struct ccs_cache *cache)
 {
 	unsigned int flags = lock_system_sleep();
 
 	cache->power.notifier_call = power_event;
 	register_pm_notifier(&cache->power);
+	if (ccs_is_hibernating())
+		power_event(&cache->power, PM_HIBERNATION_PREPARE, NULL);
 	unlock_system_sleep(flags);
 }
 
@@ -180,10 +184,11 @@ static int cache_evict(struct ccs_front *front, u64 bytes)
 	if (bytes < ccs_mem_used(front->store))
 		return ccs_drop_now(&front->reclaim->drop, bytes);
 
-	/* A fresh start. The disk may have been changed behind us, so fills under way go too. */
+	/* A fresh start. The disk may have been changed behind us, so this counts as a write. */
 	ccs_guard_begin(&cache->guard, 0, cache->slots);
-	ccs_guard_end(&cache->guard, 0, cache->slots);
+	ccs_hold(CCS_HOLD_EMPTYING);
 	err = ccs_slots_free_all(front->store, true);
+	ccs_guard_end(&cache->guard, 0, cache->slots);
 	if (!err)
 		WRITE_ONCE(cache->admit.spent, 0);
 	return err;

@@ -25,6 +25,8 @@ static const char *const names[] = {
 	[CCS_HOLD_FETCHING] = "fetching",
 	[CCS_HOLD_FILLED] = "filled",
 	[CCS_HOLD_DISCARDING] = "discarding",
+	[CCS_HOLD_EMPTYING] = "emptying",
+	[CCS_HOLD_REGISTERED] = "registered",
 };
 
 static DECLARE_WAIT_QUEUE_HEAD(released);

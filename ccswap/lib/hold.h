@@ -4,7 +4,7 @@
 
 #include <linux/compiler.h>
 
-/* Where background work is exposed to a race. No spinlock is held at any. */
+/* Where work is exposed to a race. No spinlock is held at any. */
 enum ccs_hold_point {
 	CCS_HOLD_NONE,
 	CCS_HOLD_CLAIMED,	/* pages are claimed, and not yet read */
@@ -15,6 +15,8 @@ enum ccs_hold_point {
 	CCS_HOLD_FETCHING,	/* a read knows its place, and has not gone to the disk */
 	CCS_HOLD_FILLED,	/* a cache has read pages, and not yet stored them */
 	CCS_HOLD_DISCARDING,	/* free segments are chosen, and not yet discarded */
+	CCS_HOLD_EMPTYING,	/* a cache is to drop every page, and has dropped none */
+	CCS_HOLD_REGISTERED,	/* the cgroups' shrinker may be called, and has no lists yet */
 };
 
 #ifdef CCSWAP_TESTING

@@ -39,6 +39,36 @@ test_dropping_everything_overtakes_a_fill() {
 	blocks "$DEV" check 0 8 sparse 2
 }
 
+# A hit takes a page out of its group and stores it again, which could outlast the drop.
+test_a_hit_stores_nothing_while_everything_is_dropped() {
+	load_codecs
+	load_cache
+	warm 0 256 kin 1
+	densify
+	hold emptying
+	start write_back all
+	eventually expect_held
+	check_from_cache 131 1 kin 1
+	expect_counter dense_pages -eq 256
+	release
+	finish
+	warm 0 8 kin 2
+}
+
+test_a_cache_added_during_a_hibernation_keeps_nothing_until_it_ends() { # kernel: 6.1 6.12 7
+	local snapshot
+
+	blocks "$DISK" write 0 8 sparse 1
+	exec {snapshot}</dev/snapshot
+	load_cache
+	blocks "$DEV" check 0 8 sparse 1
+	eventually expect_counter bypassed_pages -eq 8
+	blocks "$DISK" write 0 8 sparse 2
+	exec {snapshot}<&-
+	blocks "$DEV" check 0 8 sparse 2
+	expect_cached -eq 8
+}
+
 test_a_read_that_overtakes_a_write_is_not_cached() {
 	blocks "$DISK" write 0 128 sparse 1
 	load_mapped_cache

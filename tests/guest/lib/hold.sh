@@ -5,7 +5,7 @@
 
 HOLD=/sys/kernel/debug/ccswap
 
-# hold claimed|encoded|evicting|written|recalling|fetching|filled|discarding
+# hold POINT: one of the names in ccswap/lib/hold.c.
 hold() {
 	at_exit release
 	put "$HOLD/hold" "$1"
