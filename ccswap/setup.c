@@ -40,8 +40,9 @@ static int publish(struct ccs_device *dev, int major, int id)
 
 	ccs_debug_add(dev);
 	dev->mode->added(dev->front);
+	/* Pairs with get_largest(). */
+	smp_store_release(&dev->store.live, true);
 	/* udev may have come too soon to find it whole. */
-	WRITE_ONCE(dev->store.live, true);
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 	return 0;
 

@@ -15,7 +15,7 @@
  * struct ccs_fetch_waiter - a read that waits for the backing
  * @link: on the list of what it waits for.
  * @reader: whose it is.
- * @exact: read only its own record, so that damage nearby cannot fail it.
+ * @exact: read only the pages that its record may reach into, since others may be damaged.
  * @resume: is called by a worker, with 0 or -EIO, when the slot is worth another look.
  */
 struct ccs_fetch_waiter {

@@ -26,6 +26,7 @@
 #include "ccswap/backing/space.h"
 #include "ccswap/lib/compat.h"
 #include "ccswap/lib/delegate.h"
+#include "ccswap/lib/hold.h"
 #include "ccswap/lib/memcg.h"
 #include "ccswap/policy/decide.h"
 #include "ccswap/store/entry.h"
@@ -205,12 +206,16 @@ static enum lru_status keep_largest(CCS_LRU_WALK_ARGS, void *arg)
 /* A cgroup's list also has the owners of its removed children, whose charges it has inherited. */
 static struct ccs_owner *get_largest(struct ccs_reclaim *reclaim, struct shrink_control *sc)
 {
+	struct ccs_store *store = reclaim->control.store;
 	struct ccs_owner *largest = NULL;
 	unsigned long all = ULONG_MAX;
 
+	/* A device that is being made may have no lists yet. Pairs with publish(). */
+	if (!smp_load_acquire(&store->live))
+		return NULL;
 	if (ccs_memcg_unless_root(sc->memcg) && ccs_memcg_is_at_limit(sc->memcg))
-		list_lru_walk_one(&reclaim->control.store->owners.lru, sc->nid, sc->memcg,
-				  keep_largest, &largest, &all);
+		list_lru_walk_one(&store->owners.lru, sc->nid, sc->memcg, keep_largest, &largest,
+				  &all);
 	return largest;
 }
 
@@ -329,7 +334,10 @@ void ccs_charge_init(struct ccs_charge *charge)
 	INIT_WORK(&charge->work, charge_workfn);
 }
 
-/* Until there is an owner on a list, the shrinker is called only for the root. */
+/*
+ * The lists need the shrinker's number, and Linux 6.1 gives a module none before it has
+ * registered. The shrinker may be called at once, for cgroups that an earlier one marked.
+ */
 int ccs_charge_start(struct ccs_reclaim *reclaim)
 {
 	const struct shrinker model = {
@@ -346,6 +354,7 @@ int ccs_charge_start(struct ccs_reclaim *reclaim)
 	reclaim->charge.shrinker = ccs_shrinker_register(&model, reclaim, name);
 	if (!reclaim->charge.shrinker)
 		return -ENOMEM;
+	ccs_hold(CCS_HOLD_REGISTERED);
 	if (!list_lru_init_memcg(&store->owners.lru, reclaim->charge.shrinker))
 		return 0;
 	ccs_charge_stop(reclaim);

@@ -43,6 +43,26 @@ test_charge_follows_the_setting_and_the_backing() {
 	tell a check
 }
 
+# Linux gives the new device's shrinker the old one's number, for which the cgroup is still marked.
+test_cgroup_at_its_limit_may_reclaim_while_a_device_is_made() {
+	load_ageless size=64M
+	swap_on "$DEV"
+	new_cgroup a
+	start_in a 4 sparse
+	push_out a
+	swapoff "$DEV"
+	remove 0
+	hold registered
+	start add size=4M
+	eventually expect_held
+	put "$CGROUPS/a/memory.high" "$MIB"
+	put "$CGROUPS/a/memory.high" max
+	release
+	finish
+	tell a check
+	expect_working_device
+}
+
 test_cgroup_at_its_limit_evicts_its_own_pages_alone() {
 	load_backed_swap
 	new_cgroup quiet
