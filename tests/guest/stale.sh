@@ -59,8 +59,9 @@ test_a_cache_added_during_a_hibernation_keeps_nothing_until_it_ends() { # kernel
 	local snapshot
 
 	blocks "$DISK" write 0 8 sparse 1
+	load size=0
 	exec {snapshot}</dev/snapshot
-	load_cache
+	add mode=cache backing="$DISK" dense=off
 	blocks "$DEV" check 0 8 sparse 1
 	eventually expect_counter bypassed_pages -eq 8
 	blocks "$DISK" write 0 8 sparse 2
