@@ -39,9 +39,15 @@ static struct folio *folio_of(struct bio *bio)
 	return page_folio(bio_first_page_all(bio));
 }
 
-static bool is_back_on_lru(struct bio *bio)
+/* Then reclaim may have to wait for this very bio, to write its next folio with. */
+static bool bios_have_run_out(struct bio *bio)
 {
-	return folio_test_lru(folio_of(bio));
+	return bio->bi_pool && !data_race(bio->bi_pool->bio_pool.curr_nr);
+}
+
+static bool may_end(struct bio *bio)
+{
+	return folio_test_lru(folio_of(bio)) || bios_have_run_out(bio);
 }
 
 /* Add @new, if any, and end the bios that may end. */
@@ -54,7 +60,7 @@ static void turn_over(struct ccs_deferred *list, struct bio *new)
 	spin_lock_irqsave(&list->lock, flags);
 	if (new)
 		ccs_deadline_add(&list->bios, new);
-	while ((bio = ccs_deadline_take(&list->bios, is_back_on_lru)))
+	while ((bio = ccs_deadline_take(&list->bios, may_end)))
 		bio_list_add(&done, bio);
 	if (!ccs_deadline_is_empty(&list->bios) && !timer_pending(&list->timer))
 		mod_timer(&list->timer, jiffies + 1);

@@ -116,3 +116,25 @@ test_a_cache_that_gets_no_memory_only_caches_less() {
 	expect_counter bypassed_pages -gt 0
 	expect_no_errors
 }
+
+# In hundredths of a second.
+idle_time() {
+	awk '$1 == "cpu" { print $5 + $6 }' /proc/stat
+}
+
+# Reclaim then has two bios in all, and waits for one of them before each write.
+test_swapping_does_not_wait_when_no_bio_can_be_allocated() { # guest: --guest-time
+	local address idle
+
+	use_classic_lru
+	load_as_swap
+	start_program private 8 sparse
+	read -r address _ < <(grep ' mempool_alloc_slab$' /proc/kallsyms)
+	inject_under "0x$address" 64 failslab 100
+	idle=$(idle_time)
+	evict
+	expect "time spent waiting" $(($(idle_time) - idle)) -le 100
+	expect_injected failslab 1024
+	stop_injecting
+	check_from_swap
+}

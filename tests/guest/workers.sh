@@ -103,6 +103,7 @@ expect_swap_writes_ended() {
 }
 
 test_swap_writes_end_while_the_only_worker_is_busy() { # kernel: debug gcov
+	use_classic_lru
 	load_ageless
 	swap_on "$DEV"
 	start_program private 3 kin

@@ -33,15 +33,20 @@ aim() {
 	at_exit stop_injecting
 }
 
+# inject_under ADDRESS SIZE failslab|fail_page_alloc PERCENT [TIMES]: into what that code allocates.
+inject_under() {
+	aim "$3" "$1" "$(printf '%#x' $(($1 + $2)))" 32
+	fault_budget[$3]=${5:-1000000000}
+	put "$FAULTS/$3/times" "${fault_budget[$3]}"
+	put "$FAULTS/$3/probability" "$4"
+}
+
 # inject failslab|fail_page_alloc PERCENT [TIMES]: into allocations that the module makes.
 inject() {
 	local size address
 
 	read -r _ size _ _ _ address _ < <(grep '^ccswap ' /proc/modules)
-	aim "$1" "$address" "$(printf '%#x' $((address + size)))" 32
-	fault_budget[$1]=${3:-1000000000}
-	put "$FAULTS/$1/times" "${fault_budget[$1]}"
-	put "$FAULTS/$1/probability" "$2"
+	inject_under "$address" "$size" "$@"
 }
 
 # inject_only_into THREAD: spares all others' slabs.

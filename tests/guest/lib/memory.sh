@@ -42,6 +42,15 @@ kernel_bytes() {
 	     END { printf "%d\n", kib * 1024 }' /proc/meminfo /proc/zoneinfo
 }
 
+# Until the test ends. Only on that LRU does the module put off the end of a swap write.
+use_classic_lru() {
+	local switch=/sys/kernel/mm/lru_gen/enabled
+
+	[[ -e $switch ]] || return 0
+	at_exit put "$switch" "$(<"$switch")"
+	put "$switch" 0
+}
+
 swap_on() {
 	mkswap "$1" >/dev/null
 	swap-first "$1"
