@@ -42,6 +42,7 @@ static struct folio *folio_of(struct bio *bio)
 /* Then reclaim may have to wait for this very bio, to write its next folio with. */
 static bool bios_have_run_out(struct bio *bio)
 {
+	/* The timer ends whatever this misses. */
 	return bio->bi_pool && !data_race(bio->bi_pool->bio_pool.curr_nr);
 }
 
