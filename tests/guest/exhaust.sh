@@ -46,24 +46,29 @@ expect_working_device() {
 	expect_counter failed_writes -eq 0
 }
 
-# load_round SIZE
+# load_round SIZE. Busybox's insmod would try again, and succeed.
 load_round() {
-	if with_fault load size="$1"; then
+	if with_fault host load size="$1"; then
 		[[ $1 != 0 ]] || add size=4M
 		expect_working_device
 		unload
+	else
+		refusals=$((refusals + 1))
 	fi
 	[[ ! -e $CONTROL && ! -e $SYS ]] || fail "allocation $nth: expected nothing to be left"
 }
 
 # Under KASAN a load takes many seconds, so there the device is left to the next test.
 test_load_succeeds_whole_or_leaves_nothing() {
+	local refusals=0
+
 	load_codecs
 	if [[ $KERNEL = debug ]]; then
 		each_allocation 5 load_round 0
 	else
 		each_allocation 100 load_round 4M
 	fi
+	expect "loads that failed" "$refusals" -gt 0
 }
 
 # A disk that was not let go would fail the last round.
@@ -158,9 +163,10 @@ densify_round() {
 	check_and_empty 0 32 kin
 }
 
+# The movers were allocated with the setting. That leaves a list of jobs, and the groups' pages.
 test_densify_outlasts_any_one_failure() {
 	load_ageless size=4M
-	each_allocation 10 densify_round
+	each_allocation 5 densify_round
 }
 
 grow_cold() {
