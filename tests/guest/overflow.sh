@@ -80,7 +80,8 @@ make_large_file() {
 	modprobe ext4
 	host mkfs.ext4 -qF "$EXTRA_DISK"
 	mkdir -p /tmp/fs
-	mount "$EXTRA_DISK" /tmp/fs
+	# Clearing inode tables holds up the journal, for minutes if it must vie with reclaim for bios.
+	mount -o noinit_itable "$EXTRA_DISK" /tmp/fs
 	at_exit eventually umount /tmp/fs
 	at_exit unload
 	host fallocate -l 192M /tmp/fs/swap
