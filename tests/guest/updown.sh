@@ -378,7 +378,9 @@ test_down_refuses_data_that_has_nowhere_to_go() {
 	expect_error 'M of RAM and [34]*M of other swap' ctl down
 	swapoff "$DISK"
 	kills=$(vmstat oom_kill)
-	ctl down --force 2>/dev/null || true
+	# A swapoff that is killed holds on to the program's memory until it returns, and whoever
+	# allocates meanwhile has another killed. So this shell sleeps until the pipe is closed.
+	: "$(PATH=/usr/sbin:/sbin expendable /run/bin/ccswapctl down --force 2>/dev/null)"
 	expect "kills that --force risked" "$(vmstat oom_kill)" -gt "$kills"
 	stop_program 2>/dev/null || true
 }
