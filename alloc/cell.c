@@ -393,9 +393,10 @@ static size_t cell_free(struct ccs_pool *pool, u64 handle)
 	smp_store_release(&header->len, len | DEAD);
 	kunmap_local(header);
 	add_slack(cp, cell, footprint(len));
-	ccs_holes_add(&cp->holes, (struct ccs_hole){
-		READ_ONCE(cell->serial), handle, footprint(len), tag_of(cell->tail->account)
-	});
+	if (footprint(len) < CCS_HOLE_LIMIT)
+		ccs_holes_add(&cp->holes, (struct ccs_hole){
+			READ_ONCE(cell->serial), handle, footprint(len), tag_of(cell->tail->account)
+		});
 	cell_put(cp, cell, footprint(len));
 	return len;
 }

@@ -20,11 +20,8 @@ void ccs_holes_init(struct ccs_holes *holes)
 /* A full stack forgets its oldest hole, the likeliest to be stale. */
 void ccs_holes_add(struct ccs_holes *holes, struct ccs_hole hole)
 {
-	struct ccs_hole_stack *stack;
+	struct ccs_hole_stack *stack = &holes->stacks[hole.size / CCS_HOLE_STEP];
 
-	if (hole.size / CCS_HOLE_STEP >= CCS_HOLE_SIZES)
-		return;
-	stack = &holes->stacks[hole.size / CCS_HOLE_STEP];
 	if (!spin_trylock(&stack->lock))
 		return;
 	stack->holes[++stack->top % CCS_HOLE_DEPTH] = hole;

@@ -10,15 +10,17 @@
 #include <linux/mm.h>
 #include <linux/spinlock.h>
 
-#define CCS_HOLE_STEP	(PAGE_SIZE / 64)
-#define CCS_HOLE_SIZES	(PAGE_SIZE / CCS_HOLE_STEP)
+/* Every hole is smaller than this. */
+#define CCS_HOLE_LIMIT	PAGE_SIZE
+#define CCS_HOLE_SIZES	64
+#define CCS_HOLE_STEP	(CCS_HOLE_LIMIT / CCS_HOLE_SIZES)
 #define CCS_HOLE_DEPTH	128
 #define CCS_HOLE_TAG_BITS 10
 
 struct ccs_hole {
 	u64 serial;	/* its cell's */
 	u64 handle : 36;
-	u64 size : 18;
+	u64 size : PAGE_SHIFT;
 	u64 tag : CCS_HOLE_TAG_BITS;	/* a hash of its account */
 };
 

@@ -23,8 +23,8 @@ codec_LIBS := -llz4
 codec_FLAGS := -Wl,--wrap=ccs_skim_encode,--wrap=ccs_wk_encode_words
 
 # The allocators and codecs are tested with large pages too, and the codecs with 32 bits.
-PROGRAMS := $(addprefix $(OUT)/,size space budget deadline pool pool-16k plan decide areas \
-	policy codec codec-16k codec-32)
+PROGRAMS := $(addprefix $(OUT)/,size space budget deadline pool pool-16k pool-64k plan decide \
+	areas policy codec codec-16k codec-64k codec-32)
 SOURCES := $(addprefix $(ROOT)/,$(size_SOURCES) $(space_SOURCES) $(pool_SOURCES) \
 	$(policy_SOURCES) $(decide_SOURCES) $(codec_SOURCES))
 HEADERS := $(wildcard *.h sim/*.h $(ROOT)/alloc/*.h $(ROOT)/compress/*.h $(SOURCES:.c=.h)) \
@@ -62,6 +62,9 @@ $(OUT)/plan: plan.c $(COMMON)
 
 $(OUT)/%-16k: %.c $(COMMON)
 	$(link) $($*_LIBS) -DPAGE_SHIFT=14
+
+$(OUT)/%-64k: %.c $(COMMON)
+	$(link) $($*_LIBS) -DPAGE_SHIFT=16
 
 # Without libraries, which a 64-bit system has only for itself. Not every kernel
 # runs 32-bit programs, so this one is emulated, which ASan does not survive.

@@ -48,8 +48,10 @@ void run_test(const char *variant, const char *name, void (*test)(void))
 	}
 	wait(&status);
 	failures += !!status;
-	printf("%sok %s%s: %s\n", status ? "not " : "", variant,
-	       PAGE_SHIFT != 12 ? ", large pages" : BITS_PER_LONG == 32 ? ", 32 bits" : "", name);
+	printf("%sok %s", status ? "not " : "", variant);
+	if (PAGE_SHIFT != 12)
+		printf(", pages of %lu KiB", PAGE_SIZE / 1024);
+	printf("%s: %s\n", BITS_PER_LONG == 32 ? ", 32 bits" : "", name);
 	fflush(stdout);
 }
 
