@@ -23,7 +23,6 @@
 #include "ccswap/reclaim/drop.h"
 #include "ccswap/reclaim/hibernate.h"
 #include "ccswap/reclaim/reclaim.h"
-#include "ccswap/store/slot.h"
 #include "ccswap/store/store.h"
 #include "ccswap/store/table.h"
 #include "ghost.h"
@@ -43,14 +42,16 @@ static int power_event(struct notifier_block *block, unsigned long event, void *
 {
 	struct ccs_cache *cache = container_of(block, struct ccs_cache, power);
 
-	if (event == PM_HIBERNATION_PREPARE && !cache->hibernating) {
-		cache->hibernating = true;
+	if (event != PM_HIBERNATION_PREPARE && event != PM_POST_HIBERNATION)
+		return NOTIFY_DONE;
+	/* A module that was loaded after s2disk had begun hears only of the end. */
+	if (!cache->hibernating) {
 		ccs_guard_begin(&cache->guard, 0, cache->slots);
 		ccs_ghost_outdate(cache->front.store, (struct ccs_span){ 0, cache->slots }, true);
-	} else if (event == PM_POST_HIBERNATION && cache->hibernating) {
-		cache->hibernating = false;
-		ccs_guard_end(&cache->guard, 0, cache->slots);
 	}
+	cache->hibernating = event == PM_HIBERNATION_PREPARE;
+	if (!cache->hibernating)
+		ccs_guard_end(&cache->guard, 0, cache->slots);
 	return NOTIFY_DONE;
 }
 
@@ -179,7 +180,6 @@ static u64 cache_fixed_bytes(struct ccs_front *front)
 static int cache_evict(struct ccs_front *front, u64 bytes)
 {
 	struct ccs_cache *cache = cache_of(front);
-	int err;
 
 	if (bytes < ccs_mem_used(front->store))
 		return ccs_drop_now(&front->reclaim->drop, bytes);
@@ -187,11 +187,10 @@ static int cache_evict(struct ccs_front *front, u64 bytes)
 	/* A fresh start. The disk may have been changed behind us, so this counts as a write. */
 	ccs_guard_begin(&cache->guard, 0, cache->slots);
 	ccs_hold(CCS_HOLD_EMPTYING);
-	err = ccs_slots_free_all(front->store, true);
+	ccs_ghost_outdate(front->store, (struct ccs_span){ 0, cache->slots }, false);
 	ccs_guard_end(&cache->guard, 0, cache->slots);
-	if (!err)
-		WRITE_ONCE(cache->admit.spent, 0);
-	return err;
+	WRITE_ONCE(cache->admit.spent, 0);
+	return 0;
 }
 
 const struct ccs_mode ccs_cache_mode = {

@@ -109,7 +109,7 @@ void ccs_reclaim_stop(struct ccs_reclaim *reclaim)
 void ccs_reclaim_drain(struct ccs_reclaim *reclaim)
 {
 	ccs_dense_drain(&reclaim->dense);
-	ccs_slots_free_all(reclaim->control.store, false);
+	ccs_slots_free_all(reclaim->control.store);
 	ccs_compact_stop(&reclaim->compact);
 	ccs_reserve_stop(&reclaim->reserve);
 	drain_workqueue(reclaim->control.store->wq);

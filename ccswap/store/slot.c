@@ -4,7 +4,6 @@
 #include <linux/minmax.h>
 #include <linux/sched.h>
 #include <linux/sched/clock.h>
-#include <linux/sched/signal.h>
 #include <linux/string.h>
 
 #include "age.h"
@@ -312,16 +311,9 @@ static enum ccs_walk free_leaf(struct ccs_leaf *leaf, u32 first, void *store)
 	return CCS_WALK_NEXT_LEAF;
 }
 
-static enum ccs_walk free_leaf_interruptible(struct ccs_leaf *leaf, u32 first, void *store)
-{
-	return signal_pending(current) ? CCS_WALK_STOP : free_leaf(leaf, first, store);
-}
-
-int ccs_slots_free_all(struct ccs_store *store, bool interruptible)
+void ccs_slots_free_all(struct ccs_store *store)
 {
 	u32 hand = 0;
 
-	return ccs_table_walk(&store->table, CCS_ANY_WINDOW, &hand,
-			      interruptible ? free_leaf_interruptible : free_leaf,
-			      store) ? -EINTR : 0;
+	ccs_table_walk(&store->table, CCS_ANY_WINDOW, &hand, free_leaf, store);
 }

@@ -100,7 +100,7 @@ void ccs_slot_touch(struct ccs_store *store, u32 slot, bool kept);
 
 void ccs_slots_free(struct ccs_store *store, u32 slot, u32 count);
 
-/* Returns 0 or -EINTR. This one may reschedule. */
-int ccs_slots_free_all(struct ccs_store *store, bool interruptible);
+/* Once nothing stores pages any more. This one may reschedule. */
+void ccs_slots_free_all(struct ccs_store *store);
 
 #endif

@@ -70,6 +70,21 @@ test_a_cache_added_during_a_hibernation_keeps_nothing_until_it_ends() { # kernel
 	expect_cached -eq 8
 }
 
+test_a_module_loaded_during_a_hibernation_empties_its_cache_at_the_end() { # kernel: 6.1 6.12 7
+	local snapshot
+
+	blocks "$DISK" write 0 8 sparse 1
+	exec {snapshot}</dev/snapshot
+	load size=0
+	add mode=cache backing="$DISK" dense=off
+	blocks "$DEV" check 0 8 sparse 1
+	expect_cached -eq 8
+	blocks "$DISK" write 0 8 sparse 2
+	exec {snapshot}<&-
+	blocks "$DEV" check 0 8 sparse 2
+	expect_cached -eq 8
+}
+
 test_a_read_that_overtakes_a_write_is_not_cached() {
 	blocks "$DISK" write 0 128 sparse 1
 	load_mapped_cache
