@@ -75,6 +75,7 @@ long ccs_recall(struct ccs_batch *batch, u32 segment, gfp_t gfp)
 	while (spot.offset < end) {
 		struct ccs_record *record = batch->bytes + spot.offset;
 
+		cond_resched();
 		/* After damage, the next record may start at any granule. */
 		spot.len = end - spot.offset;
 		if (!ccs_record_unseal(record, &log->keys, &spot)) {
@@ -87,7 +88,6 @@ long ccs_recall(struct ccs_batch *batch, u32 segment, gfp_t gfp)
 			return moved;
 		lost += moved;
 		spot.offset += spot.len;
-		cond_resched();
 	}
 	return lost;
 }
