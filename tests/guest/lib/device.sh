@@ -38,8 +38,10 @@ load_as_swap() {
 }
 
 # For tests in which no page may move merely because the guest is slow, or because
-# what earlier tests left in the page cache wakes reclaim, and with it the policy.
+# earlier tests have filled RAM with page cache. That wakes reclaim, and with it the
+# policy; and a write that finds no free page makes others dense before it tries again.
 load_ageless() {
+	(($(field /proc/meminfo MemFree:) * KIB >= 16 * MIB)) || put /proc/sys/vm/drop_caches 1
 	load_codecs
 	load size=$((64 * MEG)) dense_after="$YEAR" policy=fixed "$@"
 }
