@@ -172,7 +172,8 @@ test_page_in_ram_is_not_lost_with_its_neighbours_on_the_backing() {
 	write_back all
 	disk_turns absent
 	step check-same-filled
-	expect_counter failed_reads -gt 0
+	# Before Linux 7 the program does not wait for what is read ahead.
+	eventually expect_counter failed_reads -gt 0
 	disk_turns sound
 	# The kernel remembers a failed read, even ahead, for as long as it keeps the page.
 	evict
