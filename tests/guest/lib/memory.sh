@@ -33,13 +33,15 @@ vmstat() {
 }
 
 # What the kernel holds for itself. Free pages wait on per-CPU lists too, where
-# MemFree does not see them.
+# MemFree does not see them. The per-CPU allocator's maps are left out: a chunk's
+# take 2 MiB, and it keeps a spare chunk from whenever it first wants one.
 kernel_bytes() {
 	put /proc/sys/vm/stat_refresh 1
 	awk -v page=$((PAGE / KIB)) '/^MemTotal:/ { kib += $2 }
 	     /^(MemFree|Buffers|Cached|AnonPages|SReclaimable):/ { kib -= $2 }
 	     $1 == "count:" { kib -= $2 * page }
-	     END { printf "%d\n", kib * 1024 }' /proc/meminfo /proc/zoneinfo
+	     $3 ~ /^pcpu_/ && sub(/^pages=/, "", $4) { kib -= $4 * page }
+	     END { printf "%d\n", kib * 1024 }' /proc/meminfo /proc/zoneinfo /proc/vmallocinfo
 }
 
 # Until the test ends. Only on that LRU does the module put off the end of a swap write.
