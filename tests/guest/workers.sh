@@ -128,16 +128,24 @@ acquisitions() {
 	awk -v lock="$1:" '$1 == lock { count += $(NF - 4) } END { print count + 0 }' /proc/lock_stat
 }
 
+go_out_and_back() {
+	evict
+	write_back 1M
+	check_from_swap
+}
+
 # The rest are striped by slot or by size, or belong to one CPU.
 test_no_lock_of_the_whole_device_is_taken_for_every_page() { # kernel: debug
 	local lock
 
 	load_backed_swap
 	start_program private 16 mixed
+	# Only classes in use are cleared. One whose lock is first taken later may be given
+	# the place of an unloaded module's class, and its counts.
+	go_out_and_back
+	step fill
 	put /proc/lock_stat 0
-	evict
-	write_back 1M
-	check_from_swap
+	go_out_and_back
 	# shellcheck disable=SC2154 # start_program sets it
 	expect "the table's locks" "$(acquisitions '&table->stripes[i].lock')" -ge $((2 * program_pages))
 	for lock in {ages,workers,space,park,buffer,idle,planner,dense}-\>lock 'cp->survivors.lock'; do
